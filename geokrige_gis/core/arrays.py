@@ -1,0 +1,54 @@
+"""Array types, and the checks that every estimator makes on what it is given."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import GeoKrigeError
+
+Array = NDArray[Any]
+
+
+def as_columns(data: ArrayLike, what: str) -> Array:
+    try:
+        columns = np.asarray(data, dtype=float)
+    except (TypeError, ValueError):
+        raise GeoKrigeError(f"The {what} must be numbers, one row for each place.") from None
+    if columns.ndim not in (1, 2):
+        raise GeoKrigeError(f"The {what} have shape {columns.shape}. Give one row for each place.")
+    return columns[:, None] if columns.ndim == 1 else columns
+
+
+def as_points(coordinates: ArrayLike) -> Array:
+    points = as_columns(coordinates, "coordinates")
+    if not 1 <= points.shape[1] <= 3:
+        raise GeoKrigeError(
+            f"The coordinates have shape {points.shape}. Give one row for each place, with 1 to 3 columns."
+        )
+    return points
+
+
+def as_samples(coordinates: ArrayLike, values: ArrayLike) -> tuple[Array, Array]:
+    points, columns = as_points(coordinates), as_columns(values, "values")
+    if columns.shape != (len(points), 1):
+        raise GeoKrigeError(f"There are {len(points)} places but {columns.size} values. Give one value each.")
+    if not (np.isfinite(points).all() and np.isfinite(columns).all()):
+        raise GeoKrigeError("Some coordinates or values are NaN or infinite. Drop those rows first.")
+    return points, columns[:, 0]
+
+
+def diameter(points: Array) -> float:
+    """The diagonal of the bounding box: no two points are further apart."""
+    return float(np.linalg.norm(np.ptp(points, axis=0)))
+
+
+def is_constant(values: Array) -> bool:
+    """Whether the values differ by no more than rounding."""
+    return bool(np.ptp(values) <= 8 * np.finfo(float).eps * np.abs(values).max())
+
+
+def significant(number: float, digits: int = 6) -> float:
+    return float(f"{number:.{digits}g}")

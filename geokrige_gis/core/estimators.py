@@ -1,0 +1,175 @@
+"""The estimators for plain arrays, in one to three dimensions: `fit`, then `predict`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import GeoKrigeError, counted
+from .arrays import Array, as_columns, as_points, as_samples
+from .feedback import Feedback
+from .kriging.estimate import Estimate
+from .kriging.method import Method, Variable
+from .kriging.neighborhood import Neighborhood
+from .kriging.predictor import Predictor, block_support
+from .kriging.thresholds import ThresholdPredictor, train_thresholds
+from .kriging.training import Training
+from .sites import average_by_site, label_sites
+from .variogram.model import Model
+
+
+def _variable(coordinates: ArrayLike, values: ArrayLike, covariates: ArrayLike | None, name: str) -> Variable:
+    points, data = as_samples(coordinates, values)
+    extra = np.empty((len(points), 0)) if covariates is None else as_columns(covariates, "covariates")
+    if len(extra) != len(points) or not np.isfinite(extra).all():
+        raise GeoKrigeError("Give a finite value of each covariate at every sample.")
+    if not len(points):
+        raise GeoKrigeError("There are no samples. Give at least three.")
+    site, first = label_sites(points)
+    if len(first) < len(points):
+        Feedback().notice(f"{counted(len(points) - len(first), 'sample')} repeat a site; each site was averaged.")
+    names = tuple(f"column {number}" for number in range(extra.shape[1]))
+    return Variable(points[first], average_by_site(site, data), name, average_by_site(site, extra), names)
+
+
+def _targets(
+    fitted: Variable, coordinates: ArrayLike, covariates: ArrayLike | None, block: Sequence[float] | float | None
+) -> tuple[Array, Array, Array | None]:
+    points = as_points(coordinates)
+    extra = np.empty((len(points), 0)) if covariates is None else as_columns(covariates, "covariates")
+    dimensions, count = fitted.points.shape[1], len(fitted.covariate_names)
+    if points.shape[1] != dimensions or extra.shape != (len(points), count):
+        raise GeoKrigeError(
+            f"The samples had {counted(dimensions, 'coordinate')} and {counted(count, 'covariate')} each. "
+            "Give the same for each place to predict, one row a place."
+        )
+    return points, extra, None if block is None else block_support(block, dimensions)
+
+
+_NOT_FITTED = "The estimator has no samples yet. Call fit first."
+
+
+class Kriging:
+    """Simple (`mean`), ordinary, universal (`trend`), external-drift, residual and co-kriging.
+
+    Assumes that the values, once transformed and less their trend, vary alike over the whole area.
+    Coordinates are plane, with one unit on every axis. Options are those of the `krige` command.
+
+    >>> kriging = Kriging("exponential(1, scale=1)").fit([0, 1, 2], [5.3, 6.8, 7.15])
+    >>> kriging.predict([1.5]).prediction.round(4).tolist()
+    [6.9057]
+    """
+
+    def __init__(
+        self,
+        model: str | Model = "auto",
+        *,
+        mean: Sequence[float] | float | None = None,
+        trend: int = 0,
+        residual: bool = False,
+        gls: bool = False,
+        transform: str = "none",
+        shift: float | None = None,
+        neighbors: int | str | None = None,
+        min_neighbors: int = 1,
+        radius: float | None = None,
+        sectors: int | None = None,
+        fit: str = "reml",
+        seed: int = 0,
+        threads: int | None = None,
+    ) -> None:
+        self._wanted = model
+        self._method = Method(
+            means=() if mean is None else tuple(np.atleast_1d(mean).astype(float).tolist()),
+            trend=trend,
+            residual=residual,
+            gls=gls,
+            transform=transform,
+            shift=shift,
+            neighborhood=Neighborhood(neighbors, min_neighbors, radius, sectors),
+            fit=fit,
+            seed=seed,
+            threads=threads,
+        )
+        self._predictor: Predictor | None = None
+
+    def fit(
+        self,
+        coordinates: ArrayLike,
+        values: ArrayLike,
+        *,
+        covariates: ArrayLike | None = None,
+        secondaries: Sequence[tuple[ArrayLike, ArrayLike]] = (),
+    ) -> Kriging:
+        """`secondaries`, each its coordinates and values, make it cokriging. Repeated sites are averaged."""
+        variables = [_variable(coordinates, values, covariates, "the values")]
+        variables += [_variable(*pair, None, f"secondary {n}") for n, pair in enumerate(secondaries, 1)]
+        if len({variable.points.shape[1] for variable in variables}) > 1:
+            raise GeoKrigeError("The secondaries need as many coordinates as the primary.")
+        self._predictor = Training(variables, self._method, self._wanted, Feedback()).predictor
+        return self
+
+    @property
+    def _fitted(self) -> Predictor:
+        if self._predictor is None:
+            raise GeoKrigeError(_NOT_FITTED)
+        return self._predictor
+
+    @property
+    def model(self) -> Model:
+        return self._fitted.model
+
+    def predict(
+        self,
+        coordinates: ArrayLike,
+        *,
+        covariates: ArrayLike | None = None,
+        block: Sequence[float] | float | None = None,
+    ) -> Estimate:
+        """At points, or the mean of a `block` (one side, or a side for each axis) centered on each."""
+        points, extra, support = _targets(self._fitted.primary, coordinates, covariates, block)
+        return self._fitted.predict_many(points, extra, Feedback(), support)
+
+    def leave_one_out(self) -> Estimate:
+        """Each site from all the others, in the order in which the sites were first given."""
+        return self._fitted.leave_one_out(np.arange(len(self._fitted.primary)))
+
+
+class IndicatorKriging:
+    """P(value ≤ threshold), by indicator, probability or disjunctive kriging.
+
+    >>> kriging = IndicatorKriging([2.5], "exponential(0.25, 9)").fit(range(24), [1] * 12 + [4] * 12)
+    >>> kriging.predict([3, 11.5, 20]).round(2).tolist()
+    [[1.0, 0.5, 0.0]]
+    """
+
+    def __init__(
+        self,
+        thresholds: Sequence[float],
+        model: str | Model = "auto",
+        *,
+        method: str = "indicator",
+        neighbors: int | str | None = None,
+        min_neighbors: int = 1,
+        radius: float | None = None,
+        sectors: int | None = None,
+    ) -> None:
+        self.thresholds = sorted(float(threshold) for threshold in thresholds)
+        self._wanted, self._kind = model, method
+        self._method = Method(neighborhood=Neighborhood(neighbors, min_neighbors, radius, sectors))
+        self._predictor: ThresholdPredictor | None = None
+
+    def fit(self, coordinates: ArrayLike, values: ArrayLike) -> IndicatorKriging:
+        variable = _variable(coordinates, values, None, "the values")
+        self._predictor, _ = train_thresholds(
+            variable, self.thresholds, self._kind, self._method, [self._wanted], Feedback()
+        )
+        return self
+
+    def predict(self, coordinates: ArrayLike) -> Array:
+        """A row for each of `thresholds`, lowest first, and a column for each place."""
+        if self._predictor is None:
+            raise GeoKrigeError(_NOT_FITTED)
+        return self._predictor.predict(*_targets(self._predictor.variable, coordinates, None, None))["probability"]

@@ -1,0 +1,57 @@
+"""How work in progress talks to whoever asked for it."""
+
+from __future__ import annotations
+
+import warnings
+
+from ..errors import Cancelled, GeoKrigeWarning
+
+
+class Feedback:
+    """Keeps notices and choices. A front overrides the three hooks; by default notices are warnings."""
+
+    def __init__(self) -> None:
+        self.notices: list[str] = []
+        self.choices: dict[str, str] = {}
+
+    def show_notice(self, text: str) -> None:
+        warnings.warn(text, GeoKrigeWarning, stacklevel=4)
+
+    def show_progress(self, stage: str, fraction: float) -> None:
+        pass
+
+    def is_cancelled(self) -> bool:
+        return False
+
+    def notice(self, text: str) -> None:
+        """Something was dropped, assumed or adjusted, or deserves a look."""
+        if text not in self.notices:
+            self.notices.append(text)
+            self.show_notice(text)
+
+    def chose(self, subject: str, text: str) -> None:
+        """An ordinary decision made on the user's behalf, for the summary and the report."""
+        self.choices[subject] = text
+
+    def progress(self, stage: str, fraction: float) -> None:
+        self.check()
+        self.show_progress(stage, fraction)
+
+    def check(self) -> None:
+        if self.is_cancelled():
+            raise Cancelled
+
+
+class Aside(Feedback):
+    """For a side calculation: it can be cancelled, and is heard only if it has a label."""
+
+    def __init__(self, parent: Feedback | None = None, label: str | None = None) -> None:
+        super().__init__()
+        self.parent, self.label = parent, label
+
+    def show_notice(self, text: str) -> None:
+        if self.parent and self.label:
+            self.parent.notice(f"{self.label}: {text}")
+
+    def is_cancelled(self) -> bool:
+        return self.parent is not None and self.parent.is_cancelled()

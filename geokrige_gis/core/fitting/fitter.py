@@ -1,0 +1,162 @@
+"""Fitting one template to one variable, by likelihood or by least squares."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+from scipy.spatial import cKDTree
+
+from ...errors import GeoKrigeError
+from ..arrays import Array, diameter
+from ..feedback import Aside, Feedback
+from ..machine import checkpoint
+from ..sites import canonical_order
+from ..variogram.empirical import EmpiricalVariogram, empirical_variogram
+from ..variogram.model import Model
+from ..variogram.template import Template
+from .likelihood import Likelihood
+from .parameters import ParameterSpace, Scales, tidied
+
+FIT_METHODS = ("reml", "ml", "wls", "cressie", "ols")
+FOUR_DIRECTIONS = (0.0, 45.0, 90.0, 135.0)
+_IMPOSSIBLE = 1e12
+
+
+@dataclass(frozen=True)
+class Lags:
+    """How to class pairs, for a least-squares fit and for plots."""
+
+    lag: float | None = None
+    max_distance: float | None = None
+    directions: tuple[float, ...] = ()
+    tolerance: float | None = None
+    estimator: str = "matheron"
+
+
+@dataclass(frozen=True)
+class Fit:
+    template: Template
+    model: Model
+    deviance: float
+    bic: float
+    # What the method minimized: the deviance, or the weighted sum of squares.
+    loss: float
+    # Where the optimizer stopped, by term and name, for a richer template to start from.
+    optimum: dict[tuple[int, str], float]
+
+
+def scales_of(points: Array, variance: float) -> Scales:
+    probes = points[:: max(1, len(points) // 2000)]
+    gaps = cKDTree(points, balanced_tree=False).query(probes, [2])[0]
+    extent = diameter(points)
+    return Scales(variance, max(float(np.quantile(gaps, 0.25)), 1e-6 * extent), extent)
+
+
+class Fitter:
+    """`drift` has a column for each term of the mean, and none if the mean is known and taken off."""
+
+    def __init__(
+        self,
+        points: Array,
+        values: Array,
+        drift: Array,
+        method: str = "reml",
+        lags: Lags | None = None,
+        seed: int = 0,
+        feedback: Feedback | None = None,
+    ) -> None:
+        order = canonical_order(points)
+        self.points, self.drift, values = points[order] - points.min(axis=0), drift[order], values[order]
+        self.method, self.lags, self.seed = method, lags or Lags(), seed
+        self.feedback = Aside(feedback)
+        self.residuals = values
+        if drift.shape[1]:
+            centered = values - values.mean()
+            self.residuals = centered - self.drift @ np.linalg.lstsq(self.drift, centered, rcond=None)[0]
+        rounding = 16 * np.finfo(float).eps * np.abs(values).max() + 1e-12 * values.std()
+        self.has_variation = bool(np.abs(self.residuals).max() > rounding)
+        self.scales = scales_of(self.points, float(np.mean(self.residuals**2)))
+        self.likelihood = Likelihood(self.points, self.residuals, self.drift, seed)
+
+    @property
+    def uses_likelihood(self) -> bool:
+        return self.method in ("reml", "ml")
+
+    def empirical(self, **changes: object) -> EmpiricalVariogram:
+        """Of the residuals from a least-squares trend."""
+        options = dataclasses.asdict(self.lags) | changes
+        return empirical_variogram(self.points, self.residuals, seed=self.seed, feedback=self.feedback, **options)
+
+    @functools.cached_property
+    def semivariogram(self) -> EmpiricalVariogram:
+        """What least squares fits: a semivariance, even when the user looks at covariances."""
+        return self.empirical(estimator="cressie" if self.lags.estimator == "cressie" else "matheron")
+
+    def fit(self, template: Template, simpler: Fit | None = None) -> Fit:
+        """`simpler` is a fit of the same terms with fewer free parameters, to start from."""
+        space = ParameterSpace(template, self.scales, profiled=self.uses_likelihood)
+        starts = space.starts() if space.slots else [np.empty(0)]
+        if simpler is not None:
+            starts = [np.array([simpler.optimum.get(slot, 0.0) for slot in space.slots])]
+        solve = self._by_likelihood if self.uses_likelihood else self._by_least_squares
+        vector, loss, factor = solve(space, starts)
+        model = tidied(space.model(vector), template, factor)
+        deviance = loss if self.uses_likelihood else self.likelihood.deviance(model)[0]
+        bic = deviance + len(template.free) * math.log(self.likelihood.count)
+        return Fit(template, model, deviance, bic, loss, dict(zip(space.slots, vector, strict=True)))
+
+    def _by_likelihood(self, space: ParameterSpace, starts: list[Array]) -> tuple[Array, float, float]:
+        def evaluate(vector: Array) -> tuple[float, float]:
+            checkpoint()
+            self.feedback.check()
+            return self.likelihood.deviance(space.model(vector), self.method == "reml", space.held is not None)
+
+        losses = [evaluate(start)[0] for start in starts]
+        best, level = starts[int(np.argmin(losses))], min(losses)
+        if len(best) and np.isfinite(level):
+            # Measured from the start and by sample, so that the stopping rule does not depend on units.
+            best = optimize.minimize(
+                lambda vector: min((evaluate(vector)[0] - level) / self.likelihood.count, _IMPOSSIBLE),
+                best,
+                method="L-BFGS-B",
+                bounds=space.bounds,
+                options={"eps": 1e-5, "ftol": 2e-3 / self.likelihood.count, "gtol": 1e-5, "maxfun": 400},
+            ).x
+        return best, *evaluate(best)
+
+    def _by_least_squares(self, space: ParameterSpace, starts: list[Array]) -> tuple[Array, float, float]:
+        seen = self.semivariogram
+        is_directional = any(term.parameters.get("ratio", 1) != 1 for term in space.template.terms)
+        if is_directional and not self.lags.directions:
+            seen = self.empirical(directions=FOUR_DIRECTIONS, estimator=seen.estimator)
+        if len(seen.gamma) < len(space.slots):
+            raise GeoKrigeError(
+                f"Only {len(seen.gamma)} lag classes have pairs, too few to fit {len(space.slots)} numbers. "
+                "Use a smaller --lag, a larger --max-distance, or --fit reml."
+            )
+        azimuth = None if np.isnan(seen.azimuth).any() else seen.azimuth
+        weight = np.sqrt(seen.pairs) / (seen.distance if self.method == "wls" else 1.0)
+        weight = np.ones(len(weight)) if self.method == "ols" else weight / weight.mean()
+
+        def misfit(vector: Array) -> Array:
+            self.feedback.check()
+            curve = space.model(vector).semivariance(seen.distance, azimuth=azimuth)
+            level = self.scales.variance
+            return weight * (seen.gamma - curve) / (curve + 1e-9 * level if self.method == "cressie" else level)
+
+        def loss(vector: Array) -> float:
+            return float(np.sum(misfit(vector) ** 2))
+
+        if space.slots:
+            low, high = np.transpose(space.bounds)
+            starts = [
+                optimize.least_squares(misfit, np.clip(start, low + 1e-3, high - 1e-3), bounds=(low, high)).x
+                for start in sorted(starts, key=loss)[:4]
+            ]
+        best = min(starts, key=loss)
+        return best, loss(best), 1.0

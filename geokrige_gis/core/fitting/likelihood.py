@@ -1,0 +1,112 @@
+"""The Gaussian likelihood of a model: exact for small data, by blocks for large."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array, diameter
+from ..sites import compact_groups
+from ..variogram.covariance import Covariance
+from ..variogram.model import Model
+
+EXACT_UP_TO = 500
+# Block Vecchia: each block is some responses, and as many earlier samples that they are conditioned on.
+_RESPONSES = 32
+_MOST_BLOCKS = 110
+_LEVEL_GROWTH = 3
+
+
+class Likelihood:
+    """`points` are in canonical order, and `drift` has a column a term."""
+
+    def __init__(self, points: Array, values: Array, drift: Array, seed: int = 0) -> None:
+        if len(points) <= EXACT_UP_TO:
+            blocks, self.is_response = np.arange(len(points))[None], np.ones((1, len(points)), dtype=bool)
+        else:
+            blocks, self.is_response = _vecchia_blocks(points, np.random.default_rng(seed))
+        self.count, self.terms = int(self.is_response.sum()), drift.shape[1]
+        self.extent = diameter(points)
+        self.size = size = blocks.shape[1]
+        first, second = np.tril_indices(size, -1)
+        self.separation = np.stack([axis[blocks[:, first]] - axis[blocks[:, second]] for axis in points.T])
+        self.distance = np.linalg.norm(self.separation, axis=0)
+        self.unit = float(values.var()) or 1.0
+        sides = np.column_stack([drift, values / np.sqrt(self.unit)])
+        width = size + sides.shape[1]
+        self.below_diagonal = first * width + second
+        # Bordered by the drift and the values, so that one factorization whitens them too.
+        self.blank = np.zeros((len(blocks), width, width))
+        self.blank[:, size:, :size] = sides[blocks].transpose(0, 2, 1)
+        self.blank[:, size:, size:] = 1e100 * np.eye(sides.shape[1])
+
+    def _correlations(self, model: Model) -> tuple[Array, float]:
+        covariance = Covariance(model, self.extent)
+        constant = covariance.constant[0, 0] / self.unit
+        between, own = np.full(self.distance.shape, constant), constant
+        level = (model.nugget + model.error) / self.unit
+        for structure in covariance.structures:
+            distance = self.distance
+            if not structure.anisotropy.is_isotropic:
+                matrix = structure.anisotropy.matrix(len(self.separation))
+                turned = np.einsum("ij,jbp->ibp", matrix, self.separation)
+                distance = np.sqrt(np.einsum("ibp,ibp->bp", turned, turned))
+            sill = structure.sills[0, 0] / self.unit
+            between += sill * structure.correlation(distance)
+            level += sill * structure.family.bounded
+        return between, own + level * (1 + 1e-9)
+
+    def deviance(self, model: Model, restricted: bool = True, profiled: bool = False) -> tuple[float, float]:
+        """Minus twice the log-likelihood, and the factor on all sills that it was taken at."""
+        size = self.size
+        between, own = self._correlations(model)
+        matrices = self.blank.copy()
+        matrices.reshape(len(matrices), -1)[:, self.below_diagonal] = between
+        matrices[:, np.arange(size), np.arange(size)] = own
+        try:
+            factors = np.linalg.cholesky(matrices)
+        except np.linalg.LinAlgError:
+            return np.inf, 1.0
+        log_determinant = 2 * np.log(np.einsum("bii->bi", factors)[:, :size][self.is_response]).sum()
+        white = factors[:, size:, :size].transpose(0, 2, 1)[self.is_response]
+        diagonal = np.maximum(np.abs(np.linalg.qr(white, mode="r").diagonal()), 1e-100)
+        freedom = self.count
+        if restricted:
+            freedom -= self.terms
+            log_determinant += 2 * np.log(diagonal[:-1]).sum()
+        squares = diagonal[-1] ** 2
+        factor = squares / freedom if profiled else 1.0
+        deviance = log_determinant + freedom * np.log(2 * np.pi * factor * self.unit) + squares / factor
+        return float(deviance), float(factor)
+
+
+def _vecchia_blocks(points: Array, random: np.random.Generator) -> tuple[Array, Array]:
+    """Samples enter in random order, in ever denser levels: early ones see far, late ones see near.
+
+    Every level keeps some blocks, however many samples there are, so every scale is seen.
+    """
+    shuffled = random.permutation(len(points))
+    points = points[shuffled]
+    edges = [2 * _RESPONSES]
+    while edges[-1] < len(points):
+        edges.append(min(edges[-1] * _LEVEL_GROWTH, len(points)))
+    blocks = [np.arange(edges[0])]
+    for level, (start, stop) in enumerate(zip(edges, edges[1:], strict=False)):
+        groups = [start + rows for rows in compact_groups(points[start:stop], _RESPONSES)]
+        turn = np.full(stop, -1)
+        for number, rows in enumerate(groups):
+            turn[rows] = number
+        full = [number for number, rows in enumerate(groups) if len(rows) == _RESPONSES]
+        share = (_MOST_BLOCKS - len(blocks)) // (len(edges) - 1 - level)
+        earlier, everyone = (cKDTree(points[:end], balanced_tree=False) for end in (start, stop))
+        for number in random.permutation(full)[:share]:
+            rows = groups[number]
+            near = [earlier.query(points[rows], _RESPONSES), everyone.query(points[rows], _RESPONSES)]
+            distance, found = (np.concatenate([part[i].ravel() for part in near]) for i in (0, 1))
+            found = found[np.argsort(distance, kind="stable")]
+            found = found[turn[found] < number]
+            nearest = found[np.sort(np.unique(found, return_index=True)[1])][:_RESPONSES]
+            blocks.append(np.r_[nearest, rows])
+    is_response = np.tile(np.arange(2 * _RESPONSES) >= _RESPONSES, (len(blocks), 1))
+    is_response[0] = True
+    return shuffled[np.array(blocks)], is_response

@@ -1,0 +1,135 @@
+"""A template's free parameters as a vector that an optimizer moves well in, whatever the units."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...errors import GeoKrigeError
+from ..arrays import Array, significant
+from ..variogram.model import Model, Structure, as_sill
+from ..variogram.template import Template, Term
+
+# A sill is this times sinh of its coordinate: linear near zero, so that it can reach it, then logarithmic.
+_SILL_STEP = 0.02
+_LONGEST_RANGE = 3.0
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The data's variance, the distance between close neighbors, and the distance across."""
+
+    variance: float
+    spacing: float
+    extent: float
+
+
+class ParameterSpace:
+    """With `profiled`, and every sill free, one sill is held: the caller solves for their common factor."""
+
+    def __init__(self, template: Template, scales: Scales, profiled: bool = False) -> None:
+        if any(isinstance(term.parameters["sill"], tuple) for term in template.terms):
+            raise GeoKrigeError("A model with sill matrices cannot be partly fitted. Give every number.")
+        self.template, self.scales = template, scales
+        self.slots = template.free
+        self.held = None
+        if profiled and all(term.parameters["sill"] is None for term in template.terms):
+            self.held = max(range(len(template.terms)), key=lambda i: not template.terms[i].family.is_pointwise)
+            self.slots.remove((self.held, "sill"))
+
+    def _has_free_ellipse(self, index: int) -> bool:
+        return (index, "azimuth") in self.slots and (index, "ratio") in self.slots
+
+    @property
+    def bounds(self) -> list[tuple[float, float]]:
+        return [self._bounds(index, name) for index, name in self.slots]
+
+    def _bounds(self, index: int, name: str) -> tuple[float, float]:
+        if name == "sill":
+            return 0.0, 14.0
+        if name in ("range", "scale"):
+            return math.log(self.scales.spacing / 2), math.log(_LONGEST_RANGE * self.scales.extent)
+        if name in ("azimuth", "ratio") and self._has_free_ellipse(index):
+            return -2.0, 2.0
+        if name in ("azimuth", "dip", "roll"):
+            return -2 * math.pi, 2 * math.pi
+        if name in ("ratio", "vertical_ratio"):
+            return math.log(1e-3), 0.0
+        shape = next(shape for shape in self.template.terms[index].family.shapes if shape.name == name)
+        return math.log(0.1), math.log(min(shape.highest, 5.0 if name == "nu" else shape.highest))
+
+    def starts(self) -> list[Array]:
+        """A coarse grid of ranges, nugget shares and directions, for the caller to take the best of."""
+        ranged = [slot for slot in self.slots if slot[1] in ("range", "scale")]
+        count = 8 if len(ranged) < 2 else max(6, len(ranged))
+        ladder = np.linspace(math.log(2 * self.scales.spacing), math.log(self.scales.extent), count)
+        has_angle = any(name == "azimuth" and not self._has_free_ellipse(i) for i, name in self.slots)
+        starts = []
+        for ranges, nugget, angle in itertools.product(
+            itertools.combinations(ladder, len(ranged)), (0.05, 0.6), (0, 1, 2) if has_angle else (0,)
+        ):
+            chosen = dict(zip(ranged, ranges, strict=True))
+            starts.append([chosen.get(slot, self._start(*slot, nugget, angle)) for slot in self.slots])
+        return list(np.clip(np.unique(starts, axis=0), *np.transpose(self.bounds)))
+
+    def _start(self, index: int, name: str, nugget: float, angle: float) -> float:
+        family = self.template.terms[index].family
+        if name == "sill":
+            return math.asinh((nugget if family.is_pointwise else 1.0) / _SILL_STEP)
+        if name == "azimuth":
+            return angle
+        return next((math.log(shape.typical) for shape in family.shapes if shape.name == name), 0.0)
+
+    def model(self, vector: Array) -> Model:
+        structures = []
+        for index, term in enumerate(self.template.terms):
+            free = {name: float(x) for (i, name), x in zip(self.slots, vector, strict=True) if i == index}
+            if index == self.held:
+                free["sill"] = math.asinh(1.0 / _SILL_STEP)
+            structures.append(self._structure(term, free))
+        return Model(tuple(structures))
+
+    def _structure(self, term: Term, free: dict[str, float]) -> Structure:
+        values: dict[str, Any] = {
+            name: math.degrees(x) if name in ("azimuth", "dip", "roll") else math.exp(x)
+            for name, x in free.items()
+        }
+        if "azimuth" in free and "ratio" in free:
+            # Log elongation as a vector at twice the azimuth: smooth through isotropy, where angles are not.
+            elongation = math.hypot(free["azimuth"], free["ratio"])
+            values["azimuth"] = math.degrees(math.atan2(free["azimuth"], free["ratio"])) / 2
+            values["ratio"] = math.exp(-elongation)
+            for name in {"range", "scale"} & free.keys():
+                values[name] *= math.exp(elongation / 2)
+        if "azimuth" in values:
+            values["azimuth"] %= 180.0
+        for shape in term.family.shapes:
+            if shape.name in values:
+                values[shape.name] = min(values[shape.name], shape.highest)
+        structure = term.with_values(**values).structure()
+        if "sill" not in free:
+            return structure
+        sill = self.scales.variance * _SILL_STEP * math.sinh(free["sill"])
+        if not term.family.bounded:
+            sill /= float(structure.unit_semivariance(np.array([self.scales.extent / 3]))[0])
+        return dataclasses.replace(structure, sill=max(sill, 0.0))
+
+
+def tidied(model: Model, template: Template, factor: float = 1.0) -> Model:
+    """With the fitted sills times `factor`, and fitted numbers rounded so that the text is the model."""
+    structures = []
+    for structure, term in zip(model.structures, template.terms, strict=True):
+        shapes = (shape.name for shape in term.family.shapes)
+        found = dataclasses.asdict(structure.anisotropy) | dict(zip(shapes, structure.shape, strict=True))
+        found |= {"range": structure.range, "scale": structure.scale}
+        free = [name for name, value in term.parameters.items() if value is None]
+        values: dict[str, Any] = {name: significant(found[name], 5) for name in free if name != "sill"}
+        if "sill" in free:
+            values["sill"] = as_sill(np.vectorize(significant)(structure.sills * factor))
+        structures.append(term.with_values(**values).structure())
+    return Model(tuple(structures))

@@ -1,0 +1,120 @@
+"""Choosing a model: fit several, and keep the one that the data support."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...errors import GeoKrigeError
+from ..feedback import Feedback
+from ..machine import map_on_threads
+from ..variogram.model import Model
+from ..variogram.template import Template
+from .fitter import Fit, Fitter
+from .likelihood import EXACT_UP_TO
+
+AUTO_FAMILIES = ("exponential", "spherical", "matern", "gaussian")
+# A short and a long structure, for data large enough to tell them apart.
+_NESTED = ("exponential + exponential", "spherical + spherical", "matern + matern", "exponential + gaussian")
+FEW_SAMPLES = 10
+_ANISOTROPY_FROM = 30
+# Gain in deviance that counts as spatial dependence. BIC's penalty would often flatten the map of a small
+# survey, which costs far more than a weak structure fitted to noise. This is χ² on 2 degrees at 10%.
+_DEPENDENCE_SHOWN = 4.6
+
+
+@dataclass(frozen=True)
+class Selection:
+    model: Model
+    reason: str
+    fits: tuple[Fit, ...] = ()
+
+
+def select_model(fitter: Fitter, wanted: str, feedback: Feedback, threads: int | None = None) -> Selection:
+    """`wanted` is "auto", a family, or model text with numbers to fit."""
+    text = wanted.strip().lower()
+    template = None if text == "auto" else Template.parse(text)
+    if not fitter.has_variation:
+        what = "The trend fits the values exactly" if fitter.drift.shape[1] > 1 else "All values are the same"
+        feedback.notice(f"{what}, so there is no variogram to fit, and the variance is zero everywhere.")
+        return Selection(Model.parse("nugget(0)"), "the values do not vary")
+    count = len(fitter.points)
+    if count <= FEW_SAMPLES and "(" not in text and "+" not in text:
+        return _assumed(fitter, "exponential" if template is None else text)
+    if template is None:
+        templates = [Template.parse(family) for family in AUTO_FAMILIES]
+    else:
+        templates = [template]
+    nested = [Template.parse(f"nugget + {pair}") for pair in _NESTED if template is None and count > EXACT_UP_TO]
+    fits = _fit_all(fitter, [(one, None) for one in templates + nested], feedback, threads, 0.0)
+    if fitter.uses_likelihood and "(" not in text and fitter.points.shape[1] > 1 and count >= _ANISOTROPY_FROM:
+        simpler = fits if not nested else sorted(fits, key=lambda fit: fit.bic)[:2]
+        richer = [(fit.template.with_free_anisotropy(fitter.points.shape[1]), fit) for fit in simpler]
+        fits += _fit_all(fitter, richer, feedback, threads, 0.5)
+    selection = _best(fitter, fits, may_be_flat=template is None)
+    if not selection.model.spatial_structures or selection.model.nugget > 0.99 * selection.model.sill:
+        what = "trend" if fitter.drift.shape[1] > 1 else "mean"
+        feedback.notice(
+            f"No spatial dependence was found: near samples are no more alike than far ones. The map is just "
+            f"the {what}. Look for outliers, try --transform log for skewed values, or sample more densely."
+        )
+    return selection
+
+
+def _fit_all(
+    fitter: Fitter,
+    wanted: list[tuple[Template, Fit | None]] | list[tuple[Template, Fit]],
+    feedback: Feedback,
+    threads: int | None,
+    progress: float,
+) -> list[Fit]:
+    fits: list[Fit] = []
+    for fit in map_on_threads(lambda pair: fitter.fit(*pair), wanted, feedback, threads):
+        fits.append(fit)
+        feedback.progress("Fitting the variogram", progress + 0.5 * len(fits) / len(wanted))
+    return fits
+
+
+def _best(fitter: Fitter, fits: list[Fit], may_be_flat: bool) -> Selection:
+    def score(fit: Fit) -> float:
+        if fitter.uses_likelihood:
+            return fit.bic
+        # Least squares has no penalty of its own: a second structure must halve the misfit.
+        return fit.loss * len(fit.template.terms) ** 2
+
+    fits = sorted(fits, key=score)
+    if not score(fits[0]) < float("inf"):
+        raise GeoKrigeError("That model cannot be fitted to these samples. Add a nugget, or use --model auto.")
+    reason = f"fitted by {fitter.method.upper()}"
+    if len(fits) > 1:
+        reason += f"; the best of {len(fits)} candidates by {'BIC' if fitter.uses_likelihood else 'misfit'}"
+    if may_be_flat and fitter.uses_likelihood:
+        flat = fitter.fit(Template.parse("nugget"))
+        if flat.deviance - fits[0].deviance < _DEPENDENCE_SHOWN:
+            return Selection(flat.model, "no candidate fits better than pure noise", (flat, *fits))
+        fits.append(flat)
+    return Selection(fits[0].model, reason, tuple(fits))
+
+
+def _assumed(fitter: Fitter, family: str) -> Selection:
+    """So few samples cannot tell nugget from range: assume no nugget and a range across the data."""
+    term = Template.parse(family).terms[-1]
+    fixed = {name: fitter.scales.extent for name in ("range", "scale") if name in term.parameters}
+    fixed |= {shape.name: shape.typical for shape in term.family.shapes}
+    fit = fitter.fit(Template((term.with_values(**fixed),)))
+    return Selection(fit.model, "shape and range assumed, as the samples are too few; sill fitted", (fit,))
+
+
+def cautions(model: Model, extent: float) -> list[str]:
+    """What a reader should know about a model with some spatial structure."""
+    found = []
+    if model.spatial_structures and model.nugget + model.error > model.sill / 2:
+        found.append(
+            f"The nugget is {(model.nugget + model.error) / model.sill:.0%} of the sill: most variation is at "
+            "distances shorter than the samples are apart, so the map is smooth and its errors are large."
+        )
+    if model.range is not None and model.range > extent * 1.001:
+        found.append(
+            f"The range ({model.range:,.6g}) is longer than the data are wide ({extent:,.4g}), so sill and "
+            "range are poorly known. The map is little affected; a trend (--trend 1) may describe it better."
+        )
+    return found

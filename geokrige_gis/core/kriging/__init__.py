@@ -1,0 +1,1 @@
+"""The one kriging system, and the estimators that wrap it."""

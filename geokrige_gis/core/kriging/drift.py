@@ -1,0 +1,65 @@
+"""The terms of the mean: a constant, a polynomial in the coordinates, and covariates."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...errors import GeoKrigeError
+from ..arrays import Array, is_constant
+
+
+class Drift:
+    """Columns are centered and scaled, since raw map coordinates squared would swamp the system."""
+
+    def __init__(self, points: Array, covariates: Array, names: Sequence[str], degree: int) -> None:
+        self.products = [
+            list(axes)
+            for order in range(1, degree + 1)
+            for axes in itertools.combinations_with_replacement(range(points.shape[1]), order)
+        ]
+        for name, column in zip(names, covariates.T, strict=True):
+            if is_constant(column):
+                raise GeoKrigeError(
+                    f'The covariate "{name}" has the same value at every sample, so it explains nothing. '
+                    "Leave it out."
+                )
+        both = np.column_stack([points, covariates])
+        self.center, self.spread = both.mean(axis=0), np.where(both.std(axis=0) > 0, both.std(axis=0), 1.0)
+        self._check(self(points, covariates), names, degree)
+
+    def __call__(self, points: Array, covariates: Array) -> Array:
+        """A row for each term and a column for each place."""
+        axes = points.shape[1]
+        rows = np.ones((1 + len(self.products) + covariates.shape[1], len(points)))
+        for row, product in zip(rows[1:], self.products, strict=False):
+            for axis in product:
+                row *= (points[:, axis] - self.center[axis]) / self.spread[axis]
+        rows[1 + len(self.products) :] = ((covariates - self.center[axes:]) / self.spread[axes:]).T
+        return rows
+
+    def _check(self, rows: Array, names: Sequence[str], degree: int) -> None:
+        terms, count = rows.shape
+        if terms == 1:
+            return
+        if count < terms + 2:
+            raise GeoKrigeError(
+                f"A trend of {terms} terms cannot be estimated from {count} samples. Use fewer covariates "
+                f"or a lower --trend, or at least {terms + 2} samples."
+            )
+        own = np.abs(np.linalg.qr(rows.T, mode="r").diagonal())
+        redundant = np.flatnonzero(own <= 1e-5 * np.sqrt(count))
+        if not len(redundant):
+            return
+        covariate = redundant[0] - 1 - len(self.products)
+        if covariate < 0:
+            raise GeoKrigeError(
+                f"The samples lie along a line or a simple curve, so --trend {degree} cannot be estimated "
+                "across it. Use a lower --trend, or none."
+            )
+        raise GeoKrigeError(
+            f'The covariate "{names[covariate]}" is collinear with the other covariates or the trend: it '
+            "repeats what they say. Leave it out."
+        )

@@ -1,0 +1,106 @@
+"""Kriging from all samples: factor once, then a triangular product for each batch of targets."""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+from scipy import linalg
+
+from ...errors import GeoKrigeError
+from ..arrays import Array
+from ..machine import checkpoint, memory_budget
+from ..variogram.covariance import Between, Covariance
+from .problem import Known, Products, Solution, finish, target_variance
+
+# Covariances in a batch: with their temporaries they should stay in the processor's cache.
+_BATCH = 1 << 16
+_BAND = 64
+
+
+def require_room_for(samples: int, remedy: str) -> None:
+    most = int(np.sqrt(memory_budget() / 8 / 3))
+    if samples > most:
+        raise GeoKrigeError(
+            f"Using all {samples:,} samples at once needs more memory than this computer has "
+            f"(it can take about {most:,}). {remedy}"
+        )
+
+
+def covariance_matrix(known: Known, covariance: Covariance) -> Array:
+    matrix = np.empty((len(known),) * 2)
+    for start in range(0, len(known), 256):
+        checkpoint()
+        matrix[start : start + 256] = known.among(covariance, slice(start, start + 256))
+    return matrix
+
+
+class GlobalSolver:
+    def __init__(self, known: Known, covariance: Covariance) -> None:
+        self.covariance = covariance
+        # The transpose is in the order that LAPACK can overwrite, and it is the same matrix.
+        upper = linalg.cholesky(covariance_matrix(known, covariance).T, overwrite_a=True, check_finite=False)
+        self.whitener = linalg.lapack.dtrtri(upper, overwrite_c=True)[0].T
+        self.use(known)
+
+    def use(self, known: Known) -> None:
+        self.known = known
+        self.white_drift = known.drift @ self.whitener.T
+        self.white_values = known.values @ self.whitener.T
+        self.dual = np.vstack([self.white_drift, self.white_values]) @ self.whitener
+
+    def solve(self, targets: Array, drift: Array, support: Array | None) -> Solution:
+        count, terms = targets.shape[1], len(drift)
+        squares, weighted = np.empty(count), np.empty((len(self.dual), count))
+        step = max(128, _BATCH // len(self.known))
+        for start in range(0, count, step):
+            checkpoint()
+            batch = slice(start, start + step)
+            cross = self.known.with_targets(self.covariance, targets[:, batch], support)
+            weighted[:, batch] = self.dual @ cross
+            white = self._whiten(cross)
+            squares[batch] = np.einsum("ij,ij->j", white, white)
+        products = Products(
+            squares,
+            weighted[:terms],
+            weighted[terms:],
+            (self.white_drift @ self.white_drift.T)[..., None],
+            (self.white_drift @ self.white_values.T)[..., None],
+        )
+        return finish(products, drift, target_variance(self.covariance, support))
+
+    def _whiten(self, cross: Array) -> Array:
+        # Band by band skips the zeros above the diagonal; scipy's triangular product would hold the GIL.
+        white = np.empty_like(cross)
+        band = max(_BAND, len(cross) // 16)
+        for start in range(0, len(cross), band):
+            stop = start + band
+            np.matmul(self.whitener[start:stop, :stop], cross[:stop], out=white[start:stop])
+        return white
+
+    @functools.cached_property
+    def drift_weights(self) -> Array:
+        """(FᵀC⁻¹F)⁻¹FᵀC⁻¹: turns values into generalized least-squares coefficients."""
+        lengths = np.linalg.norm(self.white_drift, axis=1, keepdims=True)
+        if not len(lengths):
+            return self.white_drift
+        return np.linalg.pinv((self.white_drift / lengths).T, rcond=1e-7) / lengths @ self.whitener
+
+    def precision(self) -> Array:
+        """The samples' corner of the inverse of the whole kriging matrix."""
+        return self.whitener.T @ self.whitener - self.dual[: len(self.white_drift)].T @ self.drift_weights
+
+    def leave_one_out(self, samples: Array) -> Solution:
+        """Each of `samples` from all the others, in closed form (Dubrule, 1983)."""
+        terms, weights = len(self.white_drift), self.drift_weights
+        own = np.einsum("ij,ij->j", self.whitener, self.whitener)
+        diagonal = own - (self.dual[:terms] * weights).sum(axis=0)
+        # A sample that alone determines a drift term cannot be predicted from the others.
+        diagonal = np.where(diagonal > 1e-10 * own, diagonal, np.nan)[samples]
+        residual = self.dual[terms:] - (self.known.values @ weights.T) @ self.dual[:terms]
+        error = self.covariance.at_zero(Between.SAMPLES) - self.covariance.at_zero(Between.POINTS)
+        return Solution(
+            self.known.values[:, samples] - residual[:, samples] / diagonal,
+            np.maximum(1.0 / diagonal - error, 0.0),
+            (self.known.drift * weights).sum(axis=0)[samples] / diagonal,
+        )

@@ -1,0 +1,212 @@
+"""Kriging from moving neighborhoods.
+
+The neighbors that all cells of a patch share (its core) are eliminated once for the patch. What is left
+for each cell is a small system in its few other neighbors (its part of the fringe). Both steps are the
+same Cholesky elimination, run on many systems side by side along the last axis.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg
+
+from ..arrays import Array
+from ..machine import checkpoint
+from ..variogram.covariance import Covariance
+from .neighborhood import Pool
+from .problem import Known, Products, Solution, finish, target_variance
+from .search import Patches, find_neighbors
+
+# Numbers in a batch's matrices: enough to outweigh Python's cost for each call, few enough for the cache.
+_BATCH = 1 << 20
+# From this many unknowns, LAPACK on one system at a time beats numpy on all at once.
+_LARGE_CORE = 64
+
+
+class LocalSolver:
+    def __init__(self, known: Known, covariance: Covariance, pools: list[Pool], fewest: int) -> None:
+        self.known, self.covariance, self.pools, self.fewest = known, covariance, pools, fewest
+
+    def use(self, known: Known) -> None:
+        self.known = known
+
+    def solve(
+        self,
+        targets: Array,
+        drift: Array,
+        support: Array | None,
+        lattice: Array | None = None,
+        exclude: Array | None = None,
+    ) -> Solution:
+        solution = Solution.empty(len(self.known.values), targets.shape[1])
+        alone = target_variance(self.covariance, support)
+        for patches in find_neighbors(self.pools, targets, lattice, exclude):
+            in_core = patches.used.all(axis=1)
+            if patches.fading is not None and patches.targets.shape[1] > 1:
+                in_core &= ~patches.fading.any(axis=1)
+            in_use = patches.used.any(axis=1)
+            core_size, size = in_core.sum(axis=1), in_use.sum(axis=1)
+            order = np.argsort(-(in_core.view(np.int8) + in_use.view(np.int8)), axis=1, kind="stable")
+            # Patches with cores of like size go together, since a batch can share only its smallest.
+            by_core = np.argsort(core_size, kind="stable")
+            by_core = by_core[size[by_core] > 0]
+            for rows in self._batches(by_core, int(size.max()), patches.targets.shape[1]):
+                checkpoint()
+                batch = _Batch(self, patches, rows, order[rows, : size[rows].max()], int(core_size[rows[0]]))
+                part = batch.solve(targets, drift, support, alone)
+                solution.put(batch.targets, part)
+        return solution
+
+    def _batches(self, rows: Array, size: int, cells: int) -> list[Array]:
+        sides = len(self.known.drift) + len(self.known.values)
+        each = size * (size + sides + cells) + cells * (size // 3) * (size // 3 + sides)
+        return np.array_split(rows, min(len(rows), -(-len(rows) * each // _BATCH))) if len(rows) else []
+
+
+class _Batch:
+    """Patches solved side by side. Axes run: sample, then sample or cell, then patch."""
+
+    def __init__(self, solver: LocalSolver, patches: Patches, rows: Array, columns: Array, core: int) -> None:
+        self.solver, self.core = solver, core
+        self.targets = np.ascontiguousarray(patches.targets[rows].T)
+        self.known = solver.known.take(np.ascontiguousarray(patches.samples[rows[:, None], columns].T))
+        self.used = self._arranged(patches.used, rows, columns)
+        self.noise = None
+        if patches.fading is not None and patches.distance is not None:
+            self.noise = self._fading_noise(
+                self._arranged(patches.fading, rows, columns), self._arranged(patches.distance, rows, columns)
+            )
+
+    @staticmethod
+    def _arranged(array: Array, rows: Array, columns: Array) -> Array:
+        return array[rows[None, :], :, columns.T].transpose(0, 2, 1)
+
+    def _fading_noise(self, fading: Array, distance: Array) -> Array:
+        """Fading is made-up measurement error, on the scale of the semivariance at that distance."""
+        covariance, variable = self.solver.covariance, self.known.variable
+        pair = (0, 0) if variable is None else (variable[:, None], variable[:, None])
+        level = sum(s.sills[pair] * s.unit_semivariance(distance) for s in covariance.model.structures)
+        return fading * level
+
+    def solve(self, targets: Array, drift: Array, support: Array | None, alone: float) -> Solution:
+        known, core, covariance = self.known, self.core, self.solver.covariance
+        size, (cells, patches) = len(known), self.targets.shape
+        terms, sides = len(known.drift), len(known.drift) + len(known.values)
+        sample_drift, target_drift = _conditioned(known.drift, drift.take(self.targets, axis=1), self.used)
+
+        system = np.empty((size, size + sides + cells, patches))
+        band = max(8, size // 4)
+        for start in range(0, size, band):
+            rows = slice(start, start + band)
+            system[rows, start:size] = known.among(covariance, rows, slice(start, None))
+            system[rows, :start] = 0.0
+        system[:, size : size + terms] = sample_drift.swapaxes(0, 1)
+        system[:, size + terms : size + sides] = known.values.swapaxes(0, 1)
+        system[:, size + sides :] = known.with_targets(covariance, targets.take(self.targets, axis=1), support)
+        if self.noise is not None and cells == 1:
+            system[np.arange(core), np.arange(core)] += self.noise[:core, 0]
+
+        _eliminate_core(system, core)
+        shared, cross = system[:core, size : size + sides], system[:core, size + sides :]
+        squares = np.einsum("kcp,kcp->cp", cross, cross)
+        with_cell = np.einsum("ksp,kcp->scp", shared, cross)
+        with_drift = np.einsum("ktp,ksp->tsp", shared[:, :terms], shared)[:, :, None]
+        if size > core:
+            white = self._eliminate_fringe(system, sides)
+            shared, cross = white[:, :sides], white[:, sides]
+            squares += np.einsum("kcp,kcp->cp", cross, cross)
+            with_cell += np.einsum("kscp,kcp->scp", shared, cross)
+            with_drift = with_drift + np.einsum("ktcp,kscp->tscp", shared[:, :terms], shared)
+        products = Products(
+            squares, with_cell[:terms], with_cell[terms:], with_drift[:, :terms], with_drift[:, terms:]
+        )
+        solution = finish(products, target_drift, alone)
+        primary = self.used if known.variable is None else self.used & (known.variable == 0)[:, None]
+        if core < self.solver.fewest or known.variable is not None:
+            too_few = primary.sum(axis=0) < self.solver.fewest
+            solution.prediction[:, too_few] = solution.variance[too_few] = np.nan
+        return solution
+
+    def _eliminate_fringe(self, system: Array, sides: int) -> Array:
+        """Each cell's whitened right-hand sides: a row for each of its fringe neighbors."""
+        core, size, (cells, patches) = self.core, len(system), self.targets.shape
+        fringe, width = size - core, system.shape[1] - core
+        done = system[:core, core:].transpose(2, 0, 1).copy()
+        left = system[core:, core:].transpose(2, 0, 1) - done[:, :, :fringe].swapaxes(1, 2) @ done
+        left = np.ascontiguousarray(left)
+
+        used = np.ascontiguousarray(self.used[core:].reshape(fringe, -1).T)
+        counts = used.sum(axis=1)
+        most = int(counts.max())
+        present = None
+        if counts.min() == most:
+            chosen = np.flatnonzero(used).reshape(-1, most) - fringe * np.arange(len(used))[:, None]
+        else:
+            chosen = np.argsort(~used, axis=1, kind="stable")[:, :most]
+            present = np.arange(most)[:, None] < counts
+        columns = np.empty((most + sides + 1, cells * patches), dtype=np.intp)
+        columns[:most] = chosen.T
+        columns[most:-1] = fringe + np.arange(sides)[:, None]
+        columns[-1] = fringe + sides + np.repeat(np.arange(cells), patches)
+        starts = (np.tile(np.arange(patches) * fringe, cells) + columns[:most]) * width
+        noise = None
+        if self.noise is not None:
+            noise = np.take_along_axis(self.noise[core:].reshape(fringe, -1), columns[:most], axis=0)
+
+        def row(index: int) -> Array:
+            values = left.take(starts[index] + columns[index:], mode="wrap")
+            if noise is not None:
+                values[0] += noise[index]
+            return values
+
+        white = np.empty((most, *columns.shape))
+        _eliminate(row, white, present)
+        return white[:, most:].reshape(most, sides + 1, cells, patches)
+
+
+def _eliminate_core(system: Array, core: int) -> None:
+    if core < _LARGE_CORE:
+        _eliminate(lambda index: system[index, index:], system[:core])
+        return
+    for patch in range(system.shape[2]):
+        rows = system[:core, :, patch]
+        upper = linalg.cholesky(rows[:, :core], check_finite=False)
+        rows[:, core:] = linalg.solve_triangular(upper, rows[:, core:], trans="T", check_finite=False)
+
+
+def _eliminate(row: Callable[[int], Array], out: Array, present: Array | None = None) -> None:
+    """Cholesky's upper factor of a matrix bordered by right-hand sides, which come out whitened.
+
+    `row(i)` is row i from the diagonal on. A row that is not `present` comes out as zeros.
+    """
+    for index in range(len(out)):
+        values = row(index)
+        if index:
+            values -= np.einsum("kp,kjp->jp", out[:index, index], out[:index, index:])
+        pivot = values[0] if present is None else np.where(present[index], values[0], np.inf)
+        if not pivot.min() > 0:
+            raise np.linalg.LinAlgError("a neighborhood's covariance is not positive definite")
+        np.multiply(values, 1.0 / np.sqrt(pivot), out=out[index, index:])
+
+
+def _conditioned(samples: Array, targets: Array, used: Array) -> tuple[Array, Array]:
+    """The same drift, in columns that are orthogonal among each patch's samples.
+
+    Over a small neighborhood x, y and x² are nearly constant, and their products would drown in rounding.
+    """
+    if len(samples) < 2:
+        return samples, targets
+    samples, targets = samples * used.any(axis=1), targets.copy()
+    lengths = np.einsum("tkp,tkp->tp", samples, samples)
+    for term in range(len(samples)):
+        length = np.einsum("kp,kp->p", samples[term], samples[term])
+        usable = length > 1e-24 * lengths[term]
+        scale = usable / np.sqrt(np.where(usable, length, 1.0))
+        samples[term] *= scale
+        targets[term] *= scale
+        overlap = np.einsum("tkp,kp->tp", samples[term + 1 :], samples[term])[:, None]
+        samples[term + 1 :] -= overlap * samples[term]
+        targets[term + 1 :] -= overlap * targets[term]
+    return samples, targets

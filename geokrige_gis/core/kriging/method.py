@@ -1,0 +1,88 @@
+"""What to krige, and how."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...errors import UsageError, require_choice
+from ..arrays import Array
+from ..fitting.fitter import FIT_METHODS, Lags
+from ..transforms import TRANSFORMS
+from .neighborhood import Neighborhood
+
+
+@dataclass(frozen=True)
+class Variable:
+    """Values at distinct sites. `covariates` has a column for each of `covariate_names`."""
+
+    points: Array
+    values: Array
+    name: str = "value"
+    covariates: Array = field(default_factory=lambda: np.empty((0, 0)))
+    covariate_names: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.covariate_names:
+            object.__setattr__(self, "covariates", np.empty((len(self.points), 0)))
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def take(self, rows: Array) -> Variable:
+        return dataclasses.replace(
+            self, points=self.points[rows], values=self.values[rows], covariates=self.covariates[rows]
+        )
+
+
+@dataclass(frozen=True)
+class Method:
+    """`means` are known means, the primary's first, on the transformed scale."""
+
+    means: tuple[float, ...] = ()
+    trend: int = 0
+    residual: bool = False
+    gls: bool = False
+    transform: str = "none"
+    shift: float | None = None
+    exponent: float | None = None
+    neighborhood: Neighborhood = field(default_factory=Neighborhood)
+    fit: str = "reml"
+    lags: Lags = field(default_factory=Lags)
+    seed: int = 0
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("--trend", self.trend, (0, 1, 2))
+        require_choice("--transform", self.transform, TRANSFORMS)
+        require_choice("--fit", self.fit, FIT_METHODS)
+        if not np.isfinite([*self.means, self.shift or 0.0]).all():
+            raise UsageError("--mean and --shift must be finite numbers.")
+        if self.gls and not self.residual:
+            raise UsageError("--gls re-estimates the trend of --residual kriging. Add --residual, or drop --gls.")
+        if self.shift is not None and self.transform not in ("log", "boxcox"):
+            raise UsageError("--shift applies only with --transform log or boxcox. Add one, or drop --shift.")
+
+    def check_mean(self, covariates: int) -> None:
+        has_trend = bool(self.trend or covariates)
+        if self.means and (has_trend or self.residual):
+            raise UsageError(
+                "--mean says that the mean is known and constant, while --trend, --covariate and --residual "
+                "estimate one that varies. Use one or the other."
+            )
+        if self.residual and not has_trend:
+            raise UsageError("--residual needs a trend to take residuals from. Add --trend or --covariate.")
+
+    def describe(self, covariates: tuple[str, ...], variables: int = 1) -> str:
+        noun = "kriging" if variables == 1 else "cokriging"
+        if self.means:
+            return f"simple {noun} with mean {self.means[0]:g}"
+        terms = ["", "a linear trend", "a quadratic trend"][self.trend : self.trend + 1] * bool(self.trend)
+        mean = " and ".join([*terms, *covariates])
+        if self.residual:
+            return f"{noun} of the residuals from {mean} ({'generalized' if self.gls else 'ordinary'} least squares)"
+        if covariates:
+            return f"{noun} with external drift: {mean}"
+        return f"universal {noun} with {mean}" if mean else f"ordinary {noun}"

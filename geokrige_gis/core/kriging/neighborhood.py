@@ -1,0 +1,137 @@
+"""Which samples take part in a prediction."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...errors import UsageError, require_choice
+from ..arrays import Array
+from ..sites import spread_subset
+
+ALL_SAMPLES_UP_TO = 1000
+USUAL_NEIGHBORS = 32
+MOST_LOCAL_NEIGHBORS = 2000
+
+# The default for large data: the nearest few from each of several ever sparser, evenly spread subsets.
+_FINEST_NEIGHBORS = 32
+_LEVEL_NEIGHBORS = 16
+_COARSEST = 24
+_THINNING = 5
+
+
+@dataclass(frozen=True)
+class Neighborhood:
+    neighbors: int | str | None = None
+    min_neighbors: int = 1
+    radius: float | None = None
+    sectors: int | None = None
+
+    def __post_init__(self) -> None:
+        count = self.neighbors
+        if count not in (None, "all") and not (isinstance(count, Integral) and int(count) >= 1):
+            raise UsageError(f'--neighbors cannot be "{count}". Give a whole number from 1 up, or "all".')
+        if not isinstance(self.min_neighbors, Integral) or self.min_neighbors < 1:
+            raise UsageError("--min-neighbors must be a whole number from 1 up.")
+        if self.count is not None and self.min_neighbors > self.count:
+            raise UsageError(
+                f"--min-neighbors {self.min_neighbors} is more than --neighbors {count}, so nothing could "
+                "be predicted. Lower the first or raise the second."
+            )
+        if self.radius is not None and not self.radius > 0:
+            raise UsageError("--radius must be a distance above zero.")
+        if self.sectors is not None:
+            require_choice("--sectors", self.sectors, (4, 8))
+            if count == "all" or (self.count or self.sectors) < self.sectors:
+                raise UsageError(
+                    f"--sectors shares out the neighbors. Give --neighbors a number from {self.sectors} up."
+                )
+
+    @property
+    def count(self) -> int | None:
+        return None if self.neighbors in (None, "all") else int(self.neighbors or 0)
+
+    def count_among(self, samples: int) -> int:
+        if self.count is not None:
+            return self.count
+        if self.neighbors == "all" or (samples <= ALL_SAMPLES_UP_TO and not self.sectors):
+            return samples
+        return max(USUAL_NEIGHBORS, self.min_neighbors)
+
+    def is_global(self, samples: int) -> bool:
+        return self.radius is None and self.sectors is None and self.count_among(samples) >= samples
+
+    def is_layered(self, samples: int) -> bool:
+        return self == Neighborhood() and samples > ALL_SAMPLES_UP_TO
+
+    def describe(self, samples: int) -> str:
+        if self.is_layered(samples):
+            return (
+                f"the nearest {_FINEST_NEIGHBORS} samples, plus ever sparser ones further out in all directions"
+            )
+        count = self.count_among(samples)
+        text = f"all {samples:,} samples" if count >= samples else f"the nearest {count} samples"
+        if self.sectors:
+            text = f"the nearest {count // self.sectors} samples in each of {self.sectors} sectors"
+        if self.radius:
+            text += f" within {self.radius:g}"
+        return text + (f", and at least {self.min_neighbors}" if self.min_neighbors > 1 else "")
+
+    def pools(self, points: Array, samples: Array) -> list[Pool]:
+        """The searches to make among `samples`, which are row numbers of `points` and of one variable."""
+        if not self.is_layered(len(samples)):
+            count = self.count_among(len(samples))
+            if self.radius is not None and count > USUAL_NEIGHBORS and not self.sectors:
+                count = min(count, _most_within(points[samples], self.radius))
+            if min(count, len(samples)) > MOST_LOCAL_NEIGHBORS:
+                raise UsageError(
+                    f"A moving neighborhood of up to {count:,} samples would take too long. Give --neighbors "
+                    f"{MOST_LOCAL_NEIGHBORS} or fewer (64 is plenty), or --neighbors all with no --radius."
+                )
+            return [Pool(points, samples, count, self.radius, self.sectors)]
+        pools: list[Pool] = []
+        size = _COARSEST
+        while size * 2.5 < len(samples):
+            chosen = spread_subset(points[samples], size)
+            count = _LEVEL_NEIGHBORS if pools else len(chosen)
+            pools.append(Pool(points, samples[chosen], count, fades=bool(pools)))
+            samples, size = np.delete(samples, chosen), size * _THINNING
+        return [*pools, Pool(points, samples, _FINEST_NEIGHBORS, fades=True)] if len(samples) else pools
+
+
+def _most_within(points: Array, radius: float) -> int:
+    """No circle of this radius holds more samples than the fullest one twice as wide around a sample."""
+    return int(cKDTree(points).query_ball_point(points, 2 * radius, return_length=True).max())
+
+
+class Pool:
+    """Samples among which the nearest `count` are sought.
+
+    In a pool that `fades`, a neighbor loses its weight gradually on its way out of the neighborhood, so
+    the map has no step where it leaves (Rivoirard and Romary, 2011).
+    """
+
+    def __init__(
+        self,
+        points: Array,
+        samples: Array,
+        count: int,
+        radius: float | None = None,
+        sectors: int | None = None,
+        fades: bool = False,
+    ) -> None:
+        self.samples, self.sectors = samples, sectors
+        self.count = count if sectors else min(count, len(samples))
+        self.radius = np.inf if radius is None else radius
+        self.fades = fades and count < len(samples)
+        self.places = np.ascontiguousarray(points[samples].T)
+        self.tree = cKDTree(points[samples], balanced_tree=False)
+
+    def nearest(self, centers: Array, count: int) -> tuple[Array, Array]:
+        """Distances and positions in the pool, a row a center."""
+        count = min(count, len(self.samples))
+        distance, position = self.tree.query(centers, count)
+        return distance.reshape(-1, count), position.reshape(-1, count)

@@ -1,0 +1,200 @@
+"""Samples, a method and a model, ready to predict. Immutable, so threads and workers can share it."""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import linalg
+
+from ...errors import GeoKrigeError, UsageError
+from ..arrays import Array
+from ..feedback import Aside, Feedback
+from ..machine import map_on_threads
+from ..sites import canonical_order, spread_subset
+from ..transforms import Transform
+from ..variogram.model import Model
+from .drift import Drift
+from .estimate import Estimate
+from .global_solver import GlobalSolver
+from .method import Method, Variable
+from .problem import Known, Solution
+from .stability import stabilized
+from .system import System
+
+_BLOCK_POINTS = 6
+_MOST_GLS_SAMPLES = 2000
+_CHUNK = 16384
+
+
+def block_support(size: Sequence[float] | float, dimensions: int) -> Array:
+    """Offsets from a block's center to the points that stand for it: six along each axis."""
+    sides = np.atleast_1d(np.asarray(size, dtype=float))
+    if len(sides) not in (1, dimensions) or not ((sides > 0) & np.isfinite(sides)).all():
+        raise UsageError("--block must be a size above zero.")
+    steps = (np.arange(_BLOCK_POINTS) + 0.5) / _BLOCK_POINTS - 0.5
+    return np.array(list(itertools.product(steps, repeat=dimensions))) * sides
+
+
+def known_means(method: Method, scores: Sequence[Array], has_covariates: bool) -> list[float] | None:
+    """The mean of each variable where kriging is simple; None where it is estimated."""
+    means = list(method.means)
+    if not means and method.transform == "normal-score" and not (method.trend or has_covariates):
+        means = [0.0] if len(scores) == 1 else []
+    if len(means) > len(scores):
+        raise UsageError(f"--mean is given {len(means)} times for {len(scores)} variables. Give at most one each.")
+    return [*means, *(float(values.mean()) for values in scores[len(means) :])] if means else None
+
+
+class Predictor:
+    """The first of `variables` is predicted, and only it is transformed."""
+
+    def __init__(
+        self, variables: Sequence[Variable], method: Method, model: Model, transform: Transform, feedback: Feedback
+    ) -> None:
+        self.variables, self.method, self.transform = tuple(variables), method, transform
+        if model.variables != len(variables):
+            raise GeoKrigeError(
+                f"The model is for {model.variables} variable(s), but there are {len(variables)}. For several, "
+                "give each sill as a matrix, the primary first, or leave out --model to have one fitted."
+            )
+        orders = [canonical_order(variable.points) for variable in variables]
+        self.position = np.argsort(orders[0])
+        ordered = [variable.take(order) for variable, order in zip(variables, orders, strict=True)]
+        scores = [transform.forward(ordered[0].values), *(variable.values for variable in ordered[1:])]
+        means = known_means(method, scores, bool(self.primary.covariate_names))
+        self.is_simple = means is not None
+        if self.is_simple and not model.is_bounded:
+            raise GeoKrigeError(
+                f'"{model}" has no sill, and kriging with a known mean (--mean, or --transform normal-score) '
+                "needs one. Use a bounded family such as spherical, or ordinary kriging."
+            )
+        drifts = [Drift(v.points, v.covariates, v.covariate_names, method.trend) for v in ordered]
+        self.drift = drifts[0]
+        columns = [drift(v.points, v.covariates) for drift, v in zip(drifts, ordered, strict=True)]
+        # What is taken off before kriging and put back after: a mean, or for residual kriging the trend.
+        fixed = [np.r_[m, np.zeros(len(c) - 1)] for m, c in zip(means or map(np.mean, scores), columns, strict=True)]
+        if method.residual:
+            fixed = [np.linalg.lstsq(c.T, s, rcond=None)[0] for c, s in zip(columns, scores, strict=True)]
+        self.coefficients = fixed[0]
+        self.terms = 0 if self.is_simple else 1 if method.residual else len(columns[0])
+        known = Known(
+            np.vstack([variable.points for variable in ordered]).T.copy(),
+            linalg.block_diag(*(c[: self.terms if self.terms < 2 else None] for c in columns)),
+            np.concatenate([s - f @ c for s, f, c in zip(scores, fixed, columns, strict=True)])[None],
+            np.repeat(np.arange(len(ordered)), [len(v) for v in ordered]) if len(ordered) > 1 else None,
+        )
+        # Values that do not vary have a model of nothing: any weights will do, and there is no error.
+        self.is_certain = not any(s.sills.any() for s in model.structures) and _is_explained(scores[0], columns[0])
+        self.model = model if self.is_certain else stabilized(model, known, feedback)
+        self.system = System(known, Model.parse("nugget(1)") if self.is_certain else self.model, method.neighborhood)
+        if method.gls and not self.is_certain:
+            self._reestimate_trend(columns[0])
+
+    @property
+    def primary(self) -> Variable:
+        return self.variables[0]
+
+    def _reestimate_trend(self, columns: Array) -> None:
+        count, known = columns.shape[1], self.system.known
+        rows = np.arange(count)
+        if count > _MOST_GLS_SAMPLES:
+            rows = spread_subset(known.places.T[:count], _MOST_GLS_SAMPLES)
+        solver = GlobalSolver(dataclasses.replace(known.take(rows), drift=columns[:, rows]), self.system.covariance)
+        change = solver.drift_weights @ known.values[0, rows]
+        self.coefficients = self.coefficients + change
+        values = known.values.copy()
+        values[0, :count] -= change @ columns
+        self.system = self.system.with_values(values)
+
+    def target_drift(self, points: Array, covariates: Array, support: Array | None = None) -> tuple[Array, Array]:
+        """The drift that the weights must reproduce, and the part of the mean that is added afterwards."""
+        columns = self.drift(points, covariates)
+        if support is not None and self.method.trend == 2:
+            columns = sum(self.drift(points + offset, covariates) for offset in support) / len(support)
+        drift = np.zeros((len(self.system.known.drift), len(points)))
+        drift[: self.terms] = columns[: self.terms]
+        return drift, np.einsum("t,tn->n", self.coefficients, columns)
+
+    def _estimate(self, solution: Solution, mean: Array, covariates: Array) -> Estimate:
+        certainty = 0.0 if self.is_certain else 1.0
+        center = solution.prediction[0] + mean
+        return Estimate(center, solution.variance * certainty, solution.multiplier * certainty, self.transform)
+
+    def _drift_covariates(self, covariates: Array) -> Array:
+        return covariates[:, : len(self.primary.covariate_names)]
+
+    def predict(
+        self, points: Array, covariates: Array, support: Array | None = None, lattice: Array | None = None
+    ) -> Estimate:
+        """On this thread. `support` makes blocks of the points; a grid's `lattice` only makes it faster."""
+        drift, mean = self.target_drift(points, self._drift_covariates(covariates), support)
+        usable = np.isfinite(mean) & np.isfinite(sum(points.T))
+        if usable.all():
+            solution = self.system.solve(points, drift, support, lattice)
+        else:
+            solution = Solution.empty(1, len(points))
+            cells = None if lattice is None else lattice[:, usable]
+            solution.put(usable, self.system.solve(points[usable], drift[:, usable], support, cells))
+        estimate = self._estimate(solution, mean, covariates)
+        if support is None or self.transform.name == "none":
+            return estimate
+        # The mean of back-transformed points is not the back-transform of their mean.
+        total = sum(self.predict(points + offset, covariates, None, lattice).prediction for offset in support)
+        return estimate._moved_to(total / len(support))
+
+    def predict_many(
+        self, points: Array, covariates: Array, feedback: Feedback, support: Array | None = None
+    ) -> Estimate:
+        """On all threads, with progress."""
+        parts: list[Estimate] = []
+        chunks = [slice(start, start + _CHUNK) for start in range(0, max(len(points), 1), _CHUNK)]
+        for part in map_on_threads(
+            lambda rows: self.predict(points[rows], covariates[rows], support), chunks, feedback, self.method.threads
+        ):
+            parts.append(part)
+            feedback.progress("Kriging", len(parts) / len(chunks))
+        return Estimate._joined(parts)
+
+    def predict_area(self, points: Array, covariates: Array) -> Estimate:
+        """The mean over an area that `points` cover evenly. Points that lack a covariate are left out."""
+        drift, mean = self.target_drift(points, self._drift_covariates(covariates))
+        usable = np.isfinite(mean)
+        if not usable.any():
+            return self._estimate(Solution.empty(1, 1), np.zeros(1), np.full((1, covariates.shape[1]), np.nan))
+        points, covariates = points[usable], covariates[usable]
+        solution = self.system.solve_area(points, drift[:, usable])
+        estimate = self._estimate(solution, mean[usable].mean(keepdims=True), covariates.mean(0, keepdims=True))
+        if self.transform.name == "none":
+            return estimate
+        return estimate._moved_to(self.predict(points, covariates).prediction.mean(keepdims=True))
+
+    def sample_covariates(self) -> Array:
+        """What `predict` takes as covariates, at the primary's samples."""
+        return self.primary.covariates
+
+    def as_observed(self, estimate: Estimate) -> Estimate:
+        """A measurement would carry measurement error too."""
+        return estimate._widened(self.model.error)
+
+    def leave_one_out(self, rows: Array) -> Estimate:
+        """These samples of the primary, each from all the others. Secondaries at its site are kept."""
+        mean = self.target_drift(self.primary.points[rows], self.primary.covariates[rows])[1]
+        solution = self.system.leave_one_out(self.position[rows])
+        return self.as_observed(self._estimate(solution, mean, self.sample_covariates()[rows]))
+
+    def from_rows(self, rows: Array) -> Predictor:
+        """The same model and transform, with only these samples of the primary."""
+        other = copy.copy(self)
+        variables = [self.primary.take(rows), *self.variables[1:]]
+        Predictor.__init__(other, variables, self.method, self.model, self.transform, Aside())
+        return other
+
+
+def _is_explained(scores: Array, columns: Array) -> bool:
+    centered = scores - scores.mean()
+    left = centered - np.linalg.lstsq(columns.T, centered, rcond=None)[0] @ columns
+    return bool(np.abs(left).max() <= 1e-11 * np.abs(scores).max())

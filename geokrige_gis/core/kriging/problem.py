@@ -1,0 +1,116 @@
+"""The kriging system: what is known, what is asked, and the last step of solving it.
+
+With C the covariance among the samples used, c theirs with the target, F their drift columns and z their
+values, everything follows from inner products under C⁻¹. The global and the local solver differ only in
+how they get those. Here places run along the last axis of every array, which is what numpy does fastest.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..variogram.covariance import Between, Covariance
+
+# A drift column that keeps less than this share of its squared length adds nothing to those before it.
+_REDUNDANT = 1e-11
+
+
+@dataclass(frozen=True)
+class Known:
+    """The samples of all variables, one after another: a row for each axis, drift term or set of values."""
+
+    places: Array
+    drift: Array
+    values: Array
+    # Which variable each sample is of, when there are several.
+    variable: Array | None = None
+
+    def __len__(self) -> int:
+        return self.places.shape[1]
+
+    def take(self, samples: Array) -> Known:
+        variable = None if self.variable is None else self.variable[samples]
+        return Known(*(a.take(samples, axis=1) for a in (self.places, self.drift, self.values)), variable)
+
+    def among(self, covariance: Covariance, rows: slice = slice(None), columns: slice = slice(None)) -> Array:
+        a, b = self.places[:, rows, None], self.places[:, None, columns]
+        if self.variable is None:
+            return covariance(a, b, Between.SAMPLES)
+        return covariance(a, b, Between.SAMPLES, (self.variable[rows, None], self.variable[None, columns]))
+
+    def with_targets(self, covariance: Covariance, targets: Array, support: Array | None) -> Array:
+        """A row a sample and a column a target. `support` holds the offsets that stand for a block."""
+        a, b = self.places[:, :, None], targets[:, None]
+        variables = (0 if self.variable is None else self.variable[:, None], 0)
+        if support is None:
+            return covariance(a, b, Between.POINTS, variables)
+        offsets = support.reshape(*support.shape, *(1,) * (b.ndim - 1))
+        total = covariance(a, b + offsets[0], Between.BLOCKS, variables)
+        for offset in offsets[1:]:
+            total += covariance(a, b + offset, Between.BLOCKS, variables)
+        return total / len(support)
+
+
+@dataclass(frozen=True)
+class Products:
+    """cᵀC⁻¹c, FᵀC⁻¹c, zᵀC⁻¹c, FᵀC⁻¹F and FᵀC⁻¹z. The axes of the targets come last and may broadcast."""
+
+    cc: Array
+    fc: Array
+    zc: Array
+    ff: Array
+    fz: Array
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`prediction` has a row for each set of values. `multiplier` is what lognormal kriging corrects by."""
+
+    prediction: Array
+    variance: Array
+    multiplier: Array
+
+    @staticmethod
+    def empty(sets: int, targets: int) -> Solution:
+        return Solution(np.full((sets, targets), np.nan), np.full(targets, np.nan), np.zeros(targets))
+
+    def put(self, where: Array | slice, part: Solution) -> None:
+        self.prediction[:, where] = part.prediction
+        self.variance[where] = part.variance
+        self.multiplier[where] = part.multiplier
+
+
+def target_variance(covariance: Covariance, support: Array | None) -> float:
+    if support is None:
+        return covariance.at_zero(Between.POINTS)
+    return float(covariance.matrix(support, support, Between.BLOCKS).mean())
+
+
+def finish(products: Products, target_drift: Array, variance_alone: float) -> Solution:
+    """Simple kriging, plus the correction that makes the weights reproduce each drift term.
+
+    A term that the neighbors cannot tell from the others (a covariate that is constant among them, a
+    variable with no neighbor) is passed over, rather than leaving a hole in the map.
+    """
+    prediction, variance = products.zc, variance_alone - products.cc
+    multiplier = np.zeros_like(variance)
+    done: list[tuple[Array, Array, Array, Array]] = []
+    for term in range(len(target_drift)):
+        row, values = products.ff[term], products.fz[term]
+        wanted, missing = target_drift[term], target_drift[term] - products.fc[term]
+        for earlier in done:
+            row, values, wanted, missing = (
+                mine - earlier[0][term] * theirs
+                for mine, theirs in zip((row, values, wanted, missing), earlier, strict=True)
+            )
+        usable = row[term] > _REDUNDANT * products.ff[term, term]
+        scale = usable / np.sqrt(np.where(usable, row[term], 1.0))
+        row, values, wanted, missing = row * scale, values * scale, wanted * scale, missing * scale
+        done.append((row, values, wanted, missing))
+        prediction = prediction + values * missing
+        variance += missing * missing
+        multiplier += missing * wanted
+    return Solution(prediction, np.maximum(variance, 0.0), multiplier)

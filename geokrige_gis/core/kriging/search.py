@@ -1,0 +1,196 @@
+"""Finding neighbors for patches of adjacent targets at once.
+
+Adjacent cells have nearly the same neighbors. One tree query at a patch's center gives candidates that
+provably include the neighbors of all its cells; a patch that would need too many is split in four.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..variogram.covariance import squared_distance
+from .neighborhood import Pool
+
+_PATCH_SIDES = (16, 8, 4, 2)
+# Distances from targets to candidates that are held at once.
+_CHUNK = 1 << 19
+# Distances that differ only in these last bits (4e-9 of their size) are equal, and the sample first in
+# coordinate order wins.
+_TIE_BITS = 24
+_TIE_MARGIN = 1 + 1e-7
+# A sector is searched no further than this many of the nearest samples.
+_FURTHEST_SECTOR_SEARCH = 4096
+# Fading starts at this share of the distance to the first sample left out.
+_FADE_FROM = 0.6
+
+
+@dataclass(frozen=True)
+class Patches:
+    """`targets` has a row a patch, and so has `samples`; `used` says which of them each target uses."""
+
+    targets: Array
+    samples: Array
+    used: Array
+    # For each of `used`, zero for full weight and toward infinity as it fades; and how far away it is.
+    fading: Array | None = None
+    distance: Array | None = None
+
+
+def find_neighbors(
+    pools: list[Pool], targets: Array, lattice: Array | None = None, exclude: Array | None = None
+) -> Iterator[Patches]:
+    """`lattice` is each target's row and column, if on a grid. `exclude` is a sample that it may not use."""
+    waiting = np.arange(targets.shape[1])
+    if lattice is not None and not any(pool.sectors for pool in pools):
+        for side in _PATCH_SIDES:
+            members = _tile_with_squares(lattice[:, waiting], side)
+            left = [waiting[:0]]
+            for patch in _chunks(waiting[members], pools):
+                found, fits = _search_patches(pools, targets, patch)
+                left.append(patch[~fits].ravel())
+                if found is not None:
+                    yield found
+            remains = np.zeros(targets.shape[1], dtype=bool)
+            remains[np.concatenate(left)] = True
+            waiting = np.flatnonzero(remains)
+            if not len(waiting):
+                return
+    for patch in _chunks(waiting[:, None], pools):
+        barred = None if exclude is None else exclude[patch]
+        yield _joined(patch, [_search_singly(pool, targets[:, patch], barred) for pool in pools])
+
+
+def _chunks(patches: Array, pools: list[Pool]) -> Iterator[Array]:
+    step = max(1, _CHUNK // (patches.shape[1] * sum(2 * pool.count for pool in pools)))
+    return (patches[start : start + step] for start in range(0, len(patches), step))
+
+
+def _tile_with_squares(lattice: Array, side: int) -> Array:
+    """Target numbers, a row a square. A square that lacks some cells repeats one that it has."""
+    (row, column), (down, across) = np.divmod(lattice, side)
+    row, column = row - row.min(), column - column.min()
+    width = column.max() + 1
+    table = np.full(((row.max() + 1) * width, side * side), -1)
+    table[row * width + column, down * side + across] = np.arange(len(row))
+    last = table.max(axis=1, keepdims=True)
+    return np.where(table < 0, last, table)[last[:, 0] >= 0]
+
+
+_Found = tuple[Array, Array, Array | None, Array | None]
+
+
+def _search_patches(pools: list[Pool], targets: Array, patch: Array) -> tuple[Patches | None, Array]:
+    places = targets.take(patch, axis=1)
+    center = (places.min(axis=2) + places.max(axis=2)) / 2
+    spread = np.sqrt(squared_distance(places, center[..., None]).max(axis=1))
+    fits = np.ones(len(patch), dtype=bool)
+    queries = []
+    for pool in reversed(pools):
+        rows = np.flatnonzero(fits)
+        distance, position = pool.nearest(center.T[rows], int(2.4 * pool.count) + 4)
+        kth = distance[:, pool.count - 1 + pool.fades]
+        needed = (np.minimum(kth + spread[rows], pool.radius) + spread[rows]) * _TIE_MARGIN
+        if distance.shape[1] < len(pool.samples):
+            fits[rows] = distance[:, -1] > needed
+        if not fits.any():
+            return None, fits
+        queries.append((pool, rows, position, (distance <= needed[:, None]).sum(axis=1)))
+    found = []
+    for pool, rows, position, wanted in reversed(queries):
+        kept = fits[rows]
+        width = max(wanted[kept].max(), pool.count + pool.fades)
+        found.append(_choose(pool, places[:, fits], position[kept, :width], None))
+    return _joined(patch[fits], found), fits
+
+
+def _search_singly(pool: Pool, places: Array, barred: Array | None) -> _Found:
+    """Widens each target's query until nothing beyond it could be a neighbor."""
+    count, width = places.shape[1], min(pool.count, len(pool.samples))
+    result = [np.zeros((count, width), dtype=np.intp), np.zeros((count, 1, width), dtype=bool)]
+    result += [np.zeros((count, 1, width)) for _ in range(2 * pool.fades)]
+    waiting, asked = np.arange(count), 2 * pool.count if pool.sectors else pool.count + 3
+    while len(waiting):
+        step, unsettled = max(1, _CHUNK // asked), []
+        for rows in (waiting[start : start + step] for start in range(0, len(waiting), step)):
+            distance, position = pool.nearest(places[:, rows, 0].T, asked)
+            found = _choose(pool, places[:, rows], position, None if barred is None else barred[rows])
+            order = np.argsort(~found[1][:, 0], axis=1, kind="stable")[:, :width]
+            for whole, part in zip(result, found, strict=False):
+                assert part is not None
+                whole[rows] = np.take_along_axis(part, order if part.ndim == 2 else order[:, None], axis=-1)
+            if asked < len(pool.samples):
+                unsettled.append(rows[~_is_settled(pool, distance, found[1], barred is not None)])
+        waiting, asked = np.concatenate([waiting[:0], *unsettled]), asked * 3
+    return result[0], result[1], *(result[2:] or (None, None))  # type: ignore[return-value]
+
+
+def _is_settled(pool: Pool, distance: Array, used: Array, one_barred: bool) -> Array:
+    beyond = distance[:, -1] > pool.radius * _TIE_MARGIN
+    if pool.sectors:
+        full = used[:, 0].sum(axis=1) == pool.count // pool.sectors * pool.sectors
+        return beyond | full | (distance.shape[1] >= _FURTHEST_SECTOR_SEARCH)
+    return beyond | (distance[:, -1] > distance[:, pool.count - 1 + one_barred] * _TIE_MARGIN)
+
+
+def _choose(pool: Pool, places: Array, position: Array, barred: Array | None) -> _Found:
+    """Among each patch's candidates, the neighbors of each of its targets."""
+    position = np.sort(position, axis=1)
+    samples, width = pool.samples[position], position.shape[1]
+    candidates, places = pool.places.take(position, axis=1)[:, :, None, :], places[..., None]
+    squared = squared_distance(candidates, places)
+    if barred is not None:
+        squared[samples[:, None, :] == barred[..., None]] = 1e300
+    allowed = None
+    if barred is not None or pool.radius < np.inf:
+        allowed = squared <= min(pool.radius**2 * (1 + 1e-12), 1e299)
+    # A float's bits sort as it does, so the last ones can carry the tie-break.
+    key = squared.view(np.int64) + (1 << (_TIE_BITS - 1))
+    key &= -1 << _TIE_BITS
+    key |= np.arange(width)
+    if pool.sectors:
+        used = _nearest_by_sector(key, candidates - places, pool.sectors, pool.count // pool.sectors)
+    elif pool.count >= width:
+        used = np.ones(key.shape, dtype=bool)
+    else:
+        ordered = np.sort(key, axis=2)
+        used = key <= ordered[..., pool.count - 1 : pool.count]
+    if allowed is not None:
+        used &= allowed
+    if not pool.fades:
+        return samples, used, None, None
+    distance = np.sqrt(np.where(used, squared, 0.0))
+    share = distance / np.sqrt(np.where(used, np.inf, squared).min(axis=2, keepdims=True))
+    fading = (np.maximum(share - _FADE_FROM, 0.0) / np.maximum(1.0 - share, 1e-9)) ** 2
+    return samples, used, fading, distance
+
+
+def _nearest_by_sector(key: Array, offset: Array, sectors: int, each: int) -> Array:
+    """Sectors start at north and run clockwise."""
+    north = offset[1] if len(offset) > 1 else np.zeros_like(offset[0])
+    sector = np.floor(np.arctan2(offset[0], north) * (sectors / (2 * np.pi)) + 1e-9).astype(int) % sectors
+    order = np.argsort(key, axis=2)
+    sector = np.take_along_axis(sector, order, axis=2)
+    taken = np.zeros(key.shape, dtype=bool)
+    for number in range(sectors):
+        inside = sector == number
+        taken |= inside & (np.cumsum(inside, axis=2) <= each)
+    used = np.empty_like(taken)
+    np.put_along_axis(used, order, taken, axis=2)
+    return used
+
+
+def _joined(patch: Array, found: list[_Found]) -> Patches:
+    if len(found) == 1:
+        return Patches(patch, *found[0])
+    samples, used = (np.concatenate([part[i] for part in found], axis=-1) for i in (0, 1))
+    if all(part[2] is None for part in found):
+        return Patches(patch, samples, used)
+    fading, distance = (
+        np.concatenate([np.zeros(part[1].shape) if part[i] is None else part[i] for part in found], axis=-1)
+        for i in (2, 3)
+    )
+    return Patches(patch, samples, used, fading, distance)

@@ -1,0 +1,124 @@
+"""The kriging system. Every method is this, with its own covariance, drift columns and values."""
+
+from __future__ import annotations
+
+import contextlib
+import copy
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...errors import GeoKrigeError, counted
+from ..arrays import Array, diameter
+from ..machine import checkpoint
+from ..sites import spread_subset
+from ..variogram.covariance import Covariance
+from ..variogram.model import Model
+from .global_solver import GlobalSolver, require_room_for
+from .local_solver import LocalSolver
+from .neighborhood import Neighborhood
+from .problem import Known, Solution
+from .search import find_neighbors
+from .stability import invalid_model
+
+_MOST_AREA_SAMPLES = 1500
+
+
+class System:
+    """Targets have a row each, and their drift a column each. Samples are numbered as in `known`.
+
+    Equal distances go to the sample that comes first, so `known` should be in canonical order.
+    """
+
+    def __init__(self, known: Known, model: Model, neighborhood: Neighborhood, power: int = 1) -> None:
+        self.origin = known.places.min(axis=1)
+        self.known = known = dataclasses.replace(known, places=known.places - self.origin[:, None])
+        self.model = model
+        points = known.places.T
+        self.covariance = Covariance(model, diameter(points), power)
+        variable = np.zeros(len(known), dtype=int) if known.variable is None else known.variable
+        groups = [np.flatnonzero(variable == number) for number in range(model.variables)]
+        terms = int(known.drift[:, groups[0]].any(axis=1).sum())
+        most = min(neighborhood.count_among(len(groups[0])), len(groups[0]))
+        if most < terms:
+            raise GeoKrigeError(
+                f"The trend has {terms} terms, but a prediction may use only {counted(most, 'sample')}. "
+                f"Raise --neighbors to {3 * terms} or so, or use a simpler trend."
+            )
+        if neighborhood.min_neighbors > len(groups[0]):
+            raise GeoKrigeError(
+                f"--min-neighbors is {neighborhood.min_neighbors}, but there are only {len(groups[0])} "
+                "samples. Lower it."
+            )
+        self.solver: GlobalSolver | LocalSolver
+        if all(neighborhood.is_global(len(group)) for group in groups):
+            require_room_for(len(known), "Leave out --neighbors, or use --neighbors 64.")
+            with self._reporting_failure():
+                self.solver = GlobalSolver(known, self.covariance)
+        else:
+            pools = [pool for group in groups for pool in neighborhood.pools(points, group)]
+            self.solver = LocalSolver(known, self.covariance, pools, max(neighborhood.min_neighbors, terms))
+
+    @property
+    def is_global(self) -> bool:
+        return isinstance(self.solver, GlobalSolver)
+
+    def with_values(self, values: Array) -> System:
+        """The same weights, applied to other sets of values."""
+        other = copy.copy(self)
+        other.known = dataclasses.replace(self.known, values=values)
+        other.solver = copy.copy(self.solver)
+        other.solver.use(other.known)
+        return other
+
+    @contextlib.contextmanager
+    def _reporting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except np.linalg.LinAlgError:
+            raise invalid_model(self.model) from None
+
+    def _places(self, targets: Array) -> Array:
+        return np.ascontiguousarray(targets.T - self.origin[:, None])
+
+    def solve(
+        self, targets: Array, drift: Array, support: Array | None = None, lattice: Array | None = None
+    ) -> Solution:
+        """At points, or over blocks made of the offsets in `support`. A grid's `lattice` makes it faster."""
+        if not len(targets):
+            return Solution.empty(len(self.known.values), 0)
+        with self._reporting_failure():
+            if isinstance(self.solver, GlobalSolver):
+                return self.solver.solve(self._places(targets), drift, support)
+            return self.solver.solve(self._places(targets), drift, support, lattice)
+
+    def leave_one_out(self, samples: Array) -> Solution:
+        with self._reporting_failure():
+            if isinstance(self.solver, GlobalSolver):
+                return self.solver.leave_one_out(samples)
+            places, drift = self.known.places[:, samples], self.known.drift[:, samples]
+            return self.solver.solve(places, drift, None, exclude=samples)
+
+    def solve_area(self, points: Array, drift: Array) -> Solution:
+        """The mean over an area that `points` cover evenly, from the neighbors of all of them."""
+        places = self._places(points)
+        center = places.mean(axis=1, keepdims=True)
+        arguments = (center, drift.mean(axis=1, keepdims=True), (places - center).T)
+        if isinstance(self.solver, GlobalSolver):
+            return self.solver.solve(*arguments)
+        at_points = self.solve(points, drift)
+        if np.isnan(at_points.variance).any():
+            return Solution.empty(len(self.known.values), 1)
+        found = find_neighbors(self.solver.pools, places)
+        samples = np.unique(np.concatenate([part.samples[part.used[:, 0]] for part in found]))
+        is_thinned = len(samples) > _MOST_AREA_SAMPLES
+        if is_thinned:
+            samples = samples[spread_subset(self.known.places.T[samples], _MOST_AREA_SAMPLES)]
+        checkpoint()
+        with self._reporting_failure():
+            solution = GlobalSolver(self.known.take(samples), self.covariance).solve(*arguments)
+        if is_thinned:
+            # The variance from fewer samples errs on the safe side, but the mean can use them all.
+            solution.prediction[:, 0] = at_points.prediction.mean(axis=1)
+        return solution

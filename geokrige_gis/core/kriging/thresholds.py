@@ -1,0 +1,183 @@
+"""The probability of being at or under thresholds: indicator, probability and disjunctive kriging."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import special
+
+from ...errors import GeoKrigeError, UsageError, require_choice
+from ..arrays import Array, significant
+from ..feedback import Aside, Feedback
+from ..variogram.model import Model
+from .method import Method, Variable
+from .predictor import Predictor
+from .problem import Solution
+from .system import System
+from .training import Training, given_model
+
+THRESHOLD_METHODS = ("indicator", "probability", "disjunctive")
+_POLYNOMIALS = 20
+_FEW_ON_ONE_SIDE = 10
+
+
+def ordered_probabilities(raw: Array) -> Array:
+    """Clipped to [0, 1] and rising along the first axis: the mean of an upward and a downward correction."""
+    missing = np.isnan(raw).any(axis=0)
+    clipped = np.clip(raw, 0.0, 1.0)
+    upward = np.maximum.accumulate(clipped, axis=0)
+    downward = np.minimum.accumulate(clipped[::-1], axis=0)[::-1]
+    return np.where(missing, np.nan, (upward + downward) / 2)
+
+
+class ThresholdPredictor:
+    """Gives a row for each threshold, lowest first."""
+
+    predictors: list[Predictor]
+
+    def __init__(self, variable: Variable, thresholds: Sequence[float]) -> None:
+        self.variable, self.thresholds = variable, list(thresholds)
+
+    def unordered(self, points: Array, covariates: Array, support: Array | None, lattice: Array | None) -> Array:
+        return np.array([p.predict(points, covariates, support, lattice).prediction for p in self.predictors])
+
+    def predict(
+        self, points: Array, covariates: Array, support: Array | None = None, lattice: Array | None = None
+    ) -> dict[str, Array]:
+        return {"probability": ordered_probabilities(self.unordered(points, covariates, support, lattice))}
+
+    def leave_one_out(self, rows: Array) -> Array:
+        raw = []
+        for predictor in self.predictors:
+            if len(predictor.variables) == 1:
+                raw.append(predictor.leave_one_out(rows).prediction)
+                continue
+            # The rank at a sample's own site would give its indicator away, so both leave, in ten folds.
+            fold, row = np.arange(len(self.variable)) % 10, np.full(len(rows), np.nan)
+            for number in np.unique(fold[rows]):
+                kept = [variable.take(np.flatnonzero(fold != number)) for variable in predictor.variables]
+                rest = Predictor(kept, predictor.method, predictor.model, predictor.transform, Aside())
+                held = self.variable.take(rows[fold[rows] == number])
+                row[fold[rows] == number] = rest.predict(held.points, held.covariates).prediction
+            raw.append(row)
+        return ordered_probabilities(np.array(raw))
+
+
+def _hermite(scores: Array) -> Iterator[Array]:
+    """Normalized Hermite polynomials, from degree zero up."""
+    before, current = np.zeros_like(scores), np.ones_like(scores)
+    for degree in range(_POLYNOMIALS + 1):
+        yield current
+        before, current = current, (scores * current - np.sqrt(degree) * before) / np.sqrt(degree + 1)
+
+
+def _step_coefficients(scores: Array) -> Array:
+    """The Hermite expansion of a unit step up at each score, from degree one: a row a degree."""
+    density = np.exp(-scores * scores / 2) / np.sqrt(2 * np.pi)
+    return np.array([density * h / np.sqrt(k) for k, h in zip(range(1, _POLYNOMIALS + 1), _hermite(scores), strict=False)])
+
+
+class DisjunctivePredictor(ThresholdPredictor):
+    """Each Hermite polynomial of the normal scores is kriged with their correlation to its own power."""
+
+    def __init__(self, variable: Variable, thresholds: Sequence[float], gaussian: Predictor) -> None:
+        super().__init__(variable, thresholds)
+        self.predictors = [gaussian]
+        levels, counts = np.unique(variable.values, return_counts=True)
+        share = np.cumsum(counts) / len(variable)
+        self.mean = float(variable.values.mean())
+        self.value_coefficients = _step_coefficients(special.ndtri(share[:-1])) @ np.diff(levels)
+        self.below = share[np.searchsorted(levels, thresholds, side="right") - 1]
+        self.below_coefficients = -_step_coefficients(special.ndtri(self.below))
+        model, system = gaussian.model, gaussian.system
+        unit = Model(tuple(dataclasses.replace(s, sill=s.sills[0, 0] / model.sill) for s in model.structures))
+        known = dataclasses.replace(system.known, places=system.known.places + system.origin[:, None])
+        self.systems = [
+            System(dataclasses.replace(known, values=polynomial), unit, gaussian.method.neighborhood, degree)
+            for degree, polynomial in enumerate(_hermite(known.values))
+            if degree
+        ]
+
+    def _combined(self, solutions: list[Solution]) -> dict[str, Array]:
+        kriged = np.array([solution.prediction[0] for solution in solutions])
+        variances = np.array([solution.variance for solution in solutions])
+        return {
+            "probability": ordered_probabilities(self.below[:, None] + self.below_coefficients.T @ kriged),
+            "prediction": (self.mean + self.value_coefficients @ kriged)[None],
+            "variance": (self.value_coefficients**2 @ variances)[None],
+        }
+
+    def predict(
+        self, points: Array, covariates: Array, support: Array | None = None, lattice: Array | None = None
+    ) -> dict[str, Array]:
+        drift = np.empty((0, len(points)))
+        return self._combined([system.solve(points, drift, support, lattice) for system in self.systems])
+
+    def leave_one_out(self, rows: Array) -> Array:
+        samples = self.predictors[0].position[rows]
+        return self._combined([system.leave_one_out(samples) for system in self.systems])["probability"]
+
+
+def train_thresholds(
+    variable: Variable,
+    thresholds: Sequence[float],
+    kind: str,
+    method: Method,
+    models: Sequence[str | Model],
+    feedback: Feedback,
+) -> tuple[ThresholdPredictor, list[Training]]:
+    """`models` holds one model for all thresholds, or one for each in the order given."""
+    require_choice("--method", kind, THRESHOLD_METHODS)
+    if not thresholds or len(set(thresholds)) < len(thresholds):
+        raise UsageError("Give --threshold at least once, and no value twice.")
+    if len(models) != 1 and (len(models) != len(thresholds) or kind == "disjunctive"):
+        raise UsageError("Give --model once, or for indicator and probability kriging once for each threshold.")
+    wanted = dict(zip(thresholds, [*models] * len(thresholds), strict=False))
+    thresholds = sorted(thresholds)
+    for threshold in thresholds:
+        _check_threshold(variable, threshold, feedback)
+    if kind == "disjunctive":
+        if method.trend or method.means or variable.covariate_names:
+            raise UsageError(
+                "Disjunctive kriging assumes a constant mean. Drop --trend, --covariate and --mean, "
+                "or use --method indicator."
+            )
+        training = _unit_sill_training(variable, method, models[0], feedback)
+        return DisjunctivePredictor(variable, thresholds, training.predictor), [training]
+    uniform = np.searchsorted(np.sort(variable.values), variable.values, side="right") / len(variable)
+    secondaries = [Variable(variable.points, uniform, "rank")] if kind == "probability" else []
+    trainings = []
+    for threshold in thresholds:
+        label = f"{variable.name} ≤ {threshold:g}"
+        below = dataclasses.replace(variable, values=(variable.values <= threshold).astype(float), name=label)
+        trainings.append(Training([below, *secondaries], method, wanted[threshold], Aside(feedback, label)))
+    predictor = ThresholdPredictor(variable, thresholds)
+    predictor.predictors = [training.predictor for training in trainings]
+    return predictor, trainings
+
+
+def _unit_sill_training(variable: Variable, method: Method, wanted: str | Model, feedback: Feedback) -> Training:
+    """Normal scores have variance one, and the expansion needs a sill of exactly that."""
+    method = dataclasses.replace(method, transform="normal-score")
+    training = Training([variable], method, wanted, feedback)
+    model = training.predictor.model
+    if given_model(wanted) and abs(model.sill - 1) > 0.01:
+        feedback.notice(
+            "For disjunctive kriging the model describes the normal scores, so its sill of "
+            f"{significant(model.sill, 3):g} was rescaled to 1."
+        )
+    return training
+
+
+def _check_threshold(variable: Variable, threshold: float, feedback: Feedback) -> None:
+    low, high = variable.values.min(), variable.values.max()
+    if not low <= threshold < high:
+        raise GeoKrigeError(
+            f'The threshold {threshold:g} is outside the values of "{variable.name}" ({low:g} to {high:g}), so '
+            "all samples are on one side of it. Choose one inside, or use krige with --exceed."
+        )
+    fewer = int(min((variable.values <= threshold).sum(), (variable.values > threshold).sum()))
+    if fewer < _FEW_ON_ONE_SIDE:
+        feedback.notice(f"Only {fewer} of the samples are on one side of {threshold:g}, so its map is rough.")

@@ -1,0 +1,133 @@
+"""From samples and a method to a predictor: fit the transform, then the model."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...errors import GeoKrigeError
+from ..arrays import Array, diameter, is_constant
+from ..feedback import Aside, Feedback
+from ..fitting.coregionalization import fit_coregionalization, paired
+from ..fitting.fitter import Fitter
+from ..fitting.selection import FEW_SAMPLES, Selection, select_model
+from ..transforms import fit_transform
+from ..variogram.model import Model
+from ..variogram.template import Template
+from .drift import Drift
+from .method import Method, Variable
+from .predictor import Predictor, known_means
+
+FEWEST_SAMPLES = 3
+MOST_VARIABLES = 10
+
+
+def given_model(wanted: str | Model) -> Model | None:
+    """The model, if nothing in it is left to fit."""
+    if isinstance(wanted, Model):
+        return wanted
+    if wanted.strip().lower() == "auto":
+        return None
+    template = Template.parse(wanted)
+    return None if template.free else template.complete()
+
+
+class Training:
+    """Each step is taken when it is first asked for, so a typed model costs no fitting."""
+
+    def __init__(
+        self, variables: Sequence[Variable], method: Method, wanted: str | Model, feedback: Feedback
+    ) -> None:
+        self.variables, self.method, self.wanted, self.feedback = variables, method, wanted, feedback
+        self.primary = primary = variables[0]
+        method.check_mean(len(primary.covariate_names))
+        if len(primary) < FEWEST_SAMPLES:
+            raise GeoKrigeError(
+                f'Kriging needs at least {FEWEST_SAMPLES} samples at different places, and "{primary.name}" '
+                f"has {len(primary)}. Add samples, or check the field and any filter."
+            )
+        if len(primary) <= FEW_SAMPLES and given_model(wanted) is None:
+            feedback.notice(
+                f"{len(primary)} samples are too few to estimate a variogram, so the map and above all its "
+                "variance are rough guides. 30 samples are a minimum, and 100 are better."
+            )
+        if len(variables) > 1:
+            _check_secondaries(variables)
+        self.transform = fit_transform(method.transform, primary.values, feedback, method.shift, method.exponent)
+        self.scores = [self.transform.forward(primary.values), *(v.values for v in variables[1:])]
+        self._check_mean()
+
+    def _check_mean(self) -> None:
+        scores = self.scores[0]
+        if self.method.means and self.transform.name != "none":
+            mean = self.method.means[0]
+            if not scores.min() - np.ptp(scores) <= mean <= scores.max() + np.ptp(scores):
+                raise GeoKrigeError(
+                    f"With a transform, --mean is the mean of the transformed values, which run from "
+                    f"{scores.min():.3g} to {scores.max():.3g}; {mean:g} is far outside. Give it on that scale."
+                )
+
+    def _drift(self, index: int) -> Array:
+        variable = self.variables[index]
+        drift = Drift(variable.points, variable.covariates, variable.covariate_names, self.method.trend)
+        return drift(variable.points, variable.covariates).T
+
+    @functools.cached_property
+    def fitter(self) -> Fitter:
+        method, scores, drift = self.method, self.scores[0], self._drift(0)
+        means = known_means(method, self.scores, bool(self.primary.covariate_names))
+        if means:
+            scores, drift = scores - means[0], drift[:, :0]
+        return Fitter(self.primary.points, scores, drift, method.fit, method.lags, method.seed, self.feedback)
+
+    @functools.cached_property
+    def residuals(self) -> list[tuple[Array, Array]]:
+        """Each variable's points, and its values less their least-squares trend."""
+        found = []
+        for index, (variable, scores) in enumerate(zip(self.variables, self.scores, strict=True)):
+            drift, centered = self._drift(index), scores - scores.mean()
+            found.append((variable.points, centered - drift @ np.linalg.lstsq(drift, centered, rcond=None)[0]))
+        return found
+
+    @functools.cached_property
+    def selection(self) -> Selection:
+        if model := given_model(self.wanted):
+            return Selection(model, "as given")
+        if len(self.variables) == 1:
+            return select_model(self.fitter, str(self.wanted), self.feedback, self.method.threads)
+        names = [variable.name for variable in self.variables]
+        model = fit_coregionalization(
+            self.residuals, names, str(self.wanted), self.method.lags, Aside(self.feedback)
+        )
+        return Selection(model, "a linear model of coregionalization, fitted by the Goulard–Voltz method")
+
+    @functools.cached_property
+    def predictor(self) -> Predictor:
+        return Predictor(self.variables, self.method, self.selection.model, self.transform, self.feedback)
+
+
+def _check_secondaries(variables: Sequence[Variable]) -> None:
+    if len(variables) > MOST_VARIABLES:
+        raise GeoKrigeError(
+            f"Cokriging takes up to {MOST_VARIABLES} variables, not {len(variables)}. "
+            "Use --condense to reduce the secondaries to one."
+        )
+    for index, variable in enumerate(variables):
+        if len(variable) < FEWEST_SAMPLES or is_constant(variable.values):
+            raise GeoKrigeError(
+                f'"{variable.name}" is constant or has under {FEWEST_SAMPLES} values, so cokriging can learn '
+                "nothing from it. Leave it out."
+            )
+        for other in variables[:index]:
+            _, two = paired((other.points, other.values), (variable.points, variable.values), 0.0)
+            varies = len(two) > 5 and np.ptp(two, axis=0).all()
+            if varies and abs(np.corrcoef(two.T)[0, 1]) > 1 - 1e-9:
+                raise GeoKrigeError(
+                    f'"{variable.name}" duplicates "{other.name}": where both are known, one is a multiple of '
+                    "the other plus a constant. Leave it out, or merge the two into one field."
+                )
+    extent = diameter(np.vstack([variable.points for variable in variables]))
+    if extent > 100 * max(diameter(variable.points) for variable in variables):
+        raise GeoKrigeError("The secondary's sites are nowhere near the primary's. Check the CRS of both.")

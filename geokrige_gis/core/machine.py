@@ -1,0 +1,122 @@
+"""This computer's cores and memory, and running work on them."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import functools
+import os
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import TimeoutError as StillRunning
+from pathlib import Path
+from typing import Any, TypeVar
+
+from .feedback import Feedback
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_worker = threading.local()
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def memory_budget() -> int:
+    """Bytes that one result or matrix may take: half of the machine's, or the container's, memory."""
+    if sys.platform == "win32":
+        kilobytes = ctypes.c_ulonglong(0)
+        ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes))
+        # Some virtual machines report nothing.
+        return (kilobytes.value * 1024 or 8 << 30) // 2
+    total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    with contextlib.suppress(OSError, ValueError):
+        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return total // 2
+
+
+@functools.cache
+def _blas_controller() -> Any:
+    try:
+        import scipy.linalg  # noqa: F401  (loads scipy's own BLAS, so that the controller sees it)
+        from threadpoolctl import ThreadpoolController
+    except ImportError:
+        return None
+    return ThreadpoolController()
+
+
+def can_limit_blas() -> bool:
+    return _blas_controller() is not None
+
+
+def single_threaded_blas() -> contextlib.AbstractContextManager[Any]:
+    """Stops BLAS threads from fighting ours, where threadpoolctl is installed."""
+    if not can_limit_blas() or hasattr(_worker, "feedback"):
+        return contextlib.nullcontext()
+    return _blas_controller().limit(limits=1, user_api="blas")
+
+
+def checkpoint() -> None:
+    """Called between batches, so that a worker thread gives up soon after its job is stopped."""
+    if hasattr(_worker, "feedback"):
+        _worker.feedback.check()
+
+
+def results_in_order(
+    submit: Callable[[Item], Future[Answer]], items: Iterable[Item], in_flight: int, check: Callable[[], None]
+) -> Iterator[Answer]:
+    """Each item's answer, with no more than `in_flight` of them submitted and not yet taken."""
+    pending: deque[Future[Answer]] = deque()
+
+    def oldest() -> Answer:
+        while True:
+            check()
+            with contextlib.suppress(StillRunning, TimeoutError):
+                pending[0].exception(timeout=0.1)
+                return pending.popleft().result()
+
+    try:
+        for item in items:
+            pending.append(submit(item))
+            if len(pending) >= in_flight:
+                yield oldest()
+        while pending:
+            yield oldest()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+class _Stopper(Feedback):
+    stopped = False
+
+    def is_cancelled(self) -> bool:
+        return self.stopped
+
+
+def map_on_threads(
+    work: Callable[[Item], Answer], items: Iterable[Item], feedback: Feedback, threads: int | None = None
+) -> Iterator[Answer]:
+    """`work` of each item, in order. Inside a worker thread it runs in place, so calls may nest."""
+    if hasattr(_worker, "feedback"):
+        for item in items:
+            checkpoint()
+            yield work(item)
+        return
+    threads = threads or core_count()
+    stopper = _Stopper()
+    pool = ThreadPoolExecutor(threads, initializer=lambda: setattr(_worker, "feedback", stopper))
+    with single_threaded_blas(), pool:
+        try:
+            yield from results_in_order(
+                lambda item: pool.submit(work, item), items, 2 * threads + 1, feedback.check
+            )
+        finally:
+            stopper.stopped = True

@@ -1,0 +1,93 @@
+"""Arranging sample sites: merging repeats, grouping by nearness, thinning evenly."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from .arrays import Array, diameter
+
+# Sites closer than this share of the data's extent differ only by rounding.
+SAME_SITE = 1e-9
+
+
+def canonical_order(points: Array) -> Array:
+    """An order that depends on where the points are, not on how they were listed."""
+    return np.lexsort(points.T[::-1])
+
+
+def label_sites(points: Array) -> tuple[Array, Array]:
+    """A site number for each point, and one point of each site, with sites in order of first appearance."""
+    order = canonical_order(points)
+    ordered = points[order]
+    is_new = np.r_[True, (ordered[1:] != ordered[:-1]).any(axis=1)]
+    distinct, label = ordered[is_new], np.cumsum(is_new) - 1
+    tree = cKDTree(distinct, balanced_tree=False)
+    pairs = tree.query_pairs(SAME_SITE * diameter(distinct), output_type="ndarray")
+    if len(pairs):
+        links = coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(distinct),) * 2)
+        label = connected_components(links, directed=False)[1][label]
+    site = np.empty(len(points), dtype=np.intp)
+    site[order] = label
+    first = np.unique(site, return_index=True)[1]
+    rank = np.argsort(np.argsort(first))
+    return rank[site], np.sort(first)
+
+
+def average_by_site(site: Array, values: Array) -> Array:
+    """The mean of each site's rows, column by column, passing over NaN."""
+    if values.ndim == 2:
+        means = np.empty((site.max() + 1, values.shape[1]))
+        for index, column in enumerate(values.T):
+            means[:, index] = average_by_site(site, column)
+        return means
+    known = np.isfinite(values)
+    with np.errstate(invalid="ignore"):
+        return np.bincount(site, np.where(known, values, 0.0)) / np.bincount(site, known)
+
+
+def compact_groups(points: Array, size: int) -> list[Array]:
+    """Row numbers in groups of at most `size` near neighbors, all but one of them full."""
+    groups, pending = [], [np.arange(len(points))]
+    while pending:
+        rows = pending.pop()
+        if len(rows) <= size:
+            groups.append(rows)
+            continue
+        local = points[rows]
+        half = size * max(1, round(len(rows) / size / 2))
+        order = np.argpartition(local[:, np.ptp(local, axis=0).argmax()], half)
+        pending += [rows[order[half:]], rows[order[:half]]]
+    return groups
+
+
+def cell_numbers(points: Array, side: float, shift: float = 0.0) -> tuple[Array, Array]:
+    """Which square of a lattice each point is in, and its squared distance from that square's center."""
+    position = (points - points.min(axis=0)) / side + shift
+    cell = np.floor(position).astype(np.int64)
+    number = np.ravel_multi_index(tuple(cell.T), tuple(cell.max(axis=0) + 1))
+    return number, ((position - cell - 0.5) ** 2).sum(axis=1)
+
+
+def spread_subset(points: Array, count: int) -> Array:
+    """About `count` rows spread evenly over the area, however clustered the points are."""
+    # Awkward numbers keep gridded samples off the edges and centers of the squares, where rounding decides.
+    side, shift = 0.9137 * diameter(points), 0.2371
+    for _ in range(60):
+        number, off_center = cell_numbers(points, side, shift)
+        occupied = len(np.unique(number))
+        if occupied >= 0.85 * min(count, len(points)) or side < 1e-5 * diameter(points):
+            break
+        side *= min(0.95, (occupied / count) ** (1 / max(2, points.shape[1])))
+    order = np.lexsort((off_center, number))
+    return np.sort(order[np.unique(number[order], return_index=True)[1]])
+
+
+def random_subset(points: Array, count: int, seed: int) -> Array:
+    """At most `count` rows, in their own order. The same sites are drawn however the rows are listed."""
+    if len(points) <= count:
+        return np.arange(len(points))
+    drawn = np.random.default_rng(seed).choice(len(points), count, replace=False)
+    return np.sort(canonical_order(points)[drawn])

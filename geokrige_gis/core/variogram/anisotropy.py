@@ -1,0 +1,53 @@
+"""Ranges that depend on direction, in GSLIB's convention."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import GeoKrigeError
+from ..arrays import Array
+
+
+@dataclass(frozen=True)
+class Anisotropy:
+    """Angles are in degrees: `azimuth` clockwise from north, `dip` upward, `roll` about the major axis."""
+
+    azimuth: float = 0.0
+    ratio: float = 1.0
+    dip: float = 0.0
+    roll: float = 0.0
+    vertical_ratio: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not all(math.isfinite(angle) for angle in (self.azimuth, self.dip, self.roll)):
+            raise GeoKrigeError("An angle in the model is not a finite number. Give degrees, as in azimuth=40.")
+        for ratio in (self.ratio, self.vertical_ratio):
+            if not (1e-9 <= ratio <= 1 or ratio == math.inf):
+                raise GeoKrigeError(
+                    f"A ratio of {ratio:g} is not possible: it is the minor range over the major one. "
+                    "Give a number above 0 and up to 1, or inf for a zonal structure."
+                )
+
+    @property
+    def is_isotropic(self) -> bool:
+        return self.ratio == 1 and self.vertical_ratio == 1
+
+    def matrix(self, dimensions: int) -> Array:
+        """Turns a separation into one whose length is the equivalent distance along the major axis."""
+        if dimensions == 1:
+            return np.ones((1, 1))
+        angles = [90.0 - self.azimuth, *((-self.dip, self.roll) if dimensions == 3 else (0.0, 0.0))]
+        (sa, sb, st), (ca, cb, ct) = np.sin(np.radians(angles)), np.cos(np.radians(angles))
+        rotation = np.array(
+            [
+                [cb * ca, cb * sa, -sb],
+                [st * sb * ca - ct * sa, st * sb * sa + ct * ca, st * cb],
+                [ct * sb * ca + st * sa, ct * sb * sa - st * ca, ct * cb],
+            ]
+        )
+        is_zonal = self.ratio == math.inf and self.vertical_ratio == 1
+        ranges = np.array([1.0, self.ratio, math.inf if is_zonal else self.vertical_ratio])
+        return (rotation / ranges[:, None])[:dimensions, :dimensions]
