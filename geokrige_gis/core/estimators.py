@@ -29,13 +29,18 @@ def _variable(coordinates: ArrayLike, values: ArrayLike, covariates: ArrayLike |
         raise GeoKrigeError("There are no samples. Give at least three.")
     site, first = label_sites(points)
     if len(first) < len(points):
-        Feedback().notice(f"{counted(len(points) - len(first), 'sample')} repeat a site; each site was averaged.")
+        Feedback().notice(
+            f"{counted(len(points) - len(first), 'sample')} repeat a site; each site was averaged."
+        )
     names = tuple(f"column {number}" for number in range(extra.shape[1]))
     return Variable(points[first], average_by_site(site, data), name, average_by_site(site, extra), names)
 
 
 def _targets(
-    fitted: Variable, coordinates: ArrayLike, covariates: ArrayLike | None, block: Sequence[float] | float | None
+    fitted: Variable,
+    coordinates: ArrayLike,
+    covariates: ArrayLike | None,
+    block: Sequence[float] | float | None,
 ) -> tuple[Array, Array, Array | None]:
     points = as_points(coordinates)
     extra = np.empty((len(points), 0)) if covariates is None else as_columns(covariates, "covariates")
@@ -172,4 +177,6 @@ class IndicatorKriging:
         """A row for each of `thresholds`, lowest first, and a column for each place."""
         if self._predictor is None:
             raise GeoKrigeError(_NOT_FITTED)
-        return self._predictor.predict(*_targets(self._predictor.variable, coordinates, None, None))["probability"]
+        return self._predictor.predict(*_targets(self._predictor.variable, coordinates, None, None))[
+            "probability"
+        ]

@@ -7,7 +7,7 @@ import functools
 import numpy as np
 from scipy import optimize, special
 
-from ..errors import GeoKrigeError
+from ..errors import GeoKrigeError, figure
 from .arrays import Array, is_constant, significant
 from .feedback import Feedback
 
@@ -99,7 +99,9 @@ class BoxCox(_Integrated):
         return np.exp(np.log1p(np.maximum(self.power * scores, self.least_base)) / self.power) - self.shift
 
     def describe(self) -> str:
-        return f"Box–Cox with exponent {self.exponent:g}" + (f", after adding {self.shift:g}" if self.shift else "")
+        return f"Box–Cox with exponent {self.exponent:g}" + (
+            f", after adding {self.shift:g}" if self.shift else ""
+        )
 
 
 class NormalScore(_Integrated):
@@ -150,7 +152,9 @@ class NormalScore(_Integrated):
         corner, down, across = top * self._CENTERS + left, row - top, column - left
 
         def look_up(table: Array) -> Array:
-            a, b, c, d = (table.take(corner + k, mode="clip") for k in (0, 1, self._CENTERS, self._CENTERS + 1))
+            a, b, c, d = (
+                table.take(corner + k, mode="clip") for k in (0, 1, self._CENTERS, self._CENTERS + 1)
+            )
             upper = a + across * (b - a)
             return upper + down * (c + across * (d - c) - upper)
 
@@ -161,8 +165,8 @@ class NormalScore(_Integrated):
 
     def describe(self) -> str:
         return (
-            f"normal scores; the tails are extended in a straight line, from {self.levels[0]:.4g} "
-            f"to {self.levels[-1]:.4g}"
+            f"normal scores; the tails are extended in a straight line, from {figure(self.levels[0])} "
+            f"to {figure(self.levels[-1])}"
         )
 
 

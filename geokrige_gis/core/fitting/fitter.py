@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import functools
 import math
@@ -19,12 +20,13 @@ from ..sites import canonical_order
 from ..variogram.empirical import EmpiricalVariogram, empirical_variogram
 from ..variogram.model import Model
 from ..variogram.template import Template
-from .likelihood import Likelihood
+from .likelihood import Likelihood, deviance
 from .parameters import ParameterSpace, Scales, tidied
 
 FIT_METHODS = ("reml", "ml", "wls", "cressie", "ols")
 FOUR_DIRECTIONS = (0.0, 45.0, 90.0, 135.0)
 _IMPOSSIBLE = 1e12
+_MOST_POOLED = 4000
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,22 @@ class Fitter:
         rounding = 16 * np.finfo(float).eps * np.abs(values).max() + 1e-12 * values.std()
         self.has_variation = bool(np.abs(self.residuals).max() > rounding)
         self.scales = scales_of(self.points, float(np.mean(self.residuals**2)))
-        self.likelihood = Likelihood(self.points, self.residuals, self.drift, seed)
+        self.likelihoods = [Likelihood(self.points, self.residuals, self.drift, seed)]
+
+    @staticmethod
+    def pooled(fitters: list[Fitter]) -> Fitter:
+        """For one model of several independent data sets, each with its own mean."""
+        varying = [fitter for fitter in fitters if fitter.has_variation] or fitters
+        varying = varying[:: -(-sum(fitter.count for fitter in varying) // _MOST_POOLED)]
+        pooled = copy.copy(max(varying, key=lambda fitter: len(fitter.points)))
+        pooled.method = pooled.method if pooled.uses_likelihood else "reml"
+        pooled.likelihoods = [fitter.likelihoods[0] for fitter in varying]
+        return pooled
+
+    @property
+    def count(self) -> int:
+        """Samples that the likelihood is taken over."""
+        return sum(likelihood.count for likelihood in self.likelihoods)
 
     @property
     def uses_likelihood(self) -> bool:
@@ -90,7 +107,9 @@ class Fitter:
     def empirical(self, **changes: object) -> EmpiricalVariogram:
         """Of the residuals from a least-squares trend."""
         options = dataclasses.asdict(self.lags) | changes
-        return empirical_variogram(self.points, self.residuals, seed=self.seed, feedback=self.feedback, **options)
+        return empirical_variogram(
+            self.points, self.residuals, seed=self.seed, feedback=self.feedback, **options
+        )
 
     @functools.cached_property
     def semivariogram(self) -> EmpiricalVariogram:
@@ -106,26 +125,28 @@ class Fitter:
         solve = self._by_likelihood if self.uses_likelihood else self._by_least_squares
         vector, loss, factor = solve(space, starts)
         model = tidied(space.model(vector), template, factor)
-        deviance = loss if self.uses_likelihood else self.likelihood.deviance(model)[0]
-        bic = deviance + len(template.free) * math.log(self.likelihood.count)
-        return Fit(template, model, deviance, bic, loss, dict(zip(space.slots, vector, strict=True)))
+        misfit = loss if self.uses_likelihood else deviance(self.likelihoods, model)[0]
+        bic = misfit + len(template.free) * math.log(self.count)
+        return Fit(template, model, misfit, bic, loss, dict(zip(space.slots, vector, strict=True)))
 
     def _by_likelihood(self, space: ParameterSpace, starts: list[Array]) -> tuple[Array, float, float]:
         def evaluate(vector: Array) -> tuple[float, float]:
             checkpoint()
             self.feedback.check()
-            return self.likelihood.deviance(space.model(vector), self.method == "reml", space.held is not None)
+            return deviance(
+                self.likelihoods, space.model(vector), self.method == "reml", space.held is not None
+            )
 
         losses = [evaluate(start)[0] for start in starts]
         best, level = starts[int(np.argmin(losses))], min(losses)
         if len(best) and np.isfinite(level):
             # Measured from the start and by sample, so that the stopping rule does not depend on units.
             best = optimize.minimize(
-                lambda vector: min((evaluate(vector)[0] - level) / self.likelihood.count, _IMPOSSIBLE),
+                lambda vector: min((evaluate(vector)[0] - level) / self.count, _IMPOSSIBLE),
                 best,
                 method="L-BFGS-B",
                 bounds=space.bounds,
-                options={"eps": 1e-5, "ftol": 2e-3 / self.likelihood.count, "gtol": 1e-5, "maxfun": 400},
+                options={"eps": 1e-5, "ftol": 2e-3 / self.count, "gtol": 1e-5, "maxfun": 400},
             ).x
         return best, *evaluate(best)
 
@@ -147,7 +168,9 @@ class Fitter:
             self.feedback.check()
             curve = space.model(vector).semivariance(seen.distance, azimuth=azimuth)
             level = self.scales.variance
-            return weight * (seen.gamma - curve) / (curve + 1e-9 * level if self.method == "cressie" else level)
+            return (
+                weight * (seen.gamma - curve) / (curve + 1e-9 * level if self.method == "cressie" else level)
+            )
 
         def loss(vector: Array) -> float:
             return float(np.sum(misfit(vector) ** 2))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -56,17 +58,14 @@ class Likelihood:
             level += sill * structure.family.bounded
         return between, own + level * (1 + 1e-9)
 
-    def deviance(self, model: Model, restricted: bool = True, profiled: bool = False) -> tuple[float, float]:
-        """Minus twice the log-likelihood, and the factor on all sills that it was taken at."""
+    def parts(self, model: Model, restricted: bool) -> Array:
+        """The log-determinant, the whitened sum of squares, and its degrees of freedom."""
         size = self.size
         between, own = self._correlations(model)
         matrices = self.blank.copy()
         matrices.reshape(len(matrices), -1)[:, self.below_diagonal] = between
         matrices[:, np.arange(size), np.arange(size)] = own
-        try:
-            factors = np.linalg.cholesky(matrices)
-        except np.linalg.LinAlgError:
-            return np.inf, 1.0
+        factors = np.linalg.cholesky(matrices)
         log_determinant = 2 * np.log(np.einsum("bii->bi", factors)[:, :size][self.is_response]).sum()
         white = factors[:, size:, :size].transpose(0, 2, 1)[self.is_response]
         diagonal = np.maximum(np.abs(np.linalg.qr(white, mode="r").diagonal()), 1e-100)
@@ -74,10 +73,21 @@ class Likelihood:
         if restricted:
             freedom -= self.terms
             log_determinant += 2 * np.log(diagonal[:-1]).sum()
-        squares = diagonal[-1] ** 2
-        factor = squares / freedom if profiled else 1.0
-        deviance = log_determinant + freedom * np.log(2 * np.pi * factor * self.unit) + squares / factor
-        return float(deviance), float(factor)
+        return np.array([log_determinant + freedom * np.log(self.unit), diagonal[-1] ** 2, freedom])
+
+
+def deviance(
+    likelihoods: Sequence[Likelihood], model: Model, restricted: bool = True, profiled: bool = False
+) -> tuple[float, float]:
+    """Minus twice the log-likelihood of independent data sets, and the factor on all sills it was taken at."""
+    try:
+        log_determinant, squares, freedom = np.sum(
+            [one.parts(model, restricted) for one in likelihoods], axis=0
+        )
+    except np.linalg.LinAlgError:
+        return np.inf, 1.0
+    factor = squares / freedom if profiled else 1.0
+    return float(log_determinant + freedom * np.log(2 * np.pi * factor) + squares / factor), float(factor)
 
 
 def _vecchia_blocks(points: Array, random: np.random.Generator) -> tuple[Array, Array]:

@@ -39,7 +39,9 @@ class ParameterSpace:
         self.slots = template.free
         self.held = None
         if profiled and all(term.parameters["sill"] is None for term in template.terms):
-            self.held = max(range(len(template.terms)), key=lambda i: not template.terms[i].family.is_pointwise)
+            self.held = max(
+                range(len(template.terms)), key=lambda i: not template.terms[i].family.is_pointwise
+            )
             self.slots.remove((self.held, "sill"))
 
     def _has_free_ellipse(self, index: int) -> bool:

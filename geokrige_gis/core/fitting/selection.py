@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...errors import GeoKrigeError
+from ...errors import GeoKrigeError, figure
 from ..feedback import Feedback
 from ..machine import map_on_threads
 from ..variogram.model import Model
@@ -37,16 +37,25 @@ def select_model(fitter: Fitter, wanted: str, feedback: Feedback, threads: int |
         what = "The trend fits the values exactly" if fitter.drift.shape[1] > 1 else "All values are the same"
         feedback.notice(f"{what}, so there is no variogram to fit, and the variance is zero everywhere.")
         return Selection(Model.parse("nugget(0)"), "the values do not vary")
-    count = len(fitter.points)
+    count = fitter.count
     if count <= FEW_SAMPLES and "(" not in text and "+" not in text:
         return _assumed(fitter, "exponential" if template is None else text)
     if template is None:
         templates = [Template.parse(family) for family in AUTO_FAMILIES]
     else:
         templates = [template]
-    nested = [Template.parse(f"nugget + {pair}") for pair in _NESTED if template is None and count > EXACT_UP_TO]
+    nested = [
+        Template.parse(f"nugget + {pair}")
+        for pair in _NESTED
+        if template is None and len(fitter.points) > EXACT_UP_TO
+    ]
     fits = _fit_all(fitter, [(one, None) for one in templates + nested], feedback, threads, 0.0)
-    if fitter.uses_likelihood and "(" not in text and fitter.points.shape[1] > 1 and count >= _ANISOTROPY_FROM:
+    if (
+        fitter.uses_likelihood
+        and "(" not in text
+        and fitter.points.shape[1] > 1
+        and count >= _ANISOTROPY_FROM
+    ):
         simpler = fits if not nested else sorted(fits, key=lambda fit: fit.bic)[:2]
         richer = [(fit.template.with_free_anisotropy(fitter.points.shape[1]), fit) for fit in simpler]
         fits += _fit_all(fitter, richer, feedback, threads, 0.5)
@@ -83,7 +92,9 @@ def _best(fitter: Fitter, fits: list[Fit], may_be_flat: bool) -> Selection:
 
     fits = sorted(fits, key=score)
     if not score(fits[0]) < float("inf"):
-        raise GeoKrigeError("That model cannot be fitted to these samples. Add a nugget, or use --model auto.")
+        raise GeoKrigeError(
+            "That model cannot be fitted to these samples. Add a nugget, or use --model auto."
+        )
     reason = f"fitted by {fitter.method.upper()}"
     if len(fits) > 1:
         reason += f"; the best of {len(fits)} candidates by {'BIC' if fitter.uses_likelihood else 'misfit'}"
@@ -114,7 +125,7 @@ def cautions(model: Model, extent: float) -> list[str]:
         )
     if model.range is not None and model.range > extent * 1.001:
         found.append(
-            f"The range ({model.range:,.6g}) is longer than the data are wide ({extent:,.4g}), so sill and "
+            f"The range ({figure(model.range)}) is longer than the data are wide ({figure(extent)}), so sill and "
             "range are poorly known. The map is little affected; a trend (--trend 1) may describe it better."
         )
     return found

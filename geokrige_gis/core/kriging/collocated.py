@@ -38,6 +38,9 @@ class CollocatedPredictor(Predictor):
         self.gain = np.linalg.solve(covariance, self.slope)
         self.correlations = [float(np.corrcoef(scores, column)[0, 1]) for column in seen.T]
 
+    def from_rows(self, rows: Array) -> Predictor:
+        return CollocatedPredictor(super().from_rows(rows), self.secondaries[rows], self.names)
+
     def sample_covariates(self) -> Array:
         return np.column_stack([self.primary.covariates, self.secondaries])
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import functools
-
 import numpy as np
 from scipy import special
 
@@ -21,23 +19,28 @@ class Estimate:
     def __init__(self, center: Array, variance: Array, multiplier: Array, transform: Transform) -> None:
         self._center, self._variance, self._multiplier = center, variance, multiplier
         self._transform = transform
+        self._moments: tuple[Array, Array] | None = None
 
-    @functools.cached_property
-    def _moments(self) -> tuple[Array, Array]:
-        return self._transform.moments(self._center, self._variance, self._multiplier)
+    def _mean_and_variance(self) -> tuple[Array, Array]:
+        # Not a cached_property: before Python 3.12 its lock would make all tile threads take turns.
+        if self._moments is None:
+            self._moments = self._transform.moments(self._center, self._variance, self._multiplier)
+        return self._moments
 
     @property
     def prediction(self) -> Array:
-        return self._moments[0]
+        return self._mean_and_variance()[0]
 
     @property
     def variance(self) -> Array:
-        return self._moments[1]
+        return self._mean_and_variance()[1]
 
     def quantile(self, probability: float) -> Array:
         """The value that the truth stays under with this probability."""
         if not 0 < probability < 1:
-            raise UsageError(f"A probability of {probability:g} is not between 0 and 1. Give one such as 0.95.")
+            raise UsageError(
+                f"A probability of {probability:g} is not between 0 and 1. Give one such as 0.95."
+            )
         return self._transform.backward(self._center + special.ndtri(probability) * np.sqrt(self._variance))
 
     def interval(self, level: float = 0.95) -> tuple[Array, Array]:

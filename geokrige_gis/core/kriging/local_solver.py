@@ -104,7 +104,9 @@ class _Batch:
             system[rows, :start] = 0.0
         system[:, size : size + terms] = sample_drift.swapaxes(0, 1)
         system[:, size + terms : size + sides] = known.values.swapaxes(0, 1)
-        system[:, size + sides :] = known.with_targets(covariance, targets.take(self.targets, axis=1), support)
+        system[:, size + sides :] = known.with_targets(
+            covariance, targets.take(self.targets, axis=1), support
+        )
         if self.noise is not None and cells == 1:
             system[np.arange(core), np.arange(core)] += self.noise[:core, 0]
 

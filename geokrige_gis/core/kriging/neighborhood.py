@@ -69,9 +69,7 @@ class Neighborhood:
 
     def describe(self, samples: int) -> str:
         if self.is_layered(samples):
-            return (
-                f"the nearest {_FINEST_NEIGHBORS} samples, plus ever sparser ones further out in all directions"
-            )
+            return f"the nearest {_FINEST_NEIGHBORS} samples, plus ever sparser ones further out in all directions"
         count = self.count_among(samples)
         text = f"all {samples:,} samples" if count >= samples else f"the nearest {count} samples"
         if self.sectors:

@@ -68,7 +68,9 @@ def _check_dimensions(model: Model, dimensions: int, feedback: Feedback) -> None
             )
         anisotropy = structure.anisotropy
         if dimensions < 3 and (anisotropy.dip or anisotropy.roll or anisotropy.vertical_ratio != 1):
-            raise GeoKrigeError("dip, roll and vertical_ratio need 3-D coordinates. Take them out of the model.")
+            raise GeoKrigeError(
+                "dip, roll and vertical_ratio need 3-D coordinates. Take them out of the model."
+            )
 
 
 def _level(model: Model, extent: float) -> float:

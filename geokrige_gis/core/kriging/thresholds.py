@@ -40,7 +40,9 @@ class ThresholdPredictor:
     def __init__(self, variable: Variable, thresholds: Sequence[float]) -> None:
         self.variable, self.thresholds = variable, list(thresholds)
 
-    def unordered(self, points: Array, covariates: Array, support: Array | None, lattice: Array | None) -> Array:
+    def unordered(
+        self, points: Array, covariates: Array, support: Array | None, lattice: Array | None
+    ) -> Array:
         return np.array([p.predict(points, covariates, support, lattice).prediction for p in self.predictors])
 
     def predict(
@@ -76,7 +78,9 @@ def _hermite(scores: Array) -> Iterator[Array]:
 def _step_coefficients(scores: Array) -> Array:
     """The Hermite expansion of a unit step up at each score, from degree one: a row a degree."""
     density = np.exp(-scores * scores / 2) / np.sqrt(2 * np.pi)
-    return np.array([density * h / np.sqrt(k) for k, h in zip(range(1, _POLYNOMIALS + 1), _hermite(scores), strict=False)])
+    return np.array(
+        [density * h / np.sqrt(k) for k, h in zip(range(1, _POLYNOMIALS + 1), _hermite(scores), strict=False)]
+    )
 
 
 class DisjunctivePredictor(ThresholdPredictor):
@@ -133,7 +137,9 @@ def train_thresholds(
     if not thresholds or len(set(thresholds)) < len(thresholds):
         raise UsageError("Give --threshold at least once, and no value twice.")
     if len(models) != 1 and (len(models) != len(thresholds) or kind == "disjunctive"):
-        raise UsageError("Give --model once, or for indicator and probability kriging once for each threshold.")
+        raise UsageError(
+            "Give --model once, or for indicator and probability kriging once for each threshold."
+        )
     wanted = dict(zip(thresholds, [*models] * len(thresholds), strict=False))
     thresholds = sorted(thresholds)
     for threshold in thresholds:
@@ -158,7 +164,9 @@ def train_thresholds(
     return predictor, trainings
 
 
-def _unit_sill_training(variable: Variable, method: Method, wanted: str | Model, feedback: Feedback) -> Training:
+def _unit_sill_training(
+    variable: Variable, method: Method, wanted: str | Model, feedback: Feedback
+) -> Training:
     """Normal scores have variance one, and the expansion needs a sill of exactly that."""
     method = dataclasses.replace(method, transform="normal-score")
     training = Training([variable], method, wanted, feedback)

@@ -55,7 +55,9 @@ class Training:
             )
         if len(variables) > 1:
             _check_secondaries(variables)
-        self.transform = fit_transform(method.transform, primary.values, feedback, method.shift, method.exponent)
+        self.transform = fit_transform(
+            method.transform, primary.values, feedback, method.shift, method.exponent
+        )
         self.scores = [self.transform.forward(primary.values), *(v.values for v in variables[1:])]
         self._check_mean()
 
@@ -88,7 +90,9 @@ class Training:
         found = []
         for index, (variable, scores) in enumerate(zip(self.variables, self.scores, strict=True)):
             drift, centered = self._drift(index), scores - scores.mean()
-            found.append((variable.points, centered - drift @ np.linalg.lstsq(drift, centered, rcond=None)[0]))
+            found.append(
+                (variable.points, centered - drift @ np.linalg.lstsq(drift, centered, rcond=None)[0])
+            )
         return found
 
     @functools.cached_property

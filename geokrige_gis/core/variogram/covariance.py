@@ -63,7 +63,9 @@ class Covariance:
                 part = structure.correlation(distance)
             else:
                 matrix = structure.anisotropy.matrix(len(a))
-                part = structure.correlation(np.sqrt(squared_distance(_turned(matrix, a), _turned(matrix, b))))
+                part = structure.correlation(
+                    np.sqrt(squared_distance(_turned(matrix, a), _turned(matrix, b)))
+                )
             part *= sills[variables]
             total = part if total is None else np.add(total, part, out=total)
         if total is None:

@@ -1,0 +1,1 @@
+"""The Python front. Only `functions` is light to import."""

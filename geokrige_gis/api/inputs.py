@@ -1,0 +1,105 @@
+"""Turning the arguments that name files or objects into what jobs take."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from pathlib import Path
+from typing import Any
+
+from ..core.feedback import Feedback
+from ..errors import GeoKrigeError
+from ..io.rasters import RasterFile
+from ..io.sources import Sources, existing, is_path, split_layer
+from ..jobs.model_file import ModelFile, model_or_file
+from ..spatial.table import Table
+
+_RASTER_ENDINGS = (".tif", ".tiff", ".asc", ".img", ".vrt", ".nc", ".sdat", ".grd", ".jp2")
+
+
+def _each(value: Any) -> list[Any]:
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+
+class Inputs:
+    """`values` are the arguments with each input opened. Rasters stay open until `stack` is closed."""
+
+    def __init__(self, arguments: dict[str, Any], feedback: Feedback, stack: contextlib.ExitStack) -> None:
+        self.sources, self.stack = Sources(feedback, arguments.get("encoding")), stack
+        self.values = values = dict(arguments)
+        self.points: Table | None = None
+        if values.get("points") is not None:
+            values["points"] = self.points = self.sources.table(
+                values["points"], "the samples", values.get("layer")
+            )
+        openers = {
+            "at": lambda source: self.sources.table(source, "the places", kinds=("Point", "Polygon")),
+            "test": lambda source: self.sources.table(source, "the test set"),
+            "candidates": lambda source: self.sources.table(
+                source, "the candidates", kinds=("Point", "None")
+            ),
+            "boundary": self.sources.polygons,
+            "like": self._raster,
+        }
+        values |= {
+            name: opener(values[name]) for name, opener in openers.items() if values.get(name) is not None
+        }
+        values["model"] = [self._model(model) for model in _each(values.get("model"))]
+        values["covariate"] = [self._field_or_raster(source) for source in _each(values.get("covariate"))]
+        secondary = values.get("secondary")
+        is_pair = isinstance(secondary, tuple) and len(secondary) == 2 and self._is_table(secondary[0])
+        values["secondary"] = [
+            self._secondary(source) for source in ([secondary] if is_pair else _each(secondary))
+        ]
+
+    def _model(self, model: Any) -> Any:
+        if not is_path(model):
+            return model
+        found = model_or_file(model) if isinstance(model, str) else ModelFile.read(Path(model))
+        if isinstance(found, ModelFile):
+            self.sources.paths.append(Path(model))
+        return found
+
+    def _raster(self, source: Any) -> RasterFile:
+        if is_path(source):
+            source = existing(Path(source).expanduser())
+        elif not hasattr(source, "transform") or not hasattr(source, "read"):
+            raise GeoKrigeError(
+                f"A {type(source).__name__} is not a raster. Give a path, or an open rasterio dataset."
+            )
+        self.sources.paths.append(source if isinstance(source, Path) else Path(source.name))
+        return self.stack.enter_context(contextlib.closing(RasterFile(source)))
+
+    def _is_field(self, source: Any) -> bool:
+        return isinstance(source, str) and self.points is not None and source in self.points.fields
+
+    def _is_table(self, source: Any) -> bool:
+        if not is_path(source):
+            return not hasattr(source, "read")
+        path = split_layer(source)[0]
+        return (
+            not self._is_field(source) and os.path.isfile(path) and path.suffix.lower() not in _RASTER_ENDINGS
+        )
+
+    def _field_or_raster(self, source: Any) -> Any:
+        names_file = (
+            not isinstance(source, str) or os.path.isfile(source) or source.lower().endswith(_RASTER_ENDINGS)
+        )
+        return self._raster(source) if names_file and not self._is_field(source) else source
+
+    def _secondary(self, source: Any) -> Any:
+        if isinstance(source, str) and not self._is_field(source) and not os.path.isfile(source):
+            file, _, field = source.rpartition(":")
+            # One letter before the colon is a Windows drive.
+            source = (file, field) if len(file) > 1 and Path(split_layer(file)[0]).suffix else source
+        if isinstance(source, tuple | list) and len(source) == 2:
+            return self.sources.table(source[0], "the secondary layer"), str(source[1])
+        if (
+            is_path(source)
+            and self._is_table(source)
+            and Path(source).suffix.lower() in (".csv", ".shp", ".xlsx", ".geojson")
+        ):
+            raise GeoKrigeError(
+                f'Say which field of {source} is the secondary: --secondary "{source}:FIELD".'
+            )
+        return self._field_or_raster(source)

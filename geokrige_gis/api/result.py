@@ -1,0 +1,131 @@
+"""What a Python function gives back."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.variogram.model import Model
+from ..errors import GeoKrigeError
+from ..io.frames import frame_of_features
+from ..io.rasters import RasterFile, small_cache
+from ..jobs.delivery import save
+from ..jobs.outcome import Outcome
+from ..spatial.grid import Grid, Window
+from .files import FILES, output_paths
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# These have a band for each value asked for, so they keep that axis even when there is one.
+_STACKS = ("quantile", "exceed", "probability", "realizations")
+
+
+class Result:
+    """The outcome of a command. Each of its outputs, listed in `names`, is an attribute.
+
+    A raster is an array with NaN outside the boundary: rows and columns, or bands, rows and columns. If it
+    was streamed to a file, it is read when first asked for. A layer or table is a (Geo)DataFrame.
+    """
+
+    def __init__(self, outcome: Outcome, outputs: Mapping[str, str], inputs: Sequence[Path]) -> None:
+        self._outcome, self._outputs, self._inputs = outcome, outputs, inputs
+        self._loaded: dict[str, Any] = {}
+
+    @property
+    def names(self) -> list[str]:
+        return [*self._outcome.rasters, *self._outcome.features]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self.names:
+            raise AttributeError(
+                f"This result has no {name}. Its outputs are: {', '.join(self.names) or 'none'}."
+            )
+        if name not in self._loaded:
+            features = self._outcome.features.get(name)
+            self._loaded[name] = self._raster(name) if features is None else frame_of_features(features)
+        return self._loaded[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.names]
+
+    def __repr__(self) -> str:
+        return f"<Result of {self._outcome.command}: {', '.join([*self.names, 'summary'])}>"
+
+    def _raster(self, name: str) -> Array:
+        surface = self._outcome.rasters[name]
+        bands, window = surface.values, Window(0, 0, *surface.spec.grid.shape)
+        if bands is None:
+            with contextlib.closing(RasterFile(self._outcome.paths[name])) as file:
+                bands = np.array([file.read(window, band + 1) for band in range(len(surface.spec.bands))])
+        is_stack = name in _STACKS or "groups" in self._outcome.facts or self._outcome.command == "components"
+        return bands if is_stack else bands[0]
+
+    @property
+    def bands(self) -> dict[str, tuple[str, ...]]:
+        """The names of each raster's bands."""
+        return {name: surface.spec.bands for name, surface in self._outcome.rasters.items()}
+
+    @property
+    def grid(self) -> Grid:
+        if self._outcome.grid is None:
+            raise AttributeError("grid")
+        return self._outcome.grid
+
+    @property
+    def model(self) -> Model | None:
+        """The variogram model, if there is just one."""
+        text = self._outcome.facts.get("model")
+        return self._outcome.details.get("model") or (Model.parse(text) if text else None)
+
+    @property
+    def notices(self) -> list[str]:
+        return list(self._outcome.feedback.notices)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Every number in the report, as `--json` prints them. Runs the cross-validation if it has not run."""
+        self._outcome.complete()
+        return self._outcome.summary()
+
+    def save(self, path: str | os.PathLike[str], *, report: bool = True) -> dict[str, Path]:
+        """Writes what the command would with `-o path`, and gives each output's path."""
+        with small_cache():
+            save(self._outcome, output_paths(path, self._outputs, report), self._inputs, FILES)
+        return dict(self._outcome.paths)
+
+    def plot(self) -> Figure:
+        """The main figure, made through pyplot: it shows in a notebook, or with `pyplot.show()`."""
+        from matplotlib import pyplot
+
+        from ..report import main_figure
+
+        return main_figure(self._outcome, pyplot.figure)
+
+    def to_xarray(self) -> Any:
+        """The rasters as an xarray Dataset, with the CRS where rioxarray looks for it."""
+        try:
+            import xarray
+        except ImportError:
+            raise GeoKrigeError("to_xarray needs the xarray package. Install it.") from None
+        if self._outcome.grid is None:
+            raise GeoKrigeError("This result has no grid, so it cannot be an xarray Dataset.")
+        grid = self.grid
+        coordinates: dict[str, Any] = {"y": grid.y, "x": grid.x}
+        variables, mapping = {}, {} if grid.crs is None else {"grid_mapping": "spatial_ref"}
+        for name, bands in self.bands.items():
+            values, axis = getattr(self, name), f"{name}_band" if name in _STACKS else "band"
+            variables[name] = ((axis, "y", "x")[-values.ndim :], values, mapping)
+            coordinates |= {axis: list(bands)} if values.ndim == 3 and axis not in coordinates else {}
+        if grid.crs is not None:
+            place = {"crs_wkt": grid.crs.to_wkt(), "GeoTransform": " ".join(map(str, grid.geotransform))}
+            coordinates["spatial_ref"] = ((), 0, place)
+        return xarray.Dataset(variables, coordinates, {"model": str(self.model)} if self.model else {})

@@ -1,0 +1,39 @@
+"""Running a command from its arguments, for Python and for the shell."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+from pathlib import Path
+from typing import Any
+
+from ..core.feedback import Aside, Feedback
+from ..errors import UsageError
+from ..io.rasters import small_cache
+from ..jobs.delivery import deliver
+from ..jobs.options import build
+from ..jobs.outcome import Context
+from .cluster import executor_for
+from .files import FILES, output_paths
+from .inputs import Inputs
+from .result import Result
+
+
+def execute(command: str, arguments: dict[str, Any], feedback: Feedback | None = None) -> Result:
+    feedback = feedback or (Aside() if arguments.get("quiet") else Feedback())
+    job: Any = importlib.import_module(f"..jobs.{command}", __package__)
+    output, table = arguments.get("output"), arguments.get("table")
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(small_cache())
+        inputs = Inputs(arguments, feedback, stack)
+        options = build(job.Options, inputs.values)
+        outputs = job.outputs(options)
+        if arguments.get("at") is not None and (arguments.get("scheduler") or arguments.get("executor")):
+            raise UsageError("A cluster computes the tiles of a grid, and --at makes none. Drop one.")
+        paths = output_paths(output, outputs, arguments.get("report", True), table and Path(table))
+        executor = stack.enter_context(executor_for(arguments.get("scheduler"), arguments.get("executor")))
+        if paths:
+            outcome = deliver(job, options, paths, inputs.sources.paths, FILES, feedback, executor)
+        else:
+            outcome = job.run(options, Context(feedback, None, executor))
+    return Result(outcome, outputs, inputs.sources.paths)

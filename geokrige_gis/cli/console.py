@@ -1,0 +1,82 @@
+"""Running a command in a terminal: progress and notices on standard error, the summary on standard output."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from typing import Any
+
+import click
+from tqdm import tqdm
+
+from ..api.running import execute
+from ..core.feedback import Feedback
+
+
+class _Console(Feedback):
+    def __init__(self, quiet: bool) -> None:
+        super().__init__()
+        self.quiet, self.stage = quiet, ""
+        self.bar: Any = None
+
+    def show_notice(self, text: str) -> None:
+        if not self.quiet:
+            tqdm.write(f"Notice: {text}", file=sys.stderr)
+
+    def show_progress(self, stage: str, fraction: float) -> None:
+        if stage != self.stage:
+            self.clear()
+            form = "{desc} {bar:30} {percentage:3.0f}% {remaining} left"
+            self.stage = stage
+            self.bar = tqdm(desc=stage, total=1.0, bar_format=form, leave=False, disable=self.quiet or None)
+        self.bar.update(fraction - self.bar.n)
+
+    def clear(self) -> None:
+        if self.bar is not None:
+            self.bar.close()
+
+
+def run_command(command: str, arguments: dict[str, Any]) -> None:
+    console = _Console(arguments["quiet"])
+    try:
+        result = execute(command, arguments, console)
+        summary = result.summary if arguments["report"] else result._outcome.summary()
+    finally:
+        console.clear()
+    if arguments["json"]:
+        click.echo(json.dumps(summary))
+    elif not arguments["quiet"]:
+        click.echo("\n".join(_lines(summary)))
+
+
+def _nearby(path: str) -> str:
+    return path.removeprefix(os.getcwd() + os.sep)
+
+
+def _lines(summary: dict[str, Any]) -> list[str]:
+    rows = dict(summary["choices"])
+    if "samples" in summary:
+        rows = {
+            "Samples": f"{summary['samples']:,}" + (f" of {summary['field']}" if "field" in summary else "")
+        } | rows
+    if "prediction_range" in summary and None not in summary["prediction_range"]:
+        rows["Predictions"] = "{:.6g} to {:.6g}".format(*summary["prediction_range"])
+    for rank, model in enumerate(
+        summary["models"] if "scheme" in summary and len(summary["models"]) > 1 else (), 1
+    ):
+        rows[f"Rank {rank}"] = f"RMSE {model['rmse']:.5g}: {model['name']}"
+    for name, field in summary["fields"].items() if summary["command"] == "explore" else ():
+        figures = field["statistics"]
+        rows[name] = (
+            "{count:,} values from {minimum:.6g} to {maximum:.6g}; mean {mean:.6g}, median {median:.6g}".format(
+                **figures
+            )
+        )
+    if summary["outputs"]:
+        rows["Wrote"] = ", ".join(map(_nearby, summary["outputs"].values()))
+    width = max(map(len, rows)) + 2
+    return [f"{label + ':':<{width}}{text}" for label, text in rows.items()] + [
+        "",
+        *summary.get("verdict", ()),
+    ] * ("verdict" in summary)

@@ -1,0 +1,1 @@
+"""Gaussian random fields, unconditional and conditioned on samples."""

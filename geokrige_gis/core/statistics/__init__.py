@@ -1,0 +1,1 @@
+"""Descriptions and tests of samples and of prediction errors. Results are plain dictionaries."""

@@ -1,0 +1,111 @@
+"""From rows of cells, as in a text file or a sheet, to a table: finding the header, and passing over the rest."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core.feedback import Feedback
+from ..errors import GeoKrigeError, counted
+from ..spatial.coordinates import names_coordinates
+from ..spatial.numbers import MISSING, tidy
+from ..spatial.table import Table
+
+Row = tuple[int, Sequence[Any]]
+
+HEAD = 100
+_NUMERIC = re.compile(r"[<>nsewo]? ?[-+]?[.,]?[0-9][-+0-9.,e °ºnsewo'\"′″:]*")
+
+
+def _texts(cells: Sequence[Any]) -> list[str]:
+    return ["" if cell is None else " ".join(str(cell).replace("\ufeff", "").split()) for cell in cells]
+
+
+def _is_blank(cells: Sequence[Any]) -> bool:
+    return not any(cell is not None and str(cell).strip() for cell in cells)
+
+
+def _numbers_in(cells: Sequence[Any]) -> int:
+    return sum(bool(_NUMERIC.fullmatch(tidy(cell))) for cell in cells)
+
+
+def find_header(head: Sequence[Row]) -> tuple[int, bool] | None:
+    """Its position, and whether it names coordinates. Failing those, it is the fullest row before the data."""
+    for position, (_, cells) in enumerate(head):
+        if len(cells) < 2000 and names_coordinates(_texts(cells)):
+            return position, True
+    filled = [sum(map(bool, _texts(cells))) for _, cells in head]
+    is_data = (
+        _numbers_in(cells) >= 2 and count * 2 >= max(filled)
+        for (_, cells), count in zip(head, filled, strict=True)
+    )
+    first_data = next((position for position, found in enumerate(is_data) if found), len(head))
+    if not first_data or max(filled[:first_data]) < 2:
+        return None
+    return max(range(first_data), key=lambda position: (filled[position], position)), False
+
+
+def table_of(rows: Iterable[Row], name: str, delimiter: str | None, feedback: Feedback) -> Table:
+    """Each row comes with its line number."""
+    rest = iter(rows)
+    head = list(itertools.islice((row for row in rest if not _is_blank(row[1])), HEAD))
+    found = find_header(head) if head else None
+    if found is None:
+        raise GeoKrigeError(
+            f"{name} {'has no header row' if head else 'is empty'}. It needs a row of column names, such as "
+            "x,y,value, and then a row for each place."
+        )
+    header, body = head[found[0]][1], head[found[0] + 1 :]
+    fields = _texts(header)
+    if fields[0].startswith("#"):
+        fields[0] = fields[0].lstrip("# ")
+    if (
+        len(body) > 1
+        and not _numbers_in(body[0][1])
+        and sum(tidy(cell) not in MISSING for cell in body[0][1]) > 1
+    ):
+        feedback.notice(
+            f"Line {body.pop(0)[0]} of {name} has no numbers, and is taken as part of the header."
+        )
+    width, lines, flat, short = len(fields), [], [], []
+    for line, cells in itertools.chain(body, rest):
+        first = cells[0] if cells else None
+        is_plain = len(cells) == width and first and isinstance(first, str) and first[0] not in "# \t"
+        if not is_plain:
+            if _is_blank(cells) or (str(first).lstrip().startswith("#") and _numbers_in(cells[1:]) < 2):
+                continue
+            if not _is_blank(cells[width:]):
+                raise GeoKrigeError(
+                    f"Line {line} of {name} has {len(cells)} cells, but its header has {width}. Put quotes "
+                    "around any cell that holds the separator, such as a decimal comma."
+                )
+            short += [line] * (len(cells) < width and delimiter is not None)
+            cells = [*cells[:width], *[None] * (width - len(cells))]
+        # A header may come again where files were joined.
+        if first != header[0] or cells != header:
+            lines.append(line)
+            flat.extend(cells)
+    if short:
+        feedback.notice(
+            f"{counted(len(short), 'line')} of {name} (first: {short[0]}) end early, and the last cells are taken "
+            "as empty. Check that no cell is missing from the middle."
+        )
+    grid = np.array(flat, dtype=object).reshape(len(lines), width)
+    columns = [n for n, field in enumerate(fields) if field or not _is_blank(grid[:, n].tolist())]
+    names = [fields[n] or f"column {n + 1}" for n in columns]
+    grid = grid[:, columns]
+    return Table(
+        name,
+        tuple(names),
+        lambda field: grid[:, names.index(field)],
+        len(lines),
+        None,
+        None,
+        np.array(lines),
+        delimiter,
+        grid,
+    )

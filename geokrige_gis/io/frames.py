@@ -1,0 +1,144 @@
+"""GeoDataFrames, DataFrames and shapely geometries, to tables and polygons and back."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..core.arrays import Array
+from ..errors import GeoKrigeError
+from ..spatial.features import Features
+from ..spatial.numbers import Reading, read_numbers
+from ..spatial.polygons import Polygons
+from ..spatial.table import Geometry, Table
+
+_POINT, _LINE, _RING, _POLYGON = 0, 1, 2, 3
+
+
+def as_frame(source: Any) -> pd.DataFrame:
+    if isinstance(source, pd.DataFrame):
+        return source
+    if isinstance(source, gpd.GeoSeries):
+        return gpd.GeoDataFrame(geometry=source)
+    shapes = source if isinstance(source, list | tuple | np.ndarray) else [source]
+    if all(isinstance(shape, shapely.Geometry) for shape in shapes):
+        return gpd.GeoDataFrame(geometry=list(shapes))
+    if hasattr(source, "schema") and hasattr(source, "crs_wkt"):
+        if source.closed:
+            raise GeoKrigeError("The fiona collection is closed. Pass it while it is open, or pass its path.")
+        return gpd.GeoDataFrame.from_features(source, crs=source.crs_wkt or None)
+    raise GeoKrigeError(
+        f"A {type(source).__name__} cannot be read as a layer. Give a path, a GeoDataFrame, a DataFrame, "
+        "shapely geometries or an open fiona collection."
+    )
+
+
+def _geometry_name(frame: pd.DataFrame) -> Any:
+    return frame.active_geometry_name if isinstance(frame, gpd.GeoDataFrame) else None
+
+
+def _single_parts(shapes: Array) -> tuple[Array, Array]:
+    """Collections taken apart, without empty parts, and the row of each."""
+    rows = np.flatnonzero(shapely.is_geometry(shapes) & ~shapely.is_empty(shapes))
+    shapes = shapes[rows]
+    while (shapely.get_type_id(shapes) > _POLYGON).any():
+        shapes, index = shapely.get_parts(shapes, return_index=True)
+        kept = ~shapely.is_empty(shapes)
+        shapes, rows = shapes[kept], rows[index[kept]]
+    return shapes, rows
+
+
+def _rings(polygon: Any) -> list[Array]:
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
+
+
+def table_of_frame(frame: pd.DataFrame, name: str) -> Table:
+    active = _geometry_name(frame)
+    positions = [
+        position for position, label in enumerate(frame.columns) if active is None or label != active
+    ]
+    fields = tuple(str(frame.columns[position]) for position in positions)
+
+    def column(field: str) -> Array:
+        series = frame.iloc[:, positions[fields.index(field)]]
+        if series.dtype.kind in "iub" and not series.hasnans:
+            return series.to_numpy(dtype=np.int64)
+        if series.dtype.kind in "fiub":
+            return series.to_numpy(dtype=float, na_value=np.nan)
+        return np.where(series.isna().to_numpy(), None, series.astype(object).to_numpy())
+
+    if active is None:
+        return Table(name, fields, column, len(frame), native=frame)
+    shapes, rows = _single_parts(frame.geometry.to_numpy())
+    kind = shapely.get_type_id(shapes)
+    parts: dict[int, list[list[Array]]] = {}
+    for row, polygon in zip(rows[kind == _POLYGON], shapes[kind == _POLYGON], strict=True):
+        parts.setdefault(int(row), []).append(_rings(polygon))
+    geometry = Geometry(
+        shapely.get_coordinates(shapes[kind == _POINT]),
+        rows[kind == _POINT],
+        {row: polygons for row, rings in parts.items() if (polygons := Polygons.of(rings, name=name))},
+        tuple(rows[(kind == _LINE) | (kind == _RING)].tolist()),
+    )
+    return Table(name, fields, column, len(frame), geometry, frame.crs, native=frame)
+
+
+def polygons_of_frame(frame: pd.DataFrame, name: str) -> Polygons:
+    parts = []
+    if _geometry_name(frame) is not None:
+        shapes, _ = _single_parts(frame.geometry.to_numpy())
+        parts = [_rings(polygon) for polygon in shapes[shapely.get_type_id(shapes) == _POLYGON]]
+    return Polygons.boundary(parts, getattr(frame, "crs", None) if parts else None, name)
+
+
+def _typed(table: Table, cells: Array) -> Any:
+    """Numbers, if nothing is lost by that: not a code such as 007, nor a word such as NA."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    if not any(re.match(r"\s*(0[0-9]|\+|[0-9]{16})", text) for text in texts):
+        try:
+            numbers = read_numbers(cells, Reading(usual_mark=table.usual_mark), str)
+        except GeoKrigeError:
+            numbers = None
+        if numbers and not (numbers.missing_words or numbers.censored):
+            known = numbers.values[np.isfinite(numbers.values)]
+            is_whole = (
+                (known % 1 == 0).all() and (np.abs(known) < 2**53).all() and not any("." in t for t in texts)
+            )
+            if is_whole and len(known) == len(cells):
+                return numbers.values.astype(np.int64)
+            return pd.array(numbers.values, dtype="Int64") if is_whole and len(known) else numbers.values
+    return (
+        pd.Series(cells).infer_objects()
+        if not texts
+        else [None if cell is None else str(cell) for cell in cells]
+    )
+
+
+def _source_frame(table: Table) -> pd.DataFrame:
+    if isinstance(table.native, pd.DataFrame):
+        return table.native
+    return pd.DataFrame({position: _typed(table, cells) for position, cells in enumerate(table.native.T)})
+
+
+def frame_of_features(features: Features) -> pd.DataFrame:
+    """A GeoDataFrame, unless there is no geometry. The source's index and columns are kept."""
+    frame, shapes, name = pd.DataFrame(features.columns), None, "geometry"
+    if features.source is not None:
+        source = _source_frame(features.source).iloc[features.rows]
+        if (active := _geometry_name(source)) is not None:
+            shapes, name, source = source.geometry.to_numpy(), active, source.drop(columns=active)
+        frame = pd.DataFrame(source).set_axis(features.kept_names(), axis=1).assign(**features.columns)
+    if features.points is not None:
+        shapes = np.where(np.isfinite(features.points).all(axis=1), shapely.points(features.points), None)
+    elif features.lines is not None:
+        shapes = [shapely.linestrings(line) for line in features.lines]
+    if shapes is None:
+        return frame
+    frame = frame.rename(columns={name: f"old_{name}"})
+    frame[name] = gpd.array.from_shapely(shapes)
+    return gpd.GeoDataFrame(frame, geometry=name, crs=features.crs)

@@ -1,0 +1,53 @@
+"""Choosing among the layers or sheets of one file."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..core.feedback import Feedback
+from ..errors import GeoKrigeError, listed
+from ..spatial.table import plain_name
+
+LAYER_MARK = "|layername="
+
+
+def choose_layer(
+    path: Path, names: Sequence[str], likely: Sequence[str], wanted: str | None, feedback: Feedback
+) -> str:
+    """`likely` are those that could be what is sought. One is taken unasked only if it is the only one."""
+    if wanted is not None:
+        found = [name for name in names if name == wanted] or [
+            n for n in names if plain_name(n) == plain_name(wanted)
+        ]
+        if not found:
+            raise GeoKrigeError(f'{path.name} has no layer "{wanted}". Its layers: {listed(names)}.')
+        return found[0]
+    if not names:
+        raise GeoKrigeError(f"{path.name} has no layers. Check the file.")
+    if len(names) == 1:
+        return names[0]
+    if len(likely) != 1:
+        raise GeoKrigeError(
+            f"{path.name} has several layers: {listed(names)}. Choose the samples' with --layer, "
+            f'or any input\'s as "{path.name}{LAYER_MARK}{(likely or names)[0]}".'
+        )
+    feedback.notice(
+        f'Of the {len(names)} layers in {path.name}, "{likely[0]}" was used, as the only one that fits.'
+    )
+    return likely[0]
+
+
+def layer_kinds(path: Path) -> dict[str, str]:
+    """Each layer's geometry type."""
+    try:
+        import fiona
+    except ImportError:
+        import pyogrio
+
+        return {str(name): str(kind) for name, kind in pyogrio.list_layers(path)}
+    kinds = {}
+    for name in fiona.listlayers(path):
+        with fiona.open(path, layer=name) as layer:
+            kinds[name] = str(layer.schema["geometry"])
+    return kinds

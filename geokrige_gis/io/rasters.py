@@ -1,0 +1,121 @@
+"""Rasters through rasterio."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio._err import CPLE_BaseError
+from rasterio.enums import Resampling
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from ..core.arrays import Array
+from ..errors import GeoKrigeError
+from ..spatial.grid import Window
+from ..spatial.protocols import RasterSpec
+
+logging.getLogger("rasterio").addHandler(logging.NullHandler())
+_FAILURES = (RasterioError, CPLE_BaseError)
+
+
+def small_cache() -> Any:
+    """GDAL would otherwise hold tiles up to 5% of the machine's memory."""
+    return rasterio.Env(GDAL_CACHEMAX=48 << 20, COMPRESS_OVERVIEW="DEFLATE")
+
+
+def _window(window: Window) -> Any:
+    return rasterio.windows.Window(window.column, window.row, window.width, window.height)
+
+
+@contextlib.contextmanager
+def _any_transform() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        yield
+
+
+class RasterFile:
+    """A path, or an open rasterio dataset, which is left open."""
+
+    def __init__(self, source: Any) -> None:
+        self.is_own = isinstance(source, Path)
+        try:
+            with _any_transform():
+                self.dataset = dataset = rasterio.open(source) if self.is_own else source
+        except _FAILURES:
+            raise GeoKrigeError(
+                f"{source.name} cannot be read as a raster. Give a GeoTIFF, or check the file."
+            ) from None
+        self.name, self.width, self.height = Path(dataset.name).name, dataset.width, dataset.height
+        self.crs = dataset.crs.to_wkt() if dataset.crs else None
+        self.geotransform: tuple[float, ...] = dataset.transform.to_gdal()
+        if not dataset.count or (dataset.transform.is_identity and self.crs is None):
+            self.close()
+            raise GeoKrigeError(
+                f"{self.name} is not a georeferenced grid. Export it from a GIS as a GeoTIFF."
+            )
+
+    def read(self, window: Window, band: int = 1) -> Array:
+        try:
+            cells = self.dataset.read(band, window=_window(window), masked=True, out_dtype="float64").filled(
+                np.nan
+            )
+        except _FAILURES:
+            raise GeoKrigeError(f"{self.name} is damaged or cut short. Copy or export it again.") from None
+        scale, offset = self.dataset.scales[band - 1], self.dataset.offsets[band - 1]
+        return cells if (scale, offset) == (1, 0) else cells * scale + offset
+
+    def close(self) -> None:
+        if self.is_own:
+            self.dataset.close()
+
+
+@contextlib.contextmanager
+def _as_os_error() -> Iterator[None]:
+    try:
+        yield
+    except _FAILURES as error:
+        raise OSError("a write failed") from error
+
+
+class GeoTiffWriter:
+    def __init__(self, path: Path, spec: RasterSpec) -> None:
+        self.spec, grid = spec, spec.grid
+        with _as_os_error(), _any_transform():
+            self.dataset = rasterio.open(
+                path,
+                "w",
+                driver="GTiff",
+                width=grid.width,
+                height=grid.height,
+                count=len(spec.bands),
+                dtype="float32",
+                nodata=np.nan,
+                crs=grid.crs and grid.crs.to_wkt(),
+                transform=grid.transform,
+                **{name.lower(): value for name, value in spec.creation_options.items()},
+            )
+            self.dataset.update_tags(**spec.tags)
+            self.dataset.descriptions = spec.bands
+
+    def write(self, window: Window, bands: Array) -> None:
+        with _as_os_error():
+            self.dataset.write(bands, window=_window(window))
+
+    def finish(self, band_tags: list[dict[str, str]]) -> None:
+        with _as_os_error():
+            for band, tags in enumerate(band_tags, 1):
+                self.dataset.update_tags(band, **tags)
+            if self.spec.overviews:
+                self.dataset.build_overviews(self.spec.overviews, Resampling.nearest)
+            self.dataset.close()
+
+    def close(self) -> None:
+        with contextlib.suppress(*_FAILURES):
+            self.dataset.close()

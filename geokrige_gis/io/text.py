@@ -1,0 +1,107 @@
+"""Delimited text, however it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..core.feedback import Feedback
+from ..errors import GeoKrigeError, UsageError
+from ..spatial.table import Table
+from .cells import HEAD, Row, find_header, table_of
+
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_encoding(encoding: str) -> None:
+    try:
+        b"a\0\0\0".decode(encoding, "replace")
+    except (LookupError, ValueError):
+        raise UsageError(f'--encoding "{encoding}" is not known. Give one such as utf-8 or cp1252.') from None
+
+
+def decode(data: bytes, name: str, encoding: str | None, feedback: Feedback) -> str:
+    encoding = next((found for mark, found in _MARKS if data.startswith(mark)), encoding)
+    start = data[:4000]
+    if encoding is None and start.count(0) > len(start) / 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeError:
+        if encoding:
+            raise GeoKrigeError(
+                f"{name} is not valid {encoding} text. Save it again as UTF-8, or set --encoding."
+            ) from None
+        feedback.notice(
+            f"{name} is not UTF-8, and was read as Windows-1252. If accents look wrong, set --encoding."
+        )
+        text = data.decode("cp1252", errors="replace")
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise GeoKrigeError(f"{name} is not a text table. Check that its name has the right ending.")
+    return text
+
+
+def read_text(path: Path, encoding: str | None, feedback: Feedback) -> Table:
+    return parse_text(decode(path.read_bytes(), path.name, encoding, feedback), path.name, feedback)
+
+
+def parse_text(text: str, name: str, feedback: Feedback) -> Table:
+    declared = re.match(r'"?sep=([^\r\n"])"?(?=[\r\n])', text)
+    if declared:
+        delimiter, text = declared.group(1), text[declared.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda candidate: _fitness(text[:200_000], candidate, name))
+    return table_of(_rows(text, delimiter, name), name, delimiter, feedback)
+
+
+def _rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
+    lines: Iterator[str] = io.StringIO(text, newline=None)
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    try:
+        for cells in reader:
+            # A quote that is never closed would swallow the rows after it without a word.
+            if reader.line_num > line + 1 and _swallows_rows(cells, delimiter):
+                raise csv.Error
+            yield line + 1, cells
+            line = reader.line_num
+    except csv.Error:
+        raise GeoKrigeError(
+            f"Line {line + 1} of {name} opens a quote that is not closed. Close or remove it."
+        ) from None
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    inner = (line for cell in cells for line in cell.split("\n")[1:])
+    return any(
+        sum(bool(re.fullmatch(r" ?-?[0-9][0-9.,]* ?", part)) for part in line.split(delimiter)) >= 2
+        for line in inner
+    )
+
+
+def _fitness(text: str, delimiter: str, name: str) -> tuple[bool, bool, float]:
+    """Whether it gives a header, one with coordinates, and the share of rows as wide as that header."""
+    head: list[Row] = []
+    try:
+        head.extend(itertools.islice((row for row in _rows(text, delimiter, name) if any(row[1])), HEAD))
+    except GeoKrigeError:
+        pass
+    found = find_header(head) if head else None
+    if found is None:
+        return False, False, 0.0
+    widths = [len(cells) for _, cells in head[found[0] :]]
+    return True, found[1], widths.count(widths[0]) / len(widths) * (0.9 if delimiter == " " else 1.0)

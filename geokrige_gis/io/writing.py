@@ -1,0 +1,144 @@
+"""Writing features as a table or in any vector format."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+
+from ..core.feedback import Feedback
+from ..errors import GeoKrigeError, UsageError, listed
+from ..spatial.coordinates import names_coordinates
+from ..spatial.features import Features
+from .frames import frame_of_features
+from .layers import layer_kinds
+
+_TABLES = {".csv": ",", ".txt": ",", ".tsv": "\t", ".xlsx": ""}
+_DRIVERS = {".json": "GeoJSON", ".kml": "KML"}
+_IN_DEGREES = (".gpx", ".kml")
+# What a spreadsheet would run, rather than show. A signed number or angle is left as it is.
+_FORMULA = re.compile(r"\s*(?:[=@]|[-+](?![0-9 .,°º'\"′″]*(?:[eE][-+]?[0-9]+)?$))|[\t\r]")
+
+
+def _driver(path: Path) -> str:
+    try:
+        return _DRIVERS.get(path.suffix.lower()) or str(pyogrio.detect_write_driver(str(path)))
+    except ValueError:
+        raise UsageError(
+            f"{path.name} is not a known format for a layer or table. End the name in .csv, .xlsx, .gpkg, .shp, "
+            ".geojson or .gpx."
+        ) from None
+
+
+def check_writable_format(path: Path) -> None:
+    """Before anything is computed."""
+    if path.suffix.lower() not in _TABLES and _driver(path) == "GPKG" and path.is_file():
+        try:
+            others = [name for name in layer_kinds(path) if name not in (path.stem, "layer_styles")]
+        except Exception:  # Not a GeoPackage after all, so there is no layer to lose.
+            return
+        if others:
+            raise GeoKrigeError(
+                f"{path.name} holds other layers ({listed(others)}), which would be lost. Choose another name."
+            )
+
+
+def write_features(path: Path, features: Features, feedback: Feedback) -> None:
+    frame, ending = frame_of_features(features), path.suffix.lower()
+    if ending == ".xlsx":
+        _write_sheet(path, _flat(frame, features))
+    elif ending in _TABLES:
+        flat = _flat(frame, features).rename(columns=_as_text)
+        flat = flat.apply(lambda column: column.map(_as_text) if column.dtype.kind == "O" else column)
+        # Excel reads a file with accents rightly only if it starts with the mark.
+        text = flat.to_csv(index=False, sep=_TABLES[ending], lineterminator="\n")
+        path.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", errors="replace")
+    else:
+        _write_layer(path, frame, features, feedback)
+
+
+def _as_text(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def _flat(frame: pd.DataFrame, features: Features) -> pd.DataFrame:
+    """Without a geometry column: points become x and y, unless the table has its own, and others WKT."""
+    if not isinstance(frame, gpd.GeoDataFrame):
+        return frame
+    shapes, flat = frame.geometry, pd.DataFrame(frame.drop(columns=frame.geometry.name))
+    source = features.source
+    if not set(shapes.geom_type.dropna()) <= {"Point"}:
+        return flat.assign(wkt=shapes.to_wkt().to_numpy())
+    if source is not None and (source.geometry is None or names_coordinates(source.fields)):
+        return flat
+    names = ("lon", "lat") if frame.crs is not None and frame.crs.is_geographic else ("x", "y")
+    for position, (name, values) in enumerate(zip(names, (shapes.x, shapes.y), strict=True)):
+        flat.insert(position, f"point_{name}" if name in flat else name, values.to_numpy())
+    return flat
+
+
+def _write_sheet(path: Path, frame: pd.DataFrame) -> None:
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if len(frame) >= 1 << 20:
+        raise GeoKrigeError(f"{len(frame):,} rows do not fit in an Excel sheet. Write .csv or .gpkg instead.")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, int | float) or (
+            hasattr(value, "year") and getattr(value, "tzinfo", None) is None
+        ):
+            return value
+        text = WriteOnlyCell(sheet, None if value is None else ILLEGAL_CHARACTERS_RE.sub("", str(value)))
+        text.data_type = "n" if value is None else "s"
+        return text
+
+    for row in [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]:
+        sheet.append([cell(value) for value in row])
+    book.save(path)
+
+
+def _write_layer(path: Path, frame: pd.DataFrame, features: Features, feedback: Feedback) -> None:
+    driver, ending = _driver(path), path.suffix.lower()
+    options: dict[str, Any] = {"geometry_type": "LineString"} if features.lines is not None else {}
+    if ending in _IN_DEGREES:
+        if features.crs is None:
+            raise GeoKrigeError(
+                f"{ending} files are in longitude and latitude, and these places have no CRS. Set --input-crs."
+            )
+        frame = frame.to_crs("EPSG:4326")
+        options |= {"GPX_USE_EXTENSIONS": "YES"} if ending == ".gpx" else {}
+    if driver == "GPKG":
+        # Version 1.2 opens in QGIS 3.22 without a warning, and "fid" would be taken for the row's key.
+        options |= {"VERSION": "1.2"} | ({"FID": "row_id"} if "fid" in map(str.lower, frame.columns) else {})
+    elif driver == "FlatGeobuf":
+        options["SPATIAL_INDEX"] = "NO"  # The index would put the rows in another order.
+    elif ending == ".shp" and (long := [name for name in frame.columns if len(name.encode()) > 10]):
+        feedback.notice(
+            f"A shapefile cuts field names to 10 letters ({listed(long, 4)}). A .gpkg file keeps them."
+        )
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            pyogrio.write_dataframe(frame.reset_index(drop=True), path, driver=driver, **options)
+            written = (
+                pyogrio.read_info(path, force_feature_count=True, layer=0)["features"]
+                if ending != ".gpx"
+                else len(frame)
+            )
+    except (RuntimeError, ValueError, NotImplementedError) as error:
+        raise GeoKrigeError(
+            f"{path.name} could not be written ({str(error).splitlines()[0][:200]}). Check that the disk has room, or try .gpkg or .csv."
+        ) from None
+    if written != len(frame):
+        raise GeoKrigeError(
+            f"{path.name} took only {written:,} of {len(frame):,} rows. Check that the disk has room, or use .gpkg."
+        )

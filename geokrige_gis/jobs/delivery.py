@@ -1,0 +1,147 @@
+"""Running a job and writing its outputs, the same way for every front."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.feedback import Feedback
+from ..errors import GeoKrigeError, UsageError
+from ..spatial.features import Features
+from ..spatial.grid import tiles
+from ..spatial.protocols import Raster, RasterSpec, RasterWriter
+from .outcome import Context, Job, Outcome
+from .staging import is_same_file, staged, write_failure
+from .surface import Surface, single_precision
+
+_ENDINGS = {".tif": (".tif", ".tiff"), ".json": (".json",), ".html": (".html", ".htm")}
+
+
+@dataclass(frozen=True)
+class Files:
+    """How a front reads and writes. Without `write_features`, it takes those from the outcome itself."""
+
+    create_raster: Callable[[Path, RasterSpec], RasterWriter]
+    open_raster: Callable[[Path], Raster]
+    render_report: Callable[[Outcome], str]
+    write_features: Callable[[Path, Features, Feedback], None] | None = None
+
+
+def paths_beside(main: Path, outputs: Mapping[str, str]) -> dict[str, Path]:
+    """The main output at `main`, and the others named after it."""
+    (first, usual), *others = outputs.items()
+    if not main.name:
+        raise UsageError(f"The output needs a file name, such as result{usual}.")
+    if not main.suffix and not main.is_dir():
+        main = main.with_suffix(usual)
+    if main.suffix and main.suffix.lower() not in _ENDINGS.get(usual, (main.suffix.lower(),)):
+        hint = " To predict at the rows of a table, use --at." if usual == ".tif" else ""
+        raise UsageError(f"This output is a {usual} file, so its name cannot end in {main.suffix}.{hint}")
+    return {first: main} | {key: main.with_name(main.stem + ending) for key, ending in others}
+
+
+def deliver(
+    job: Job,
+    options: Any,
+    paths: Mapping[str, Path],
+    inputs: Sequence[Path],
+    files: Files,
+    feedback: Feedback,
+    executor: Any = None,
+) -> Outcome:
+    """Rasters are streamed. An output with no path is not written."""
+    paths = _sparing_input_model(paths, inputs)
+    with staged(paths, inputs) as places, _reporting_failure(paths):
+
+        def create(key: str, spec: RasterSpec) -> RasterWriter | None:
+            return files.create_raster(places[key], spec) if key in places else None
+
+        outcome = job.run(options, Context(feedback, create, executor))
+        _write_rest(outcome, paths, places, files)
+    return outcome
+
+
+def save(outcome: Outcome, paths: Mapping[str, Path], inputs: Sequence[Path], files: Files) -> None:
+    """Writes an outcome that was computed earlier."""
+    paths = _sparing_input_model(paths, inputs)
+    with staged(paths, inputs) as places, _reporting_failure(paths):
+        for key in outcome.rasters.keys() & places.keys():
+            _copy_raster(outcome.rasters[key], outcome.paths.get(key), places[key], files)
+        _write_rest(outcome, paths, places, files)
+
+
+def _sparing_input_model(paths: Mapping[str, Path], inputs: Sequence[Path]) -> dict[str, Path]:
+    """A model file given as input may be where the same job would write one: it is then left as it is."""
+    return {
+        key: path
+        for index, (key, path) in enumerate(paths.items())
+        if not (key == "model" and index and any(is_same_file(path, source) for source in inputs))
+    }
+
+
+@contextlib.contextmanager
+def _reporting_failure(paths: Mapping[str, Path]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise write_failure(next(iter(paths.values()), "The output"), error) from None
+    except MemoryError:
+        raise GeoKrigeError(
+            "The computer ran out of memory. Close other programs, or use fewer --threads."
+        ) from None
+
+
+def _copy_raster(surface: Surface, streamed_to: Path | None, path: Path, files: Files) -> None:
+    spec = surface.spec
+    with contextlib.ExitStack() as stack:
+        writer = stack.enter_context(contextlib.closing(files.create_raster(path, spec)))
+        if surface.values is None and streamed_to is not None:
+            source = stack.enter_context(contextlib.closing(files.open_raster(streamed_to)))
+        for window in tiles(*spec.grid.shape, spec.block):
+            if surface.values is None:
+                bands = np.array([source.read(window, band + 1) for band in range(len(spec.bands))])
+            else:
+                bands = surface.values[(slice(None), *window.slices)]
+            writer.write(window, single_precision(bands))
+        writer.finish(surface.band_tags())
+
+
+def _write_rest(
+    outcome: Outcome, paths: Mapping[str, Path], places: Mapping[str, Path], files: Files
+) -> None:
+    feedback = outcome.feedback
+    for key, place in places.items():
+        if key in outcome.rasters:
+            _verify(place, outcome.rasters[key], files, feedback)
+        elif key in outcome.features and files.write_features is not None:
+            files.write_features(place, outcome.features[key], feedback)
+        elif key == "model" and outcome.model_file is not None:
+            place.write_text(outcome.model_file.to_json(), encoding="utf-8")
+    if "report" in places:
+        outcome.complete()
+        feedback.progress("Writing the report", 0.0)
+        places["report"].write_text(files.render_report(outcome), encoding="utf-8", errors="replace")
+        feedback.progress("Writing the report", 1.0)
+    feedback.check()
+    outcome.paths = dict(paths)
+
+
+def _verify(path: Path, surface: Surface, files: Files, feedback: Feedback) -> None:
+    """GDAL may only log that the disk was full, and a lost tile would pass for no data: so read it back."""
+    spec, found = surface.spec, 0
+    try:
+        for band in range(len(spec.bands)):
+            # Opened anew for each band, so that GDAL lets go of what it has read.
+            with contextlib.closing(files.open_raster(path)) as raster:
+                for window in tiles(*spec.grid.shape, 1024):
+                    feedback.check()
+                    found += int(np.isfinite(raster.read(window, band + 1)).sum())
+    except GeoKrigeError:
+        found = -1
+    if found != surface.cells.sum():
+        raise OSError("it was not whole when read back")

@@ -1,0 +1,296 @@
+"""Computing a product on a grid, tile by tile."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.kriging.predictor import block_support
+from ..core.machine import map_on_threads, memory_budget, results_in_order
+from ..errors import GeoKrigeError, UsageError, counted
+from ..spatial import grid as grids
+from ..spatial.crs import unit_of
+from ..spatial.grid import Grid, Window
+from ..spatial.placement import gap_between
+from ..spatial.protocols import Raster, RasterSpec, Region
+from ..version import __version__
+from .outcome import Context, Outcome
+from .products import Places, Product
+from .study import Study
+from .surface import Mosaic, Surface
+
+# Values in one tile, over all its bands.
+_TILE_VALUES = 1 << 21
+_CONTOUR_CELLS = 9e6
+
+
+class GridTarget:
+    """The grid is settled and checked on construction, before anything slow is done."""
+
+    def __init__(
+        self,
+        study: Study,
+        context: Context,
+        sources: Sequence[Raster | str] = (),
+        block: float | str | None = None,
+    ) -> None:
+        self.study, self.context, self.frame = study, context, study.frame
+        rasters = [source for source in sources if not isinstance(source, str)]
+        if len(rasters) < len(sources):
+            name = next(source for source in sources if isinstance(source, str))
+            raise UsageError(
+                f'The covariate "{name}" is a field, but a map needs its value in every cell. Give it as a '
+                "raster, or predict with --at at places that have this field."
+            )
+        self.samplers = [study.sampler(raster) for raster in rasters]
+        self.region: Region | None = study.outline_in_output()
+        self.grid = grid = self._grid()
+        self._check_place()
+        self._check_memory(1)
+        self.support = None
+        if block is not None:
+            cell = self._cell_in_working(Window(0, 0, *grid.shape))
+            self.support = (
+                block_support(np.ones(2), 2) @ cell if block == "cell" else block_support(float(block), 2)
+            )
+            study.feedback.chose(
+                "Support",
+                "the mean of each cell" if block == "cell" else f"the mean of a square of {block:g}",
+            )
+        size = f"{grid.cell_width:g}" + (
+            f" by {grid.cell_height:g}" if grid.cell_height != grid.cell_width else ""
+        )
+        clip = f", clipped to {study.boundary.name}" if study.boundary else ""
+        study.feedback.chose(
+            "Grid", f"{grid.width:,} × {grid.height:,} cells of {size} {unit_of(grid.crs)[0]}{clip}"
+        )
+
+    def _grid(self) -> Grid:
+        area, crs = self.study.area, self.frame.output
+        if area.like is not None:
+            left, width, skew, top, shear, height = area.like.geotransform
+            if skew or shear or width <= 0 or height >= 0:
+                raise GeoKrigeError(
+                    f"{area.like.name} is not a north-up grid. Give --extent and --cell-size instead."
+                )
+            grid = Grid(left, top, width, -height, area.like.width, area.like.height, crs)
+            grids.check_size(grid.bounds, math.sqrt(-width * height), unit_of(crs)[0])
+            return grid
+        bounds: Any = area.extent or (self.region.bounds if self.region else grids.bounds_of(self._sites()))
+        size = area.cell_size or grids.usual_cell_size(bounds)
+        grids.check_size(bounds, size, unit_of(crs)[0])
+        if size > max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > 0:
+            raise GeoKrigeError(
+                f"A cell size of {size:g} {unit_of(crs)[0]} is larger than the whole area. "
+                f"--cell-size {grids.usual_cell_size(bounds):g} would work."
+            )
+        if not area.extent:
+            return grids.grid_around(bounds, size, crs)
+        grid = grids.grid_over(bounds, area.cell_size, crs)
+        if not np.allclose(grid.bounds, bounds, rtol=0, atol=1e-4 * size):
+            self.study.feedback.notice(
+                "--extent is not a whole number of cells, so the grid runs a little further east or south."
+            )
+        return grid
+
+    def _sites(self) -> Array:
+        placed = self.study.samples.placed
+        return self.frame.to_output(placed.points, placed.crs)
+
+    def _check_place(self) -> None:
+        area = self.study.area
+        if not (self.study.has_samples and (area.extent or area.like)):
+            return
+        box = grids.bounds_of(self._sites())
+        if not gap_between(box, self.grid.bounds) <= math.dist(box[:2], box[2:]):
+            raise GeoKrigeError(
+                f"The grid of {'--extent' if area.extent else '--like'} is nowhere near the samples, which in the "
+                f"output CRS span {' '.join(f'{edge:.8g}' for edge in box)}. Give it in that CRS, or set --crs."
+            )
+
+    def _check_memory(self, bands: int) -> None:
+        needed = 8 * bands * math.prod(self.grid.shape)
+        if self.context.create_raster is None and needed > memory_budget():
+            size = grids.round_figure(
+                self.grid.cell_width * math.sqrt(2 * needed / memory_budget()), at_least=True
+            )
+            raise GeoKrigeError(
+                f"This result would take {needed / 1e9:,.0f} GB or more of memory. Stream it to a file with "
+                f'output="map.tif", or use cell_size={size:g}.'
+            )
+
+    def _cell_in_working(self, window: Window) -> Array:
+        """A cell's two sides, a row each, near the middle of the window."""
+        middle = np.array([axis.mean() for axis in grids.centers(self.grid, window)])
+        sides = np.diag([self.grid.cell_width, self.grid.cell_height])
+        move = self.frame.output_to_working
+        return sides if move.is_still else move(middle + sides / 2) - move(middle - sides / 2)
+
+    def places(self, window: Window, step: int = 1) -> Places:
+        """The cells of the window that are inside the boundary, or every `step`-th of them each way."""
+        xs, ys = (
+            axis[step // 2 :: step] if len(axis) > step else axis for axis in grids.centers(self.grid, window)
+        )
+        inside = np.ones((len(ys), len(xs)), dtype=bool) if self.region is None else self.region.mask(xs, ys)
+        lattice = np.array(inside.nonzero(), dtype=np.int32)
+        move = self.frame.output_to_working
+        points = move(np.column_stack([xs[lattice[1]], ys[lattice[0]]]))
+        covariates = np.empty((len(points), len(self.samplers)))
+        for index, sampler in enumerate(self.samplers):
+            covariates[:, index] = sampler(points)
+        area = abs(float(np.linalg.det(self._cell_in_working(window))))
+        return Places(points, covariates, self.support, lattice, (xs, ys) if move.is_still else None, area)
+
+    def spread_places(self, count: int) -> Places:
+        """Up to about `count` of the cells inside the boundary, evenly spaced."""
+        whole, cells = Window(0, 0, *self.grid.shape), math.prod(self.grid.shape)
+        step = max(1, int(math.sqrt(cells / (40 * count))))
+        inside = len(self.places(whole, step).points) * step * step
+        places = self.places(whole, max(1, math.ceil(math.sqrt(inside / count))))
+        self._check_any(len(places.points))
+        return places
+
+    def fill(self, product: Product, outcome: Outcome, contoured: str | None = None) -> dict[str, Array]:
+        """Gives the product's sums. The layer named as `contoured` keeps a finer mosaic, as its last."""
+        grid, feedback = self.grid, self.context.feedback
+        bands = sum(len(layer.bands) for layer in product.layers.values())
+        self._check_memory(bands)
+        side = 256 if math.prod(grid.shape) > 800_000 else 128
+        while side > 16 and side * side * bands > _TILE_VALUES:
+            side //= 2
+        windows = list(grids.tiles(*grid.shape, side))
+        sums: dict[str, Array] = {}
+        wanted = 0
+        with contextlib.ExitStack() as stack:
+            surfaces = {
+                key: self._surface(key, layer.bands, side, stack) for key, layer in product.layers.items()
+            }
+            if contoured:
+                surface = surfaces[contoured]
+                surface.mosaics.append(Mosaic(grid, len(surface.spec.bands), _CONTOUR_CELLS))
+            for number, lattice, result in stack.enter_context(
+                contextlib.closing(self._computed(product, windows))
+            ):
+                window, wanted = windows[number], wanted + lattice.shape[1]
+                for key, values in result.items():
+                    if key in surfaces:
+                        surfaces[key].add(window, _as_tile(values, lattice, window))
+                    else:
+                        sums[key] = sums.get(key, 0.0) + values
+                feedback.progress("Mapping", (number + 1) / len(windows))
+            self._check_any(wanted)
+            check_coverage(wanted, int(next(iter(surfaces.values())).cells.max()), "cell", self.study)
+            for surface in surfaces.values():
+                if surface.writer is not None:
+                    surface.writer.finish(surface.band_tags())
+                    surface.writer = None
+        outcome.grid, outcome.rasters = grid, surfaces
+        shape = {
+            "width": grid.width,
+            "height": grid.height,
+            "cell_size": grid.cell_width,
+            "bounds": grid.bounds,
+        }
+        outcome.facts["grid"] = shape | {"cells": wanted}
+        outcome.facts["rasters"] = {
+            key: [{"band": name, **surface.statistics(band)} for band, name in enumerate(surface.spec.bands)]
+            for key, surface in surfaces.items()
+        }
+        return sums
+
+    def _surface(self, key: str, bands: tuple[str, ...], side: int, stack: contextlib.ExitStack) -> Surface:
+        tags = {
+            f"GEOKRIGE_{name.upper().replace(' ', '_')}": text
+            for name, text in self.study.feedback.choices.items()
+        }
+        spec = RasterSpec(self.grid, bands, side, tags | self._option_tags())
+        create = self.context.create_raster
+        writer = None if create is None else create(key, spec)
+        if writer is not None:
+            stack.callback(writer.close)
+        return Surface(spec, writer, keep=create is None)
+
+    def _option_tags(self) -> dict[str, str]:
+        def word(value: Any) -> str:
+            return (
+                " ".join(map(word, value)) if isinstance(value, tuple) else str(getattr(value, "name", value))
+            )
+
+        options = self.study.options
+        given = [item.name for item in dataclasses.fields(options) if options.is_given(item.name)]
+        text = "; ".join(f"{name}={word(getattr(options, name))}" for name in given if name != "threads")
+        return {"GEOKRIGE_OPTIONS": text, "GEOKRIGE_VERSION": __version__}
+
+    def _computed(self, product: Product, windows: list[Window]) -> Any:
+        """Each tile that has cells to compute: its number, its cells, and the product there.
+
+        Masks and covariates are made on this thread, since files and CRS objects must stay on one.
+        """
+        feedback, executor = self.context.feedback, self.context.executor
+        sent: deque[tuple[int, Array | None]] = deque()
+
+        def prepared() -> Iterator[Places]:
+            for number, window in enumerate(windows):
+                feedback.check()
+                places = self.places(window)
+                if len(places.points):
+                    sent.append((number, places.lattice))
+                    yield places
+
+        def check() -> None:
+            feedback.check()
+            getattr(executor, "check", feedback.check)()
+
+        results: Any
+        if executor is None:
+            results = map_on_threads(product, prepared(), feedback, self.study.options.threads)
+        else:
+            shared = executor.share(product) if hasattr(executor, "share") else product
+            in_flight = getattr(executor, "in_flight", 16)
+            results = results_in_order(
+                lambda p: executor.submit(_apply, shared, p), prepared(), in_flight, check
+            )
+        with contextlib.closing(results):
+            for result in results:
+                yield *sent.popleft(), result
+
+    @staticmethod
+    def _check_any(cells: int) -> None:
+        if not cells:
+            raise GeoKrigeError(
+                "No cell has its center inside the boundary. Use a smaller --cell-size, or an --extent that covers it."
+            )
+
+
+def check_coverage(wanted: int, filled: int, noun: str, study: Study) -> None:
+    cause = "too few samples are within --radius" + (
+        ", or a covariate has no value" if study.covariates else ""
+    )
+    if not study.options.is_given("radius"):
+        cause = "a covariate has no value there" if study.covariates else "they are outside the working CRS"
+    if wanted and not filled:
+        raise GeoKrigeError(
+            f"No {noun} could be predicted: {cause}. Check that, minding that distances are in {study.frame.unit}."
+        )
+    if filled < wanted:
+        study.feedback.notice(f"{wanted - filled:,} of {counted(wanted, noun)} have no prediction: {cause}.")
+
+
+def _apply(product: Product, places: Places) -> dict[str, Array]:
+    return product(places)
+
+
+def _as_tile(values: Array, lattice: Array, window: Window) -> Array:
+    shape = (len(values), window.height, window.width)
+    if values.size == math.prod(shape):
+        return values.reshape(shape)
+    tile = np.full(shape, np.nan)
+    tile[:, lattice[0], lattice[1]] = values
+    return tile

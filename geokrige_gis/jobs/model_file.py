@@ -1,0 +1,124 @@
+"""The model file: a model, with the distance unit, transform and trend that it was fitted for."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..core.transforms import TRANSFORMS
+from ..core.variogram.model import Model
+from ..errors import GeoKrigeError
+
+FORMAT_VERSION = 1
+_LARGEST = 20_000_000
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A model, and the transform of the values that it describes."""
+
+    model: Model
+    transform: str = "none"
+    shift: float | None = None
+    exponent: float | None = None
+
+
+@dataclass(frozen=True)
+class ModelFile:
+    """Either `whole`, for all the samples, or `groups`, with a model for each."""
+
+    whole: Fitted | None
+    unit: str
+    unit_in_meters: float | None
+    variables: tuple[str, ...] = ()
+    trend: int = 0
+    covariates: tuple[str, ...] = ()
+    groups: dict[str, Fitted] = field(default_factory=dict)
+    name: str = "the model file"
+
+    def to_json(self) -> str:
+        document: dict[str, Any] = {"format_version": FORMAT_VERSION}
+        document |= _fitted_document(self.whole) if self.whole else {}
+        document |= {
+            "variables": self.variables,
+            "distance_unit": {"name": self.unit, "meters": self.unit_in_meters},
+            "trend": {"degree": self.trend, "covariates": self.covariates},
+        }
+        if self.groups:
+            document["groups"] = {label: _fitted_document(fitted) for label, fitted in self.groups.items()}
+        return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+
+    @staticmethod
+    def read(path: Path) -> ModelFile:
+        try:
+            with path.open("rb") as stream:
+                return ModelFile.from_json(stream.read(_LARGEST), path.name)
+        except OSError as error:
+            raise GeoKrigeError(
+                f"The model file {path} cannot be read: {error.strerror}. Check its path."
+            ) from None
+
+    @staticmethod
+    def from_json(text: str | bytes, name: str) -> ModelFile:
+        try:
+            document = json.loads(text)
+            version = _typed(document["format_version"], int)
+            if version > FORMAT_VERSION:
+                raise GeoKrigeError(
+                    f"{name} is in format version {version}, and this GeoKrige reads up to {FORMAT_VERSION}. "
+                    "Upgrade GeoKrige."
+                )
+            unit, trend = document["distance_unit"], document["trend"]
+            groups = {label: _read_fitted(entry) for label, entry in document.get("groups", {}).items()}
+            meters = _optional_number(unit["meters"])
+            if version < 1 or trend["degree"] not in (0, 1, 2) or not (meters is None or 1e-9 < meters < 1e9):
+                raise ValueError("a value is out of range")
+            return ModelFile(
+                None if groups else _read_fitted(document),
+                _typed(unit["name"], str),
+                meters,
+                tuple(_typed(item, str) for item in _typed(document["variables"], list)),
+                _typed(trend["degree"], int),
+                tuple(_typed(item, str) for item in _typed(trend["covariates"], list)),
+                groups,
+                name,
+            )
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
+            cause = f"it has no {error}" if isinstance(error, KeyError) else "its content is not as expected"
+            raise GeoKrigeError(
+                f"{name} is not a GeoKrige model file: {cause}. Use one written by krige or variogram, "
+                "or give the model as text."
+            ) from None
+
+
+def model_or_file(text: str) -> str | ModelFile:
+    """What a user typed for a model, which may be the path of a model file."""
+    return ModelFile.read(Path(text.strip())) if text.strip().lower().endswith(".json") else text
+
+
+def _fitted_document(fitted: Fitted) -> dict[str, Any]:
+    transform = {"name": fitted.transform, "shift": fitted.shift, "exponent": fitted.exponent}
+    return {"model": str(fitted.model), "transform": transform}
+
+
+def _read_fitted(entry: dict[str, Any]) -> Fitted:
+    transform = entry["transform"]
+    shift, exponent = (_optional_number(transform.get(key)) for key in ("shift", "exponent"))
+    if transform["name"] not in TRANSFORMS or abs(exponent or 0) > 10:
+        raise ValueError("unknown transform")
+    return Fitted(Model.parse(_typed(entry["model"], str)), transform["name"], shift, exponent)
+
+
+def _typed(value: Any, kind: type) -> Any:
+    if not isinstance(value, kind):
+        raise TypeError(value)
+    return value
+
+
+def _optional_number(value: Any) -> float | None:
+    if value is not None and not math.isfinite(value):
+        raise ValueError(value)
+    return None if value is None else float(value)

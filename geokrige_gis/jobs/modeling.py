@@ -1,0 +1,176 @@
+"""From a job's options to a method and a model, and from a trained model to its file and its description."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..core.arrays import diameter
+from ..core.feedback import Feedback
+from ..core.fitting.fitter import Lags
+from ..core.fitting.selection import cautions
+from ..core.kriging.global_solver import require_room_for
+from ..core.kriging.method import Method, Variable
+from ..core.kriging.training import Training
+from ..core.variogram.model import Model
+from ..errors import GeoKrigeError, counted, listed
+from ..spatial.frame import Frame
+from ..spatial.table import plain_name
+from .model_file import Fitted, ModelFile
+from .options import ModelChoice, ModelOptions
+
+
+def method_for(
+    options: ModelOptions,
+    choice: ModelChoice,
+    frame: Frame,
+    variables: Sequence[Variable],
+    feedback: Feedback,
+    lags: Lags | None = None,
+    group: str | None = None,
+) -> tuple[Method, str | Model]:
+    """A model file supplies the transform and trend that the options leave open, and must agree with the rest."""
+    transform, shift, exponent, trend = options.transform, options.shift, None, options.trend
+    if isinstance(choice, ModelFile):
+        fitted = _entry(choice, group)
+        _check_agreement(choice, fitted, options, variables, feedback)
+        transform, shift, exponent, trend = fitted.transform, fitted.shift, fitted.exponent, choice.trend
+        choice = _in_working_unit(fitted.model, choice, frame, feedback)
+    method = Method(
+        means=options.mean,
+        trend=trend or 0,
+        residual=options.residual,
+        gls=options.gls,
+        transform=transform or "none",
+        shift=shift,
+        exponent=exponent,
+        neighborhood=options.neighborhood,
+        fit=options.fit,
+        lags=lags or Lags(),
+        seed=options.seed,
+        threads=options.threads,
+    )
+    # Before any fitting, so that the refusal comes at once.
+    if variables and all(method.neighborhood.is_global(len(variable)) for variable in variables):
+        require_room_for(sum(map(len, variables)), "Leave out --neighbors, or use --neighbors 64.")
+    return method, choice
+
+
+def train(
+    options: ModelOptions,
+    choice: ModelChoice,
+    frame: Frame,
+    variables: Sequence[Variable],
+    feedback: Feedback,
+    lags: Lags | None = None,
+    group: str | None = None,
+) -> Training:
+    method, wanted = method_for(options, choice, frame, variables, feedback, lags, group)
+    return Training(variables, method, wanted, feedback)
+
+
+def _entry(file: ModelFile, group: str | None) -> Fitted:
+    fitted = file.whole or file.groups.get(group or "")
+    if fitted is None:
+        remedy = "Use it with --by" if group is None else f'None is for "{group}": use one made with --pooled'
+        raise GeoKrigeError(
+            f"{file.name} holds a model for each of {listed(file.groups, 4)}. {remedy}, or give the model as text."
+        )
+    return fitted
+
+
+def _check_agreement(
+    file: ModelFile, fitted: Fitted, options: ModelOptions, variables: Sequence[Variable], feedback: Feedback
+) -> None:
+    for name, asked, saved, nothing in (
+        ("transform", options.transform, fitted.transform, "none"),
+        ("shift", options.shift, fitted.shift or 0.0, 0.0),
+        ("trend", options.trend, file.trend, 0),
+    ):
+        if asked is not None and asked != saved:
+            raise GeoKrigeError(
+                f"{file.name} was fitted with --{name} {saved}, so it does not describe the data under "
+                f"--{name} {asked}. Drop that option, or fit a new model."
+            )
+        if asked is None and saved != nothing:
+            feedback.notice(f"{file.name} was fitted with --{name} {saved}, so that is used here too.")
+    if not variables:
+        return
+    if len(variables[0].covariate_names) != len(file.covariates):
+        raise GeoKrigeError(
+            f"{file.name} was fitted with {counted(len(file.covariates), 'covariate')}"
+            f"{f' ({listed(file.covariates)})' if file.covariates else ''}, and describes what that trend leaves. "
+            "Give the same --covariate options, or fit a new model."
+        )
+    saved_names = [plain_name(name) for name in (*file.variables, *file.covariates)]
+    names = [plain_name(name) for name in (*(v.name for v in variables), *variables[0].covariate_names)]
+    count = len(variables)
+    if saved_names[:count] != names[:count] and sorted(saved_names[:count]) == sorted(names[:count]):
+        raise GeoKrigeError(
+            f"{file.name} has its variables in the order {listed(file.variables)}. Give them so."
+        )
+    if sorted(saved_names) != sorted(names) and file.variables:
+        feedback.notice(
+            f"{file.name} was fitted for {listed((*file.variables, *file.covariates))}, "
+            "which is not what it is used for here. Check that it suits."
+        )
+
+
+def _in_working_unit(model: Model, file: ModelFile, frame: Frame, feedback: Feedback) -> Model:
+    saved, here = file.unit_in_meters, frame.unit_in_meters
+    if saved == here:
+        return model
+    if saved is None or here is None:
+        raise GeoKrigeError(
+            f"Distances in {file.name} are in {file.unit}, and here in {frame.unit}, which cannot be converted. "
+            f'Set --input-crs, or if the unit is the same, give the model as text: "{model}".'
+        )
+    feedback.notice(f"Distances in {file.name} were converted from {file.unit} to {frame.unit}.")
+    return model.stretched(saved / here)
+
+
+def _fitted(training: Training) -> Fitted:
+    transform = training.transform
+    shift = transform.shift if transform.name in ("log", "boxcox") else None
+    return Fitted(training.predictor.model, transform.name, shift, transform.exponent)
+
+
+def model_file(trainings: Training | Mapping[str, Training], frame: Frame) -> ModelFile:
+    groups = {} if isinstance(trainings, Training) else trainings
+    first = trainings if isinstance(trainings, Training) else next(iter(groups.values()))
+    file = ModelFile(
+        _fitted(first),
+        frame.unit,
+        frame.unit_in_meters,
+        tuple(variable.name for variable in first.variables),
+        first.method.trend,
+        first.primary.covariate_names,
+    )
+    fitted = {label: _fitted(training) for label, training in groups.items()}
+    return dataclasses.replace(file, whole=None, groups=fitted) if len(set(fitted.values())) > 1 else file
+
+
+def model_facts(training: Training) -> dict[str, Any]:
+    model, primary = training.predictor.model, training.primary
+    return {
+        "samples": len(primary),
+        "model": str(model),
+        "nugget": model.nugget + model.error,
+        "sill": model.sill,
+        "range": model.range,
+        "transform": training.transform.name,
+        "cautions": cautions(model, diameter(primary.points)),
+    }
+
+
+def state_choices(training: Training, feedback: Feedback) -> None:
+    method, primary, predictor = training.method, training.primary, training.predictor
+    name = method.describe(primary.covariate_names, len(training.variables))
+    feedback.chose(
+        "Method", "simple kriging of the normal scores" if predictor.is_simple and not method.means else name
+    )
+    if training.transform.name != "none":
+        feedback.chose("Transform", f"{training.transform.describe()}; results are back in the data's units")
+    feedback.chose("Model", f"{predictor.model} ({training.selection.reason})")
+    feedback.chose("Neighborhood", method.neighborhood.describe(len(primary)))

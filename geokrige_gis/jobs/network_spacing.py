@@ -1,0 +1,223 @@
+"""Planning a regular survey: spacing against error, sites and cost."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array, significant
+from ..core.kriging.neighborhood import USUAL_NEIGHBORS
+from ..core.kriging.training import given_model
+from ..core.network.spacing import LATTICES, Survey, row_step
+from ..core.variogram.model import Model
+from ..errors import GeoKrigeError, UsageError, counted, figure, require_choice
+from ..spatial.features import Features
+from ..spatial.polygons import Polygons
+from . import modeling
+from .model_file import ModelFile
+from .options import AreaOptions, InputOptions, ModelOptions
+from .outcome import Context, Outcome
+from .sites_layer import sites_layer
+from .study import Study
+
+MOST_SITES = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(InputOptions, AreaOptions, ModelOptions):
+    spacings: tuple[float, ...] = ()
+    lattice: str = "square"
+    block: float | None = None
+    cost_per_site: float | None = None
+    target_error: tuple[float, ...] = ()
+    budget: float | None = None
+    count: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.require_positive("spacings", "block", "cost_per_site", "target_error", "budget")
+        self.require_whole("count", 1)
+        require_choice("--lattice", self.lattice, LATTICES)
+        self.forbid_with("target_error", ("budget", "count"), "each of them decides the spacing")
+        self.forbid_with("budget", ("count",), "each of them decides the spacing")
+        if self.budget and not (self.cost_per_site and self.budget >= self.cost_per_site):
+            raise UsageError("--budget needs a --cost-per-site, and must pay for at least one site.")
+        if self.boundary is None:
+            raise UsageError("Give --boundary: the area to be surveyed.")
+
+
+def outputs(options: Options) -> dict[str, str]:
+    return {"sites": ".gpkg", "report": "_report.html"}
+
+
+class _Area:
+    """Lattices laid over the boundary, centered on it."""
+
+    def __init__(self, outline: Polygons) -> None:
+        self.outline, self.size = outline, outline.even_points(100_000)[1]
+        self.low, self.high = np.reshape(outline.bounds, (2, 2))
+        self.width = float((self.high - self.low).max())
+
+    def expected(self, lattice: str, spacing: float) -> float:
+        return self.size / spacing**2 / row_step(lattice)
+
+    def is_countable(self, spacing: float) -> bool:
+        return bool(np.prod(self.high - self.low) / spacing**2 < 20 * MOST_SITES)
+
+    def sites(self, lattice: str, spacing: float) -> Array:
+        """Row by row from the north, every other row backward, as one would walk them."""
+        steps = np.array([spacing, spacing * row_step(lattice)])
+        counts = np.maximum(np.ceil((self.high - self.low) / steps - 1e-9), 1).astype(int)
+        middle = (self.low + self.high) / 2
+        xs = middle[0] + steps[0] * (np.arange(-1, counts[0] + 1) - (counts[0] - 1) / 2)
+        ys = middle[1] - steps[1] * (np.arange(counts[1]) - (counts[1] - 1) / 2)
+        found = []
+        for parity in range(min(2, len(ys))):
+            shifted = xs + (parity - 0.5) * spacing / 2 * (lattice == "triangular")
+            rows, columns = self.outline.mask(shifted, ys[parity::2]).nonzero()
+            found.append(np.column_stack([shifted[columns], ys[parity::2][rows], (1 - 2 * parity) * columns]))
+        sites = np.vstack(found)
+        return sites[np.lexsort((sites[:, 2], -sites[:, 1])), :2]
+
+    def count(self, lattice: str, spacing: float) -> int:
+        return (
+            len(self.sites(lattice, spacing))
+            if self.is_countable(spacing)
+            else round(self.expected(lattice, spacing))
+        )
+
+    def spacing_for(self, lattice: str, most: int) -> float:
+        """The closest spacing, to within a part in 500, that needs no more than `most` sites."""
+        spacing = math.sqrt(self.expected(lattice, 1.0) / most) * (1 - min(0.3, 1 / math.sqrt(most)))
+        while self.count(lattice, significant(spacing, 4)) > most:
+            spacing *= 1.002
+        return significant(spacing, 4)
+
+
+def run(options: Options, context: Context) -> Outcome:
+    feedback = context.feedback
+    study = Study(options, feedback)
+    assert study.boundary is not None
+    area, models = _Area(study.frame.polygons_in(study.boundary, output=False)), _models(options, study)
+    if not area.size > 0:
+        raise GeoKrigeError(f"{study.boundary.name} encloses no area. Check the polygons.")
+    neighbors = options.neighborhood.count or USUAL_NEIGHBORS
+    surveys = {
+        (name, lattice): Survey(model, lattice, neighbors, options.block)
+        for name, model in models.items()
+        for lattice in LATTICES
+    }
+    reach = min(area.width, *(model.range or area.width for model in models.values()))
+    spacings = sorted(
+        set(
+            options.spacings
+            or (significant(reach * share, 2) for share in (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1))
+        )
+    )
+
+    def row(name: str, lattice: str, spacing: float) -> dict[str, Any]:
+        feedback.check()
+        survey, sites = surveys[name, lattice], area.count(lattice, spacing)
+        error = survey.largest_error(spacing)
+        return {
+            "variable": name,
+            "lattice": lattice,
+            "spacing": spacing,
+            "standard_error": error,
+            "gain": 100 * (1 - error / survey.largest_error(spacings[-1])),
+            "sites": sites,
+            "cost": options.cost_per_site and sites * options.cost_per_site,
+        }
+
+    choices = {
+        lattice: _chosen_spacing(options, area, [surveys[name, lattice] for name in models], reach)
+        for lattice in LATTICES
+    }
+    spacing, why = choices[options.lattice]
+    if not area.is_countable(spacing) or not 0 < area.count(options.lattice, spacing) <= MOST_SITES:
+        raise GeoKrigeError(
+            f"A spacing of {spacing:g} {study.frame.unit} gives {area.count(options.lattice, spacing):,} sites in the "
+            f"boundary; the layer can hold 1 to {MOST_SITES:,}. Check the unit, or try --spacings {area.width / 20:.2g}."
+        )
+    sites = area.sites(options.lattice, spacing)
+    feedback.chose("Sites", f"a {options.lattice} lattice of {spacing:g} {study.frame.unit}, {why}")
+    feedback.chose(
+        "Error",
+        f"at the center of a lattice cell, from {neighbors} neighbors, for {f'blocks of {options.block:g}' if options.block else 'points'}",
+    )
+    proposed = [
+        row(name, lattice, choices[lattice][0])
+        for lattice in sorted(LATTICES, key=options.lattice.__ne__)
+        for name in models
+    ]
+    errors = " and ".join(
+        f"{figure(entry['standard_error'])} for {entry['variable']}" for entry in proposed[: len(models)]
+    )
+    cost = f", at a cost of {proposed[0]['cost']:,.10g}" if options.cost_per_site else ""
+    outcome = Outcome("network spacing", feedback)
+    outcome.features["sites"] = layer = sites_layer(sites, study.frame, {})
+    outcome.facts |= {
+        "models": {name: str(model) for name, model in models.items()},
+        "table": [row(name, lattice, one) for name, lattice in surveys for one in spacings],
+        "proposed": proposed,
+        "spacing": spacing,
+        "sites": len(sites),
+        "verdict": [
+            f"A {options.lattice} lattice of {spacing:g} {study.frame.unit} ({why}) takes {counted(len(sites), 'site')}{cost}. "
+            f"Away from the edge, the standard error is then at most {errors}."
+        ],
+        **study.facts(),
+    }
+    table = outcome.facts["table"]
+    columns = {
+        key: np.array([entry[key] for entry in table]) for key, first in table[0].items() if first is not None
+    }
+    outcome.features["table"] = Features(columns)
+    outcome.details |= study.backdrop(None) | {"sites": layer.points}
+    return outcome
+
+
+def _models(options: Options, study: Study) -> dict[str, Model]:
+    """By the name that each goes under, which says if its errors are on a transformed scale."""
+    models, feedback = {}, study.feedback
+    if not study.has_samples:
+        for number, choice in enumerate(options.models, 1):
+            method, wanted = modeling.method_for(options, choice, study.frame, [], feedback)
+            if (model := given_model(wanted)) is None:
+                raise UsageError("Give the whole --model, or samples and --value to fit one to.")
+            names = choice.variables if isinstance(choice, ModelFile) else ()
+            name = names[0] if names and names[0] not in models else f"model {number}"
+            models[name if method.transform == "none" else f"{name} ({method.transform})"] = model.part(0)
+    else:
+        options.require_values(most=None)
+        if len(options.model) > 1 and len(options.model) != len(options.value):
+            raise UsageError("Give --model once, or once for each --value.")
+        for index, choice in enumerate((options.models * len(options.value))[: len(options.value)]):
+            training = modeling.train(options, choice, study.frame, [study.sites(index).variable()], feedback)
+            name, transform = training.primary.name, training.transform.name
+            models[name if transform == "none" else f"{name} ({transform})"] = training.selection.model
+    feedback.chose("Model", "; ".join(f"{name}: {model}" for name, model in models.items()))
+    return models
+
+
+def _chosen_spacing(options: Options, area: _Area, surveys: list[Survey], reach: float) -> tuple[float, str]:
+    if options.target_error:
+        if len(options.target_error) not in (1, len(surveys)):
+            raise UsageError("Give --target-error once, or once for each variable.")
+        targets = options.target_error * len(surveys)
+        widest = min(
+            survey.spacing_for(error, area.width / 2) for survey, error in zip(surveys, targets, strict=False)
+        )
+        unit = 10.0 ** (math.floor(math.log10(widest)) - 3)
+        return significant(math.floor(widest / unit) * unit), "the widest that meets the target error"
+    if options.budget or options.count:
+        most = options.count or int((options.budget or 0) / (options.cost_per_site or 1) + 1e-9)
+        return area.spacing_for(surveys[0].lattice, most), f"the closest that {counted(most, 'site')} allow"
+    if options.spacings:
+        return min(
+            options.spacings, key=lambda spacing: abs(spacing - reach / 2)
+        ), "of those given, the nearest to half the range"
+    return significant(min(reach / 2, area.width / 10), 2), "within half the range, as a rule of thumb"

@@ -1,0 +1,117 @@
+"""Gathering the secondary variables of cokriging from fields, other tables and rasters."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from pathlib import PurePath
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..core import condensing
+from ..core.arrays import Array, diameter
+from ..core.feedback import Aside
+from ..core.kriging.collocated import CollocatedPredictor
+from ..core.kriging.method import Variable
+from ..core.kriging.predictor import Predictor
+from ..core.sites import average_by_site, label_sites
+from ..errors import UsageError
+from ..spatial.protocols import Raster
+from ..spatial.table import plain_name
+from .options import SecondaryOptions
+from .study import Study
+
+
+def secondary_fields(options: SecondaryOptions) -> list[str]:
+    """Those that are fields of the samples' own table."""
+    return [source for source in options.secondary if isinstance(source, str)]
+
+
+def secondary_rasters(options: SecondaryOptions) -> list[Raster]:
+    return [source for source in options.secondary if not isinstance(source, str | tuple)]
+
+
+def secondary_variables(options: SecondaryOptions, study: Study, primary: Variable) -> list[Variable]:
+    """`study` must hold the primary and then `secondary_fields`. Tables that share a field's name are joined."""
+    parts: dict[str, list[Variable]] = {}
+    own = iter(range(1, len(study.samples.names)))
+    for source in options.secondary:
+        if isinstance(source, str):
+            samples = study.sites(next(own))
+        elif isinstance(source, tuple):
+            samples = study.other_samples(*source, with_covariates=False).merged(
+                study.options.duplicates, study.feedback
+            )
+        else:
+            continue
+        variable = Variable(samples.points, samples.values[:, 0], samples.names[0])
+        if plain_name(variable.name) == plain_name(primary.name) and isinstance(source, tuple):
+            variable = dataclasses.replace(variable, name=f"{PurePath(source[0].name).stem} {variable.name}")
+        parts.setdefault(plain_name(variable.name), []).append(variable)
+    variables = [primary]
+    for same in parts.values():
+        variables.append(_joined(same, np.vstack([variable.points for variable in variables])))
+        if len(same) > 1:
+            study.feedback.notice(f'"{same[0].name}" is given more than once, and is taken as one secondary.')
+    return _condensed(variables[1:], options.condense, study) if options.condense else variables[1:]
+
+
+def _joined(same: Sequence[Variable], sites: Array) -> Variable:
+    """Points that a change of CRS, or rounding, has put a hair from a known site are moved onto it."""
+    points = np.vstack([variable.points for variable in same])
+    tree = cKDTree(sites[label_sites(sites)[1]], balanced_tree=False)
+    gap = float(np.median(tree.query(tree.data[:: max(1, tree.n // 2000)], [2])[0]))
+    distance, nearest = tree.query(points)
+    is_same = distance <= min(0.02 * gap, 1e-3 * diameter(sites))
+    points[is_same] = tree.data[nearest[is_same]]
+    site, first = label_sites(points)
+    values = average_by_site(site, np.concatenate([variable.values for variable in same]))
+    return Variable(points[first], values, same[0].name)
+
+
+def _condensed(variables: list[Variable], how: str, study: Study) -> list[Variable]:
+    if len(variables) < 2:
+        raise UsageError(
+            "--condense reduces several secondary fields to one. Give --secondary two or more times."
+        )
+    points = np.vstack([variable.points for variable in variables])
+    site, first = label_sites(points)
+    columns = np.full((len(first), len(variables)), np.nan)
+    which = np.repeat(np.arange(len(variables)), [len(variable) for variable in variables])
+    columns[site, which] = np.concatenate([variable.values for variable in variables])
+    whole = np.isfinite(columns).all(axis=1)
+    names = [variable.name for variable in variables]
+    scores = condensing.standardized(columns[whole], names)
+    if not whole.all():
+        study.feedback.notice(
+            f"{(~whole).sum():,} sites lack one of the secondaries, and are left out of --condense."
+        )
+    if how == "igc":
+        name, values = "igc", condensing.igc(condensing.binary(columns[whole])).astype(float)
+        text = "their IGC indicator"
+    else:
+        components = condensing.principal_components(scores)
+        name, values = "PC1", scores @ components.vectors[:, 0]
+        text = f"their first principal component, with {components.shares[0]:.0%} of their variance"
+    study.feedback.chose("Secondaries", f"{', '.join(names)}, condensed to {text}")
+    return [Variable(points[first][whole], values, name)]
+
+
+def with_rasters(predictor: Predictor, options: SecondaryOptions, study: Study) -> Predictor:
+    rasters = secondary_rasters(options)
+    if not rasters:
+        return predictor
+    columns = np.column_stack([study.sampler(raster)(predictor.primary.points) for raster in rasters])
+    collocated = CollocatedPredictor(predictor, columns, tuple(raster.name for raster in rasters))
+    links = ", ".join(
+        f"{r.name} (r = {c:.2f})" for r, c in zip(rasters, collocated.correlations, strict=True)
+    )
+    study.feedback.chose("Collocated", f"{links}, used at each target only, under a Markov model")
+    return collocated
+
+
+def without_secondaries(predictor: Predictor) -> Predictor:
+    """Kriging alone, with the primary's part of the same model."""
+    method = dataclasses.replace(predictor.method, means=predictor.method.means[:1])
+    return Predictor([predictor.primary], method, predictor.model.part(0), predictor.transform, Aside())

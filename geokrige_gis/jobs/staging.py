@@ -1,0 +1,118 @@
+"""Outputs are written out of sight, and take their names only when all of them are whole."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+from ..errors import GeoKrigeError, UsageError
+
+# Files beside an output that describe its old content, and would be believed of the new.
+_RASTER_SIDECARS = (
+    "{name}.aux.xml",
+    "{name}.ovr",
+    "{name}.msk",
+    "{name}.vat.dbf",
+    "{stem}.aux",
+    "{stem}.tfw",
+)
+_SIDECARS = {
+    ".tif": _RASTER_SIDECARS,
+    ".tiff": _RASTER_SIDECARS,
+    ".shp": tuple(f"{{stem}}.{end}" for end in ("prj", "cpg", "qix", "sbn", "sbx", "qpj")),
+    ".gpkg": ("{name}-wal", "{name}-shm", "{name}-journal"),
+    ".csv": ("{stem}.csvt",),
+}
+
+
+def is_same_file(a: Path, b: Path) -> bool:
+    try:
+        return a.samefile(b)
+    except OSError:
+        return False
+
+
+def write_failure(path: Path | str, error: OSError) -> GeoKrigeError:
+    cause = (error.strerror or str(error)).rstrip(". ")
+    return GeoKrigeError(
+        f"{path} cannot be written ({cause}). Check that the disk has room, that the folder allows writing, "
+        "and that no program has the file open. Earlier outputs are unchanged."
+    )
+
+
+@contextlib.contextmanager
+def staged(paths: Mapping[str, Path], inputs: Iterable[Path]) -> Iterator[dict[str, Path]]:
+    """Gives the place to write each output. That they can be written is checked first."""
+    _check(paths, list(inputs))
+    folders: dict[str, Path] = {}
+    try:
+        for key, path in paths.items():
+            try:
+                folders[key] = Path(tempfile.mkdtemp(prefix=".geokrige-", dir=path.parent))
+                (folders[key] / path.name).touch()
+                (folders[key] / path.name).unlink()
+            except OSError as error:
+                raise write_failure(path, error) from None
+        yield {key: folders[key] / path.name for key, path in paths.items()}
+        _publish(folders, paths)
+    finally:
+        for folder in folders.values():
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _check(paths: Mapping[str, Path], inputs: list[Path]) -> None:
+    if len({os.path.normcase(path.absolute()) for path in paths.values()}) < len(paths):
+        raise UsageError("Two outputs have the same path. Give each its own.")
+    for path in paths.values():
+        if any(is_same_file(path, source) for source in inputs):
+            raise GeoKrigeError(f"{path} is an input, and is never overwritten. Choose another output name.")
+        try:
+            if not path.parent.is_dir():
+                raise GeoKrigeError(f"The folder {path.parent} does not exist. Create it, or choose another.")
+            if path.exists() and not path.is_file():
+                raise GeoKrigeError(f"{path} is a folder or a device. Give the name of a file.")
+            if path.exists():
+                path.open("r+b").close()
+        except OSError as error:
+            raise write_failure(path, error) from None
+
+
+def _publish(folders: Mapping[str, Path], paths: Mapping[str, Path]) -> None:
+    """If any move fails, as on Windows when a file is open, those made so far are undone."""
+    undo: list[tuple[Path | None, Path]] = []
+    final = Path()
+    try:
+        for key, folder in folders.items():
+            path, written = paths[key], sorted(folder.iterdir())
+            names = (
+                form.format(name=path.name, stem=path.stem) for form in _SIDECARS.get(path.suffix.lower(), ())
+            )
+            for final in (path.with_name(name) for name in names if written):
+                if final.exists():
+                    undo.append((final.replace(folder / f"old-{len(undo)}"), final))
+            for new in written:
+                final = path.with_name(new.name)
+                undo.append((_kept_aside(final, folder / f"old-{len(undo)}"), final))
+                new.replace(final)
+    except BaseException as error:
+        for old, place in reversed(undo):
+            with contextlib.suppress(OSError):
+                old.replace(place) if old else place.unlink()
+        if isinstance(error, OSError):
+            raise write_failure(final, error) from None
+        raise
+
+
+def _kept_aside(path: Path, backup: Path) -> Path | None:
+    if not path.exists():
+        return None
+    try:
+        # A second name, so that the first is never without a whole file.
+        os.link(path, backup)
+    except OSError:
+        path.replace(backup)
+    return backup

@@ -1,0 +1,113 @@
+"""One output raster as its tiles go by: where they go, their statistics, and a small copy for figures."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..errors import GeoKrigeError
+from ..spatial.grid import Grid, Window
+from ..spatial.protocols import RasterSpec, RasterWriter
+
+_PREVIEW_CELLS = 500_000
+MOST_PREVIEW_BANDS = 36
+
+
+class Mosaic:
+    """Every so-manieth cell of the first `bands` bands, about `cells` of them in all."""
+
+    def __init__(self, grid: Grid, bands: int, cells: float) -> None:
+        self.step = step = max(1, math.ceil(math.sqrt(grid.width * grid.height * bands / cells)))
+        self.x, self.y = grid.x[::step], grid.y[::step]
+        self.values = np.full((bands, len(self.y), len(self.x)), np.nan, dtype=np.float32)
+
+    def add(self, window: Window, bands: Array) -> None:
+        step = self.step
+        part = bands[: len(self.values), -window.row % step :: step, -window.column % step :: step]
+        top, left = -(-window.row // step), -(-window.column // step)
+        with np.errstate(over="ignore"):
+            self.values[:, top : top + part.shape[1], left : left + part.shape[2]] = part
+
+
+class Surface:
+    """`values` holds the bands, unless they are streamed."""
+
+    def __init__(self, spec: RasterSpec, writer: RasterWriter | None, keep: bool) -> None:
+        self.spec, self.writer = spec, writer
+        count = len(spec.bands)
+        self.values = np.full((count, *spec.grid.shape), np.nan) if keep else None
+        shown = min(count, MOST_PREVIEW_BANDS)
+        self.preview = Mosaic(spec.grid, shown, _PREVIEW_CELLS * min(shown, 4))
+        self.mosaics = [self.preview]
+        self.cells = np.zeros(count, dtype=np.int64)
+        self._low, self._high = np.full(count, np.inf), np.full(count, -np.inf)
+        self._mean, self._squares = np.zeros(count), np.zeros(count)
+
+    def add(self, window: Window, bands: Array) -> None:
+        for band, values in enumerate(bands):
+            self._count(band, values[~np.isnan(values)])
+        for mosaic in self.mosaics:
+            mosaic.add(window, bands)
+        if self.values is not None:
+            self.values[(slice(None), *window.slices)] = bands
+        if self.writer is not None:
+            self.writer.write(window, single_precision(bands))
+
+    def _count(self, band: int, values: Array) -> None:
+        if not len(values):
+            return
+        with np.errstate(over="ignore", invalid="ignore"):
+            mean, before = values.mean(), self.cells[band]
+            self.cells[band] += len(values)
+            step, share = mean - self._mean[band], len(values) / self.cells[band]
+            self._squares[band] += values.var() * len(values) + step * step * before * share
+            self._mean[band] += step * share
+        self._low[band], self._high[band] = (
+            min(self._low[band], values.min()),
+            max(self._high[band], values.max()),
+        )
+
+    def statistics(self, band: int = 0) -> dict[str, Any]:
+        cells = int(self.cells[band])
+        if not cells:
+            return {"cells": 0, "minimum": None, "mean": None, "maximum": None, "standard_deviation": None}
+        return {
+            "cells": cells,
+            "minimum": float(self._low[band]),
+            "mean": float(self._mean[band]),
+            "maximum": float(self._high[band]),
+            "standard_deviation": math.sqrt(self._squares[band] / cells),
+        }
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The least and greatest value of all bands."""
+        return float(self._low.min()), float(self._high.max())
+
+    def band_tags(self) -> list[dict[str, str]]:
+        """Statistics under the names that GDAL and QGIS read."""
+        names = {"minimum": "MINIMUM", "maximum": "MAXIMUM", "mean": "MEAN", "standard_deviation": "STDDEV"}
+        tags = []
+        for band in range(len(self.cells)):
+            found = self.statistics(band)
+            figures = {name: found[key] for key, name in names.items() if found[key] is not None}
+            figures |= {
+                name: float(np.float32(figures[name])) for name in ("MINIMUM", "MAXIMUM") if name in figures
+            }
+            figures["VALID_PERCENT"] = 100 * found["cells"] / math.prod(self.spec.grid.shape)
+            tags.append({f"STATISTICS_{name}": repr(value) for name, value in figures.items()})
+        return tags
+
+
+def single_precision(bands: Array) -> Array:
+    with np.errstate(over="ignore"):
+        single = bands.astype(np.float32)
+    if np.isinf(single).any():
+        raise GeoKrigeError(
+            "Some results are too large for a GeoTIFF's 32-bit numbers. Rescale the values; or, if you typed a "
+            "model for use with a transform, give the model of the transformed values."
+        )
+    return single

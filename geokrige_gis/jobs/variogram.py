@@ -1,0 +1,221 @@
+"""The study of spatial dependence: empirical variograms, tests, and a table of fitted families."""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core.feedback import Aside
+from ..core.fitting.fitter import FOUR_DIRECTIONS, Fit, Lags
+from ..core.kriging.predictor import Predictor
+from ..core.kriging.training import Training, given_model
+from ..core.machine import map_on_threads
+from ..core.sites import random_subset
+from ..core.statistics import pattern, scores
+from ..core.statistics.unavailable import Unavailable
+from ..core.variogram.empirical import (
+    ESTIMATORS,
+    FEW_PAIRS,
+    EmpiricalVariogram,
+    variogram_cloud,
+    variogram_map,
+)
+from ..core.variogram.template import Template
+from ..errors import GeoKrigeError, figure, require_choice
+from ..spatial.features import Features
+from . import diagnosis, krige, modeling
+from .options import InputOptions, ModelOptions
+from .outcome import Context, Outcome
+from .study import Study
+
+# Shown beside those that "auto" chooses among.
+_OTHER_FAMILIES = ("circular", "pentaspherical", "cubic", "stable", "wave", "linear", "power")
+_MOST_CHECKED = 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(InputOptions, ModelOptions):
+    lag: float | None = None
+    max_distance: float | None = None
+    directions: tuple[float, ...] = ()
+    tolerance: float | None = None
+    estimator: str = "matheron"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.require_positive("lag", "max_distance")
+        self.require_number("directions")
+        require_choice("--estimator", self.estimator, ESTIMATORS)
+
+    @property
+    def lags(self) -> Lags:
+        return Lags(self.lag, self.max_distance, self.directions, self.tolerance, self.estimator)
+
+
+def outputs(options: Options) -> dict[str, str]:
+    return {"model": ".json", "report": "_report.html"}
+
+
+def begin(options: Options, context: Context) -> tuple[Study, Training, Outcome]:
+    """Reads the samples and settles the model."""
+    options.require_values()
+    study, outcome = Study(options, context.feedback), Outcome("variogram", context.feedback)
+    sites = study.sites()
+    training = modeling.train(
+        options, options.only_model, study.frame, [sites.variable()], context.feedback, options.lags
+    )
+    krige.describe(training, sites, study, outcome)
+    return study, training, outcome
+
+
+def run(options: Options, context: Context) -> Outcome:
+    _, training, outcome = begin(options, context)
+    feedback = context.feedback
+    if given_model(training.wanted) and options.fit != Options.fit:
+        feedback.notice(
+            'The model gives every number, so nothing was fitted. Put ? for each to fit: "nugget(?) + spherical(?, 900)".'
+        )
+    seen = training.fitter.empirical()
+    if not len(seen.gamma):
+        raise GeoKrigeError(
+            f"No two samples are within {seen.max_distance:g} of each other in those directions. "
+            "Raise --max-distance or --tolerance, minding the working CRS's unit."
+        )
+    for text in training.fitter.feedback.notices:
+        feedback.notice(text)
+    if thin := int(np.sum(seen.pairs < FEW_PAIRS)):
+        feedback.notice(
+            f"{thin} of the {len(seen.pairs)} lag classes have under {FEW_PAIRS} pairs, and are unreliable."
+        )
+    feedback.chose(
+        "Lags", f"classes of {seen.lag:.6g} up to {seen.max_distance:.6g}, by the {seen.estimator} estimator"
+    )
+    outcome.facts |= {
+        "estimator": seen.estimator,
+        "lag": seen.lag,
+        "max_distance": seen.max_distance,
+        "lags": seen.rows(),
+    }
+    outcome.details["variogram"] = seen
+    columns = {name: getattr(seen, name) for name in ("azimuth", "pairs", "distance", "gamma")}
+    outcome.features["table"] = Features(columns | {"few_pairs": seen.pairs < FEW_PAIRS})
+    outcome.remaining = lambda: _diagnose(training, seen, outcome)
+    return outcome
+
+
+def _diagnose(training: Training, seen: EmpiricalVariogram, outcome: Outcome) -> None:
+    fitter, feedback, seed = training.fitter, outcome.feedback, training.method.seed
+    by_likelihood = copy.copy(fitter)
+    by_likelihood.method = "reml"
+    views = {
+        "directional": fitter.empirical(
+            directions=fitter.lags.directions or FOUR_DIRECTIONS, estimator="matheron"
+        ),
+        "covariogram": fitter.empirical(directions=(), estimator="covariogram"),
+        "correlogram": fitter.empirical(directions=(), estimator="correlogram"),
+    }
+    cloud = variogram_cloud(fitter.points, fitter.residuals, seen.max_distance, seed)
+    cells = 2 * int(np.clip(np.sqrt(len(fitter.points)) / 2, 3, 10)) + 1
+    outcome.details |= views | {"cloud": cloud}
+    facts = outcome.facts
+    facts |= {name: view.rows() for name, view in views.items()}
+    facts["variogram_map"] = variogram_map(cloud, seen.max_distance, cells)
+    facts["independence"] = pattern.independence_test(
+        fitter.points, fitter.residuals * fitter.has_variation, seed
+    )
+    facts["isotropy"] = pattern.isotropy_test(by_likelihood)
+    facts["families"] = _family_table(training, outcome)
+    facts["cross_validation"] = diagnosis.holdout_facts(diagnosis.quick_holdout(training.predictor, feedback))
+    facts["verdict"] = [
+        *_verdict(facts),
+        *facts["cautions"],
+        *diagnosis.holdout_verdict(facts["cross_validation"]),
+    ]
+
+
+def _family_table(training: Training, outcome: Outcome) -> list[dict[str, Any]]:
+    fitter, fits = training.fitter, list(training.selection.fits)
+    if not fitter.has_variation:
+        return []
+    is_auto = len(fits) > 2 and str(training.wanted).strip().lower() == "auto"
+    others = [Template.parse(name) for name in _OTHER_FAMILIES] if is_auto else []
+    others = [template for template in others if template.terms[-1].family.bounded or fitter.drift.shape[1]]
+    if not fits:
+        fits = [
+            dataclasses.replace(
+                fitter.fit(Template.parse(str(training.predictor.model))), model=training.selection.model
+            )
+        ]
+    rows = []
+    for row in map_on_threads(
+        lambda item: _family_row(item if isinstance(item, Fit) else fitter.fit(item), training),
+        [*fits, *others],
+        outcome.feedback,
+        training.method.threads,
+    ):
+        rows.append(row)
+        outcome.feedback.progress("Comparing families", len(rows) / (len(fits) + len(others)))
+    return sorted(rows, key=lambda row: (not row["chosen"], row["bic"]))
+
+
+def _family_row(fit: Fit, training: Training) -> dict[str, Any]:
+    model, seen, fitter = fit.model, training.fitter.semivariogram, training.fitter
+    if np.isnan(seen.azimuth).all():
+        around = np.arange(0, 180, 15.0)
+        curve = np.mean([model.semivariance(seen.distance, azimuth=angle) for angle in around], axis=0)
+    else:
+        curve = model.semivariance(seen.distance, azimuth=seen.azimuth)
+    rss, total = np.sum((seen.gamma - curve) ** 2), np.sum((seen.gamma - seen.gamma.mean()) ** 2)
+    nugget, no_sill = model.nugget + model.error, Unavailable("the model has no sill")
+    row = {
+        "family": " + ".join(s.name for s in model.structures if not s.family.is_pointwise) or "nugget",
+        "anisotropic": not all(structure.anisotropy.is_isotropic for structure in model.structures),
+        "model": str(model),
+        "chosen": model is training.selection.model,
+        "nugget": nugget,
+        "partial_sill": model.sill - nugget if model.is_bounded else no_sill,
+        "range": model.range,
+        "structured_share": 1 - nugget / model.sill if model.is_bounded else no_sill,
+        "r_squared": 1 - rss / total if total > 0 else Unavailable("there is only one lag class"),
+        "rss": rss,
+        "bic": fit.bic,
+    }
+    try:
+        predictor = Predictor(training.variables, training.method, model, training.transform, Aside())
+    except GeoKrigeError as error:
+        return row | {"rmse": Unavailable(str(error))}
+    rows = random_subset(predictor.primary.points, _MOST_CHECKED, fitter.seed)
+    observed, estimate = predictor.primary.values[rows], predictor.leave_one_out(rows)
+    calibration = scores.calibration(observed, estimate)
+    return row | {
+        "rmse": scores.accuracy(observed, estimate.prediction)["rmse"],
+        "coverage_95": calibration["coverage_95"],
+    }
+
+
+def _verdict(facts: dict[str, Any]) -> list[str]:
+    independence, isotropy, verdict = facts["independence"], facts["isotropy"], []
+    if not isinstance(independence, Unavailable):
+        finding = (
+            "Near samples are more alike than far ones"
+            if independence["p"] <= 0.05
+            else "No spatial dependence is shown"
+        )
+        reach = (
+            f", up to about {figure(facts['range'])} {facts['distance_unit']}"
+            if facts["range"] and independence["p"] <= 0.05
+            else ""
+        )
+        verdict.append(f"{finding}{reach} (permutation test, p = {independence['p']:.3g}).")
+    if not isinstance(isotropy, Unavailable):
+        finding = (
+            f"Likeness reaches furthest along {isotropy['azimuth']:.0f}° from north"
+            if isotropy["p"] <= 0.05
+            else "No direction differs clearly from the others"
+        )
+        verdict.append(f"{finding} (likelihood ratio, p = {isotropy['p']:.2g}).")
+    return verdict

@@ -1,0 +1,144 @@
+"""Panels that are maps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
+
+from ..core.arrays import Array
+from ..jobs.outcome import Outcome
+from ..jobs.surface import MOST_PREVIEW_BANDS
+from ..spatial.crs import unit_of
+from .page import Panel, Picture
+
+VALUE_COLORS, ERROR_COLORS, CHANCE_COLORS = "viridis", "magma", "cividis"
+_MOST_DOTS = 20_000
+
+
+def frame_map(axes: Any, backdrop: Mapping[str, Any], labeled: bool = True) -> None:
+    """Outline, equal scales and units."""
+    crs = backdrop["output_crs"]
+    if backdrop["rings"]:
+        axes.add_collection(LineCollection(backdrop["rings"], colors="#222222", linewidths=0.6))
+    in_degrees = crs is not None and crs.is_geographic
+    axes.set_aspect(1 / max(0.1, math.cos(math.radians(np.mean(axes.get_ylim())))) if in_degrees else 1.0)
+    if not labeled:
+        axes.set_axis_off()
+        return
+    names = ("Longitude", "Latitude") if in_degrees else ("Easting", "Northing") if crs else ("x", "y")
+    axes.set(xlabel=f"{names[0]} ({unit_of(crs)[0]})", ylabel=f"{names[1]} ({unit_of(crs)[0]})")
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.xaxis.set_major_locator(MaxNLocator(3))
+    axes.yaxis.set_major_locator(MaxNLocator(5))
+    axes.tick_params(labelsize=8)
+
+
+def dot_size(count: int) -> float:
+    return float(np.clip(5000 / max(count, 1), 2, 36))
+
+
+def dots(axes: Any, points: Array, values: Array, **style: Any) -> Any:
+    step = max(1, len(points) // _MOST_DOTS)
+    style = {
+        "s": dot_size(len(points)),
+        "edgecolors": "#333333",
+        "linewidths": 0.3 * (len(points) < 2000),
+    } | style
+    return axes.scatter(*points[::step].T, c=values[::step], **style)
+
+
+def color_bar(axes: Any, artist: Any, label: str) -> None:
+    axes.figure.colorbar(artist, cax=axes.inset_axes([1.04, 0.1, 0.045, 0.8]), label=label).ax.tick_params(
+        labelsize=8
+    )
+
+
+def show_sites(axes: Any, sites: Array | None) -> None:
+    if sites is not None and len(sites) <= 2000:
+        limits = axes.axis()
+        axes.scatter(*sites.T, s=dot_size(len(sites)) / 3.5, c="white", edgecolors="black", linewidths=0.5)
+        axes.axis(limits)
+
+
+def bands_of(outcome: Outcome, key: str) -> tuple[Sequence[str], Array]:
+    """The names and values of a layer's first bands, on its grid or at its places."""
+    if outcome.grid is None:
+        names, values = outcome.details["place_layers"][key]
+        return names[:MOST_PREVIEW_BANDS], values[:MOST_PREVIEW_BANDS]
+    surface = outcome.rasters[key]
+    return surface.spec.bands[:MOST_PREVIEW_BANDS], surface.preview.values
+
+
+def draw_values(axes: Any, outcome: Outcome, values: Array, **style: Any) -> Any:
+    if outcome.grid is None:
+        return dots(axes, outcome.details["places"], values, **style)
+    left, bottom, right, top = outcome.grid.bounds
+    return axes.imshow(values, extent=(left, right, bottom, top), interpolation="nearest", **style)
+
+
+def map_panel(
+    outcome: Outcome, values: Array, title: str, label: str, colors: str, labeled: bool = True, **style: Any
+) -> Panel:
+    def draw(axes: Any) -> None:
+        color_bar(axes, draw_values(axes, outcome, values, cmap=colors, **style), label)
+        show_sites(axes, outcome.details["sites"])
+        frame_map(axes, outcome.details, labeled)
+        axes.set_title(title)
+
+    return draw
+
+
+def map_height(outcome: Outcome, width: float = 3.5) -> float:
+    """The height in inches of a row of maps that are each `width` wide."""
+    if outcome.grid is None:
+        return 1.2 * width
+    return (
+        float(np.clip(width * outcome.grid.height / outcome.grid.width, 0.5 * width, 1.4 * width))
+        + 0.2 * width
+    )
+
+
+def small_maps(
+    outcome: Outcome,
+    key: str,
+    caption: str,
+    label: str,
+    colors: str,
+    most: int = MOST_PREVIEW_BANDS,
+    convert: Callable[[Array], Array] = np.asarray,
+    span: tuple[float, float] | None = None,
+) -> Picture:
+    """A map for each band, on one color scale."""
+    names, values = bands_of(outcome, key)
+    names, values = names[:most], convert(values[:most])
+    known = values[np.isfinite(values)]
+    low, high = span or (np.quantile(known, [0.002, 0.998]) if len(known) else (0, 1))
+    artists = []
+
+    def panel(name: str, band: Array) -> Panel:
+        def draw(axes: Any) -> None:
+            artists.append(draw_values(axes, outcome, band, cmap=colors, vmin=low, vmax=high))
+            frame_map(axes, outcome.details, labeled=False)
+            axes.set_title(name[:40] + ("" if np.isfinite(band).any() else "\n(not mapped)"))
+
+        return draw
+
+    def finish(figure: Any) -> None:
+        bar = figure.colorbar(
+            artists[-1], ax=figure.axes, label=label, shrink=min(0.8, 1.6 / rows), fraction=0.04
+        )
+        bar.ax.tick_params(labelsize=8)
+
+    columns = (
+        max(2, len(names)) if len(names) <= 4 else 3 if len(names) <= 6 else 5 if len(names) <= 20 else 6
+    )
+    rows = math.ceil(len(names) / columns)
+    if len(names) == MOST_PREVIEW_BANDS:
+        caption += f" At most the first {MOST_PREVIEW_BANDS} are shown."
+    panels = [panel(name, band) for name, band in zip(names, values, strict=True)]
+    return Picture(caption, panels, columns, map_height(outcome, min(3.5, 8.4 / columns)), finish)

@@ -1,0 +1,128 @@
+"""The reports of `variogram` and `validate`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..jobs.outcome import Outcome
+from . import errors
+from .page import COLORS, GRAY, Page, Picture, listing, records
+from .variograms import cloud_panel, scale_name, surface_panel, variogram_panel
+
+
+def variogram(outcome: Outcome) -> Page:
+    summary, details = outcome.summary(), outcome.details
+    unit, name, model = summary["distance_unit"], scale_name(summary), details["model"]
+    pictures = [
+        Picture(
+            f"Dots are lag classes, with their numbers of pairs; open ones have under 30. The line is {model}.",
+            [
+                variogram_panel(
+                    details["variogram"], model, unit, "Variogram and model", name, with_counts=True
+                )
+            ],
+            1,
+            4.0,
+        ),
+        Picture(
+            "Dependence by direction. If it reaches further one way, that curve rises more slowly, and the dark "
+            "middle of the map is stretched that way.",
+            [
+                variogram_panel(details["directional"], model, unit, "By direction", name),
+                surface_panel(outcome.facts["variogram_map"], summary["max_distance"], unit),
+            ],
+        ),
+        Picture(
+            "Single pairs, where high ones at short distances point to outliers; and likeness instead of difference.",
+            [
+                cloud_panel(details["cloud"], unit, name),
+                variogram_panel(details["covariogram"], model, unit, "Covariogram", name),
+                variogram_panel(details["correlogram"], model, unit, "Correlogram"),
+            ],
+            3,
+            3.2,
+        ),
+    ]
+    families = {
+        "Family": "family",
+        "Anisotropic": "anisotropic",
+        "Nugget": "nugget",
+        "Partial sill": "partial_sill",
+        "Range": "range",
+        "Structured": "structured_share%",
+        "r²": "r_squared",
+        "RSS": "rss",
+        "BIC": "bic",
+        "RMSE": "rmse",
+        "Within 95%": "coverage_95%",
+    }
+    tests = {
+        "Independence: Geary's ratio among near neighbors (1 if independent)": "independence.geary_ratio",
+        "… p, by permutation": "independence.p",
+        "Isotropy: likelihood ratio": "isotropy.likelihood_ratio",
+        "… p": "isotropy.p",
+        "… azimuth of the longest range, degrees": "isotropy.azimuth",
+        "… shortest range over longest": "isotropy.ratio",
+    }
+    lags = {
+        "Azimuth": "azimuth",
+        f"Distance ({unit})": "distance",
+        "Pairs": "pairs",
+        "Value": "gamma",
+        "Few pairs": "few_pairs",
+    }
+    sheets = [
+        records(
+            "Families compared",
+            summary["families"],
+            families,
+            "The first row is the model saved. Lower BIC and RMSE (leave-one-out) are better; r² and RSS measure "
+            "how near the line is to the dots. The automatic choice is among exponential, spherical, Matérn and "
+            "Gaussian; name any other with --model.",
+        ),
+        listing("Tests", summary, tests),
+        errors.accuracy_sheet("Leave-one-out cross-validation", [("Kriging", summary["cross_validation"])]),
+        records(f"Lag classes ({summary['estimator']})", summary["lags"], lags),
+    ]
+    return Page(f"Variogram of {summary['field']}", pictures, sheets)
+
+
+def validate(outcome: Outcome) -> Page:
+    summary, holdout = outcome.summary(), outcome.details["holdout"]
+    name, models = summary["field"], summary["models"]
+    labels = [
+        model["name"] if len(model["name"]) <= 24 else f"Model {rank}" for rank, model in enumerate(models, 1)
+    ]
+    baselines = models[0]["baselines"]
+
+    def ranking(axes: Any) -> None:
+        sizes = [entry["rmse"] for entry in (*models, baselines["inverse_distance"], baselines["mean"])]
+        bars = axes.barh(
+            np.arange(len(sizes)), sizes, color=[COLORS[0]] * len(models) + [GRAY] * 2, height=0.6
+        )
+        axes.set_yticks(np.arange(len(sizes)), [*labels, "Inverse distance", "Plain mean"])
+        axes.bar_label(bars, fmt="%.4g", padding=3, fontsize=9)
+        axes.invert_yaxis()
+        axes.margins(x=0.15)
+        axes.set(title="Typical error (shorter is better)", xlabel=f"RMSE of {name}")
+
+    pictures = [
+        Picture(
+            "Left: each sample against its prediction. Right: if the stated uncertainty is right, the dots follow the line.",
+            [errors.observed_panel(holdout, name), errors.standardized_panel(holdout)],
+        ),
+        Picture(
+            "Left: errors should be mixed, with no region all too high or too low. Right: kriging beside two plain methods.",
+            [errors.error_map_panel(holdout, outcome.details, name), ranking],
+            row_height=4.2,
+        ),
+    ]
+    named = [{"label": label, **model} for label, model in zip(labels, models, strict=True)]
+    sheets = [
+        errors.accuracy_sheet(f"Accuracy, by {summary['scheme']}", list(zip(labels, models, strict=True))),
+        records("Models, best first", named, {"": "label", "Model": "model"}),
+        errors.tests_sheet(models[0]),
+    ]
+    return Page(f"Validation of {name}", pictures, sheets)

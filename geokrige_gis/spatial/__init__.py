@@ -1,0 +1,1 @@
+"""Samples with a CRS, the choice of CRS, grids and tiles."""

@@ -1,0 +1,143 @@
+"""Finding the coordinates in a table that has no geometry."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..errors import GeoKrigeError, UsageError, listed
+from .numbers import MISSING, Reading, is_number, read_numbers, tidy
+from .table import Table, plain_name
+
+_LONGITUDE = "lon|long|lng|longitude|longitud"
+_LATITUDE = "lat|latitude|latitud"
+_EAST = "x|easting|eastings|east|este|leste|e"
+_NORTH = "y|northing|northings|north|norte|n"
+_AROUND = "coord|coords|coordinate|coordenada|utm|point|pos|gps|decimal|dec|dd|dms|gms|deg|degrees|grados|graus|wgs84|m|site|station"
+
+_PART = r"([0-9]+(?:[.,][0-9]+)?)"
+_ANGLE = re.compile(
+    rf"([nsewol]?) ?([-+]?) ?{_PART}(?:(?: ?[°d:] ?| )(?:{_PART}(?:(?: ?['m:] ?| )(?:{_PART} ?\"?)?)?)?)? ?([nsewol]?)"
+)
+# West is O in Spanish and Portuguese, and east is L in Portuguese.
+_SIGNS = ({"e": 1, "l": 1, "w": -1, "o": -1}, {"n": 1, "s": -1})
+
+
+def _named(fields: Sequence[str], names: str) -> list[str]:
+    """The fields with one of these names: as they stand if any, else with a unit or a usual word beside."""
+    bare = {field: re.sub(r"\(.*\)|\[.*\]|[\W_]", "", plain_name(field)) for field in fields}
+    longer = "|".join(name for name in names.split("|") if name not in "en")
+    for pattern in (
+        longer,
+        rf"(?:{_AROUND})*(?:{longer})(?:{_AROUND})*|utm(?:{names})|(?:{names})utm",
+        names,
+    ):
+        if found := [field for field in fields if re.fullmatch(pattern, bare[field])]:
+            return found
+    return []
+
+
+def names_coordinates(fields: Sequence[str]) -> bool:
+    return any(
+        _named(fields, east) and _named(fields, north)
+        for east, north in ((_LONGITUDE, _LATITUDE), (_EAST, _NORTH))
+    )
+
+
+def coordinate_fields(table: Table, x: str | None, y: str | None, plane_first: bool) -> tuple[str, str, bool]:
+    """The x and y fields, and whether they are named as longitude and latitude."""
+    if (x is None) != (y is None):
+        raise UsageError("--x and --y go together. Give both.")
+    if x is not None and y is not None:
+        x, y = table.find(x), table.find(y)
+        if x == y:
+            raise UsageError(f'--x and --y are both "{x}". Give two different fields.')
+        return x, y, {x, y} <= {*_named(table.fields, _LONGITUDE), *_named(table.fields, _LATITUDE)}
+    pairs = [(_LONGITUDE, _LATITUDE), (_EAST, _NORTH)]
+    for east, north in pairs[:: -1 if plane_first else 1]:
+        xs, ys = _named(table.fields, east), _named(table.fields, north)
+        if xs and ys and len(xs) + len(ys) > 2:
+            raise GeoKrigeError(
+                f"{table.name} has several fields that could be coordinates: {listed(xs + ys)}. "
+                "Name two with --x and --y."
+            )
+        if xs and ys:
+            return xs[0], ys[0], east == _LONGITUDE
+    raise GeoKrigeError(
+        f"No coordinates were recognized in {table.name}, whose fields are: {listed(table.fields, 30)}. "
+        "Name them with --x and --y."
+    )
+
+
+def read_angle(text: str, axis: int) -> float:
+    """Degrees, minutes and seconds with a sign or a hemisphere. Axis 0 is longitude. Raises ValueError."""
+    text = re.sub("[′’‘´`]| \u0301", "'", re.sub("[º˚]", "°", text))
+    match = _ANGLE.fullmatch(" ".join(tidy(re.sub("''|[″”“]", '"', text)).split()))
+    if match is None:
+        raise ValueError("which is not a coordinate")
+    before, sign, *parts, after = match.groups()
+    numbers = [float(part.replace(",", ".")) for part in parts if part]
+    hemisphere = before + after
+    if hemisphere and hemisphere not in _SIGNS[axis]:
+        raise ValueError(f"which is not a {('longitude', 'latitude')[axis]} (the two columns may be swapped)")
+    if any(number % 1 for number in numbers[:-1]) or max(numbers[1:], default=0) > 60:
+        raise ValueError("whose minutes or seconds are not possible")
+    if sign == "-" and _SIGNS[axis].get(hemisphere) == 1:
+        raise ValueError("whose sign and hemisphere disagree")
+    size = sum(number / 60**place for place, number in enumerate(numbers))
+    return size * (-1 if sign == "-" else _SIGNS[axis].get(hemisphere, 1))
+
+
+def read_axis(
+    table: Table, name: str, axis: int, rows: Array, reading: Reading, in_degrees: bool
+) -> tuple[Array, bool]:
+    """One coordinate of these rows, and whether it was written as angles."""
+    column = table.column(name)[rows]
+    # No angle has thousands, so in degrees "25,125" is not ambiguous.
+    marks = (
+        (",", ".")
+        if in_degrees and column.dtype == object and "," in str(column[:50])
+        else (reading.decimal,)
+    )
+    reading = dataclasses.replace(
+        reading, decimal=marks[0], usual_mark="." if in_degrees else reading.usual_mark
+    )
+    try:
+        numbers = read_numbers(column, reading, lambda row: table.cell_name(name, rows[row]))
+        if not numbers.censored:
+            return numbers.values, False
+    except GeoKrigeError:
+        if not in_degrees and not any(re.search("[°º'′:]|[0-9] ?[nsewo]$", str(c).lower()) for c in column):
+            raise
+    angles = np.full(len(rows), np.nan)
+    for row, cell in enumerate(column):
+        if tidy(cell) in MISSING:
+            continue
+        try:
+            angles[row] = read_angle(str(cell), axis)
+        except ValueError as error:
+            raise GeoKrigeError(
+                f'{table.cell_name(name, rows[row])} is "{str(cell)[:40]}", {error}. '
+                "Correct it, or name the right fields with --x and --y."
+            ) from None
+    _check_hemispheres(table, name, column, angles)
+    return angles, True
+
+
+def _check_hemispheres(table: Table, name: str, column: Array, angles: Array) -> None:
+    """Among cells marked west or south, one with no mark would be read into the other hemisphere."""
+    texts = [tidy(cell) for cell in column]
+    lettered = np.array(
+        [not is_number(text) and bool(re.search("^[nsewol]|[nsewol]$", text)) for text in texts]
+    )
+    unmarked = ~lettered & (angles > 0)
+    marked = angles[lettered & np.isfinite(angles)]
+    if unmarked.any() and len(marked) and (marked < -2).all():
+        raise GeoKrigeError(
+            f'"{name}" in {table.name} has "{column[unmarked.argmax()]}" with no hemisphere, among values that '
+            "are west or south. Add its letter or a minus sign."
+        )

@@ -1,0 +1,103 @@
+"""The three CRSs of a job: the one that the samples came in, the one to measure in, and the one to write."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+from pyproj import CRS
+
+from ..core.arrays import Array
+from ..core.feedback import Feedback
+from ..errors import GeoKrigeError
+from .crs import (
+    LONGITUDE_LATITUDE,
+    TOLERABLE_SCALE_ERROR,
+    Mover,
+    central_longitude,
+    crs_label,
+    identified,
+    is_for_measuring,
+    plane_for,
+    scale_error,
+    unit_of,
+    unwrapped,
+)
+from .polygons import Polygons
+
+
+class Frame:
+    """`points`, in `source`, say where on Earth the job is. All three CRSs are None for plane coordinates."""
+
+    def __init__(self, source: CRS | None, points: Array, output: CRS | None, feedback: Feedback) -> None:
+        self.source = self.working = self.output = source
+        self.longitude = 0.0
+        if source is not None:
+            self._choose(source, points, output, feedback)
+        elif output is not None:
+            raise GeoKrigeError(
+                f"The samples have no CRS, so they cannot be put into {crs_label(output)}. "
+                "Say which CRS they are in with --input-crs."
+            )
+        self.unit, self.unit_in_meters = unit_of(self.working)
+        self._movers: dict[tuple[int, int], Mover] = {}
+        self.output_to_working = self._mover(self.output, self.working)
+        feedback.chose("Working CRS", f"{crs_label(self.working)}; distances are in {self.unit}")
+        if not self.output_to_working.is_still:
+            feedback.chose("Output CRS", crs_label(self.output))
+
+    def _choose(self, source: CRS, points: Array, output: CRS | None, feedback: Feedback) -> None:
+        degrees = Mover(source, CRS(LONGITUDE_LATITUDE))(points[:: max(1, len(points) // 50_000)])
+        if not np.isfinite(degrees).all():
+            raise GeoKrigeError(
+                f"Some coordinates are not possible in {crs_label(source)}. Give the right CRS with --input-crs."
+            )
+        self.longitude = central_longitude(degrees[:, 0])
+        usable = [crs for crs in (output, source) if crs is not None and is_for_measuring(crs)]
+        self.working = identified(usable[0]) if usable else plane_for(degrees)
+        self.output = self.working if output is None else identified(output)
+        error = scale_error(self.working, degrees)
+        if error == np.inf:
+            raise GeoKrigeError(f"The data lie outside {crs_label(self.working)}. Choose another --crs.")
+        if error > TOLERABLE_SCALE_ERROR:
+            remedy = (
+                "Check that CRS, or set a local one with --crs"
+                if usable
+                else "Map smaller regions one by one"
+            )
+            cause = f"In {crs_label(self.working)}" if usable else "The data are too wide for any plane:"
+            feedback.notice(
+                f"{cause} distances between the samples are distorted by up to {error:.1%}. {remedy}."
+            )
+
+    def _mover(self, source: CRS | None, target: CRS | None) -> Mover:
+        """Kept, since finding a transformation takes far longer than moving a polygon."""
+        key = (id(source), id(target))
+        if key not in self._movers:
+            self._movers[key] = Mover(source, target)
+        return self._movers[key]
+
+    def to_working(self, points: Array, crs: CRS | None) -> Array:
+        return self._mover(crs, self.working)(points)
+
+    def to_output(self, points: Array, crs: CRS | None) -> Array:
+        moved = self._mover(crs, self.output)(points)
+        if self.output is None or not self.output.is_geographic:
+            return moved
+        return np.column_stack([unwrapped(moved[:, 0], self.longitude), moved[:, 1]])
+
+    def polygons_in(self, polygons: Polygons, output: bool) -> Polygons:
+        """In the output CRS, or else in the working one. Their own must be read already."""
+        target, source = self.output if output else self.working, polygons.crs
+        move = self.to_output if output else self.to_working
+        if self._mover(source, target).is_still and not (target and target.is_geographic):
+            return dataclasses.replace(polygons, crs=target)
+        moved = polygons.moved(
+            lambda points: move(points, source), target, bool(source and source.is_geographic)
+        )
+        if not np.isfinite(moved.vertices).all():
+            raise GeoKrigeError(
+                f"Part of {polygons.name} cannot be put into {crs_label(target)}: it is too far from the "
+                "samples, or its CRS is wrong. Check its CRS, or clip it to the study area."
+            )
+        return moved

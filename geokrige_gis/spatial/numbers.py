@@ -1,0 +1,166 @@
+"""Numbers as people and spreadsheets write them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..errors import GeoKrigeError
+
+CENSORED_RULES = ("half", "limit", "drop")
+MISSING = frozenset(
+    """na n/a n.a. n.a nan null none nil nd n.d. n.d n/d s/d sd s.d. s/i - -- --- — – . ? missing nodata <na> nat
+    #n/a #n/d #value! #div/0! #num! #null! #ref! #¡valor! #¡div/0! inf -inf +inf \\n""".split()  # noqa: SIM905
+) | {"", "no data", "sin dato", "sin datos", "sem dado", "sem dados"}
+_UNDETECTED = re.compile(r"<.*|b\.?d\.?l\.?|l\.?o\.?[dq]\.?|trace|tr")
+_PLAIN_CHARACTERS = re.compile(r"[-+0-9.eE\n]*")
+_SPACED = re.compile(r"[-+]?[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]*)?")
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\{group}[0-9]{{3}})+)"
+    return re.compile(rf"[-+]?(?:{whole}(?:\{decimal}[0-9]*)?|\{decimal}[0-9]+)(?:e[-+]?[0-9]+)?")
+
+
+_WRITTEN_WITH = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def tidy(cell: Any) -> str:
+    """Lower case, without padding, odd spaces and signs, or the marks that make a spreadsheet keep text."""
+    if cell is None:
+        return ""
+    text = str(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\u200b", "").replace("\ufeff", "")
+        text = re.sub(r"[−–](?=[0-9.,])", "-", text)
+    text = text.strip().lower()
+    if text.startswith(("'", '="')):
+        text = text.strip("'=\"")
+    return re.sub("[ '’]", "", text) if _SPACED.fullmatch(text) else text
+
+
+def is_number(text: str) -> bool:
+    return any(pattern.fullmatch(text) for pattern in _WRITTEN_WITH.values())
+
+
+def marks_shown(texts: Iterable[str]) -> dict[str, str]:
+    """For each decimal mark, a text that can be read only with it."""
+    shown: dict[str, str] = {}
+    for text in texts:
+        fits = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(text)]
+        if len(fits) == 1:
+            shown.setdefault(fits[0], text)
+    return shown
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a column. `usual_mark` is what the rest of its table uses: ".", ",", or "?" for doubt."""
+
+    nodata: Sequence[float | str] = ()
+    decimal: str | None = None
+    censored: str = "half"
+    usual_mark: str = "."
+
+
+@dataclass
+class Numbers:
+    values: Array
+    missing_words: Counter[str] = field(default_factory=Counter)
+    censored: Counter[str] = field(default_factory=Counter)
+
+
+def read_numbers(column: Array, reading: Reading, where: Callable[[int], str]) -> Numbers:
+    """NaN for a missing value. `where` names a cell, for the message if it cannot be read."""
+    numbers = _read_quickly(column, reading) or _read_by_cell(column, reading, where)
+    codes = [_as_float(tidy(code).replace(",", ".")) for code in reading.nodata]
+    for code in codes:
+        # A code that went through a 32-bit field is no longer exact.
+        with np.errstate(over="ignore"):
+            numbers.values[(numbers.values == code) | (numbers.values == float(np.float32(code)))] = np.nan
+    numbers.values[~np.isfinite(numbers.values)] = np.nan
+    return numbers
+
+
+def _as_float(text: str) -> float:
+    return float(text) if _WRITTEN_WITH["."].fullmatch(text) and "," not in text else np.nan
+
+
+def _read_quickly(column: Array, reading: Reading) -> Numbers | None:
+    if column.dtype.kind in "fiub":
+        return Numbers(column.astype(float))
+    try:
+        if (reading.decimal or reading.usual_mark) == "." and _PLAIN_CHARACTERS.fullmatch("\n".join(column)):
+            return Numbers(np.where(column == "", "nan", column).astype(float))
+    except (TypeError, ValueError):
+        pass
+    return None
+
+
+def _read_by_cell(column: Array, reading: Reading, where: Callable[[int], str]) -> Numbers:
+    numbers, codes = Numbers(np.full(len(column), np.nan)), {tidy(code) for code in reading.nodata}
+    texts: dict[int, str] = {}
+    signs: dict[int, str] = {}
+    for row, cell in enumerate(column):
+        if isinstance(cell, int | float | np.number | np.bool_):
+            numbers.values[row] = cell
+            continue
+        text = tidy(cell)
+        bare = text.lstrip("<>≤≥= ")
+        if text in MISSING or text in codes:
+            numbers.missing_words.update([str(cell).strip()] if text else [])
+        elif is_number(text):
+            texts[row] = text
+        elif text[0] in "<>≤≥" and is_number(bare):
+            texts[row], signs[row] = bare, text[0]
+            numbers.censored[str(cell).strip()] += 1
+        elif _UNDETECTED.fullmatch(text) and reading.censored == "drop":
+            numbers.censored[str(cell).strip()] += 1
+        else:
+            raise _unreadable(cell, text, where(row))
+    mark = reading.decimal or _settled_mark(texts, reading.usual_mark, where)
+    for row, text in texts.items():
+        if not _WRITTEN_WITH[mark].fullmatch(text):
+            raise GeoKrigeError(
+                f'{where(row)} is "{text}", but this column\'s decimal mark is "{mark}". '
+                "Write all its numbers the same way."
+            )
+        numbers.values[row] = float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+    for row, sign in signs.items():
+        halved = reading.censored == "half" and sign in "<≤" and numbers.values[row] > 0
+        numbers.values[row] *= np.nan if reading.censored == "drop" else 0.5 if halved else 1.0
+    return numbers
+
+
+def _unreadable(cell: Any, text: str, place: str) -> GeoKrigeError:
+    shown = " ".join(str(cell).split())[:40]
+    if _UNDETECTED.fullmatch(text):
+        return GeoKrigeError(
+            f'{place} is "{shown}": under a detection limit that it does not give. Write the limit, as in '
+            '"<0.5", or leave such rows out with --censored drop.'
+        )
+    return GeoKrigeError(
+        f'{place} is "{shown}", which is not a number. Correct it, or if it means no value, add --nodata "{shown}".'
+    )
+
+
+def _settled_mark(texts: dict[int, str], usual: str, where: Callable[[int], str]) -> str:
+    shown = marks_shown(dict.fromkeys(texts.values()))
+    if shown:
+        return next(iter(shown))
+    for row, text in texts.items():
+        mark = "," if "," in text else "." if "." in text else None
+        if mark is not None and mark != usual:
+            decimal = text.replace(",", ".")
+            raise GeoKrigeError(
+                f'{where(row)} is "{text}", which is ambiguous: {decimal} or {decimal.replace(".", "")}. '
+                'Say which mark is the decimal one, with --decimal "." or --decimal ",".'
+            )
+    return "," if usual == "," else "."

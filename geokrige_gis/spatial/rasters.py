@@ -1,0 +1,69 @@
+"""Reading a raster at points, a window at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+from pyproj import CRS
+
+from ..core.arrays import Array
+from .crs import Mover, read_crs, unwrapped
+from .grid import Window
+from .protocols import Raster
+
+_BLOCK = 1024
+
+
+def outline(raster: Raster) -> Array:
+    """Points along the raster's edge, in its own CRS."""
+    x, x_column, x_row, y, y_column, y_row = raster.geotransform
+    column, row = (
+        index.ravel() for index in np.meshgrid(*(np.linspace(0, n, 9) for n in (raster.width, raster.height)))
+    )
+    return np.column_stack([x + x_column * column + x_row * row, y + y_column * column + y_row * row])
+
+
+class RasterSampler:
+    """Bilinear between cell centers. A point in a cell with no data, or outside the raster, gets NaN.
+
+    A raster with no CRS is taken to be in `assumed`.
+    """
+
+    def __init__(self, raster: Raster, working: CRS | None, assumed: CRS | None) -> None:
+        self.raster = raster
+        crs = read_crs(raster.crs) or assumed
+        self.move = Mover(working, crs)
+        self.longitude = float(outline(raster)[:, 0].mean()) if crs and crs.is_geographic else None
+        x, x_column, x_row, y, y_column, y_row = raster.geotransform
+        self.corner, self.inverse = np.array([x, y]), np.linalg.inv([[x_column, x_row], [y_column, y_row]])
+
+    def __call__(self, points: Array) -> Array:
+        points = self.move(points)
+        if self.longitude is not None:
+            points = np.column_stack([unwrapped(points[:, 0], self.longitude), points[:, 1]])
+        column, row = self.inverse @ (points - self.corner).T
+        width, height = self.raster.width, self.raster.height
+        inside = np.flatnonzero((column >= 0) & (column <= width) & (row >= 0) & (row <= height))
+        values = np.full(len(points), np.nan)
+        block = (row[inside] // _BLOCK) * (width // _BLOCK + 1) + column[inside] // _BLOCK
+        order = np.argsort(block, kind="stable")
+        for group in np.split(inside[order], np.flatnonzero(np.diff(block[order])) + 1):
+            if len(group):
+                values[group] = self._interpolate(
+                    np.clip(row[group] - 0.5, 0, height - 1), np.clip(column[group] - 0.5, 0, width - 1)
+                )
+        return values
+
+    def _interpolate(self, row: Array, column: Array) -> Array:
+        top, left = int(row.min()), int(column.min())
+        bottom, right = int(np.ceil(row.max())), int(np.ceil(column.max()))
+        cells = self.raster.read(Window(top, left, bottom - top + 1, right - left + 1))
+        row, column = row - top, column - left
+        total, weights = np.zeros(len(row)), np.zeros(len(row))
+        for r, down in ((np.floor(row), 1 - row % 1), (np.ceil(row), row % 1)):
+            for c, across in ((np.floor(column), 1 - column % 1), (np.ceil(column), column % 1)):
+                value = cells[r.astype(int), c.astype(int)]
+                known = np.isfinite(value)
+                total += np.where(known, value, 0.0) * down * across
+                weights += known * down * across
+        own = cells[(row + 0.5).astype(int), (column + 0.5).astype(int)]
+        return total / np.where(np.isfinite(own), weights, np.nan)

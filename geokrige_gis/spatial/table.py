@@ -1,0 +1,109 @@
+"""Rows with fields, and perhaps geometry: what every front hands to a job."""
+
+from __future__ import annotations
+
+import functools
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..errors import GeoKrigeError, did_you_mean, listed
+from .numbers import MISSING, is_number, marks_shown, tidy
+from .polygons import Polygons
+
+_GLANCE = 300
+_SHAPEFILE_NAME_BYTES = 10
+
+
+def plain_name(name: str) -> str:
+    """Without case, accents or padding."""
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    return " ".join("".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf")).split())
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """`points` has a row for each point, and `point_rows` says which row of the table it belongs to."""
+
+    points: Array
+    point_rows: Array
+    polygons: dict[int, Polygons] = field(default_factory=dict)
+    line_rows: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`column` gives a field's cells: an array of numbers, or of objects with None for no value."""
+
+    name: str
+    fields: tuple[str, ...]
+    column: Callable[[str], Array]
+    length: int
+    geometry: Geometry | None = None
+    crs: Any = None
+    # For a text file or a sheet: the line of each row, and the character between cells.
+    lines: Array | None = None
+    delimiter: str | None = None
+    # The front's own rows, for it to write out again with new columns.
+    native: Any = None
+
+    def row_number(self, rows: Any) -> Any:
+        return rows + 1 if self.lines is None else self.lines[rows]
+
+    def row_name(self, row: int) -> str:
+        return f"{'row' if self.lines is None else 'line'} {self.row_number(row)}"
+
+    def cell_name(self, name: str, row: int) -> str:
+        return f'"{name}" in {self.row_name(row)} of {self.name}'
+
+    def matches(self, name: str) -> list[str]:
+        """Fields that a user could mean by this name. A shapefile keeps only a name's first ten bytes."""
+        wanted = plain_name(name)
+        tests: tuple[Callable[[str], bool], ...] = (
+            lambda own: own == name,
+            lambda own: plain_name(own) == wanted,
+            lambda own: (
+                0 <= _SHAPEFILE_NAME_BYTES - len(own.encode(errors="replace")) <= 1 - name.isascii()
+                and wanted.startswith(plain_name(own).rstrip("\ufffd"))
+                and self.lines is None
+            ),
+        )
+        return next((found for test in tests if (found := [own for own in self.fields if test(own)])), [])
+
+    def find(self, name: str) -> str:
+        found = self.matches(str(name))
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise GeoKrigeError(f'{self.name} has {len(found)} fields named "{name}". Rename all but one.')
+        numeric = self.numeric_fields()
+        available = (
+            f"Numeric fields: {listed(numeric, 30)}." if numeric else f"Its fields: {listed(self.fields)}."
+        )
+        raise GeoKrigeError(
+            f'Field "{name}" not found in {self.name}. {available}{did_you_mean(str(name), self.fields)}'
+        )
+
+    def _glance(self, name: str) -> list[str]:
+        texts = map(tidy, self.column(name)[:: max(1, self.length // _GLANCE)])
+        return [text for text in texts if text not in MISSING]
+
+    def numeric_fields(self) -> list[str]:
+        def is_numeric(texts: list[str]) -> bool:
+            return bool(texts) and np.mean([is_number(text.lstrip("<> ")) for text in texts]) > 0.5
+
+        return [name for name in dict.fromkeys(self.fields) if is_numeric(self._glance(name))]
+
+    @functools.cached_property
+    def usual_mark(self) -> str:
+        """The decimal mark that the file as a whole shows. Semicolons alone raise a doubt."""
+        if self.delimiter is None:
+            return "."
+        shown = marks_shown(text for name in self.fields for text in self._glance(name))
+        if len(shown) == 1:
+            return next(iter(shown))
+        return "?" if self.delimiter == ";" else "."
