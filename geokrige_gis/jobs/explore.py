@@ -103,7 +103,7 @@ def _box_plot_outliers(rows: Samples) -> dict[str, Any]:
     low, high = distribution.fences(values)
     beyond = np.maximum(low - values, values - high)
     listed = [{"row": numbers[i], "value": values[i]} for i in _worst_first(beyond, beyond > 0)]
-    return {"lower_fence": low, "upper_fence": high, "count": np.sum(beyond > 0), "rows": listed}
+    return {"lower_fence": low, "upper_fence": high, "count": int(np.sum(beyond > 0)), "rows": listed}
 
 
 def _spatial_outliers(sites: Samples, on_logs: bool) -> dict[str, Any] | Unavailable:
@@ -117,7 +117,7 @@ def _spatial_outliers(sites: Samples, on_logs: bool) -> dict[str, Any] | Unavail
         {"row": numbers[i], "value": values[i], "neighbors_median": around[i], "score": scores[i]}
         for i in _worst_first(np.abs(scores), flagged)
     ]
-    return {"count": flagged.sum(), "on_logarithms": on_logs, "rows": listed}
+    return {"count": int(flagged.sum()), "on_logarithms": on_logs, "rows": listed}
 
 
 def _correlations(values: Array, names: tuple[str, ...]) -> dict[str, Any]:

@@ -170,16 +170,16 @@ def _family_row(fit: Fit, training: Training) -> dict[str, Any]:
     else:
         curve = model.semivariance(seen.distance, azimuth=seen.azimuth)
     rss, total = np.sum((seen.gamma - curve) ** 2), np.sum((seen.gamma - seen.gamma.mean()) ** 2)
-    nugget, no_sill = model.nugget + model.error, Unavailable("the model has no sill")
+    nugget = model.nugget + model.error
     row = {
         "family": " + ".join(s.name for s in model.structures if not s.family.is_pointwise) or "nugget",
         "anisotropic": not all(structure.anisotropy.is_isotropic for structure in model.structures),
         "model": str(model),
         "chosen": model is training.selection.model,
         "nugget": nugget,
-        "partial_sill": model.sill - nugget if model.is_bounded else no_sill,
+        "partial_sill": model.sill - nugget if model.is_bounded else None,
         "range": model.range,
-        "structured_share": 1 - nugget / model.sill if model.is_bounded else no_sill,
+        "structured_share": 1 - nugget / model.sill if model.is_bounded else None,
         "r_squared": 1 - rss / total if total > 0 else Unavailable("there is only one lag class"),
         "rss": rss,
         "bic": fit.bic,

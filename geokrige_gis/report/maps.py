@@ -53,9 +53,7 @@ def dots(axes: Any, points: Array, values: Array, **style: Any) -> Any:
 
 
 def color_bar(axes: Any, artist: Any, label: str) -> None:
-    axes.figure.colorbar(artist, cax=axes.inset_axes([1.04, 0.1, 0.045, 0.8]), label=label).ax.tick_params(
-        labelsize=8
-    )
+    axes.figure.colorbar(artist, ax=axes, label=label, shrink=0.72, pad=0.03).ax.tick_params(labelsize=8)
 
 
 def show_sites(axes: Any, sites: Array | None) -> None:
@@ -93,7 +91,7 @@ def map_panel(
     return draw
 
 
-def map_height(outcome: Outcome, width: float = 3.5) -> float:
+def map_height(outcome: Outcome, width: float = 3.2) -> float:
     """The height in inches of a row of maps that are each `width` wide."""
     if outcome.grid is None:
         return 1.2 * width

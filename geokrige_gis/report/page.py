@@ -42,7 +42,7 @@ class Picture:
     def figure(self, make: Callable[..., Figure] = Figure) -> Figure:
         rows = math.ceil(len(self.panels) / self.columns)
         figure = make(figsize=(_WIDTH, rows * self.row_height), layout="constrained")
-        layout = figure.add_gridspec(rows, self.columns)
+        layout = figure.add_gridspec(rows, self.columns, hspace=0.06, wspace=0.04)
         for position, panel in enumerate(self.panels):
             if panel is not None:
                 axes = figure.add_subplot(layout[position])

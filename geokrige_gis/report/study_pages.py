@@ -79,7 +79,7 @@ def variogram(outcome: Outcome) -> Page:
             summary["families"],
             families,
             "The first row is the model saved. Lower BIC and RMSE (leave-one-out) are better; r² and RSS measure "
-            "how near the line is to the dots. The automatic choice is among exponential, spherical, Matérn and "
+            "how near the line is to the dots. Likelihood fits follow the near dots, which decide the map, more than the far ones. The automatic choice is among exponential, spherical, Matérn and "
             "Gaussian; name any other with --model.",
         ),
         listing("Tests", summary, tests),

@@ -21,6 +21,7 @@ from ..variogram.empirical import EmpiricalVariogram, empirical_variogram
 from ..variogram.model import Model
 from ..variogram.template import Template
 from .likelihood import Likelihood, deviance
+from .plausibility import implausibility
 from .parameters import ParameterSpace, Scales, tidied
 
 FIT_METHODS = ("reml", "ml", "wls", "cressie", "ols")
@@ -83,7 +84,12 @@ class Fitter:
         rounding = 16 * np.finfo(float).eps * np.abs(values).max() + 1e-12 * values.std()
         self.has_variation = bool(np.abs(self.residuals).max() > rounding)
         self.scales = scales_of(self.points, float(np.mean(self.residuals**2)))
-        self.likelihoods = [Likelihood(self.points, self.residuals, self.drift, seed)]
+        # The total sill, where it is known beforehand.
+        self.sill: float | None = None
+
+    @functools.cached_property
+    def likelihoods(self) -> list[Likelihood]:
+        return [Likelihood(self.points, self.residuals, self.drift, self.seed)]
 
     @staticmethod
     def pooled(fitters: list[Fitter]) -> Fitter:
@@ -116,26 +122,33 @@ class Fitter:
         """What least squares fits: a semivariance, even when the user looks at covariances."""
         return self.empirical(estimator="cressie" if self.lags.estimator == "cressie" else "matheron")
 
-    def fit(self, template: Template, simpler: Fit | None = None) -> Fit:
-        """`simpler` is a fit of the same terms with fewer free parameters, to start from."""
+    def fit(self, template: Template, simpler: Fit | None = None, cautious: bool = False) -> Fit:
+        """`simpler` is a fit of the same terms with fewer free parameters, to start from.
+
+        A `cautious` likelihood fit is penalized for what is implausible.
+        """
         space = ParameterSpace(template, self.scales, profiled=self.uses_likelihood)
         starts = space.starts() if space.slots else [np.empty(0)]
         if simpler is not None:
             starts = [np.array([simpler.optimum.get(slot, 0.0) for slot in space.slots])]
-        solve = self._by_likelihood if self.uses_likelihood else self._by_least_squares
-        vector, loss, factor = solve(space, starts)
+        if self.uses_likelihood:
+            vector, loss, factor = self._by_likelihood(space, starts, cautious)
+        else:
+            vector, loss, factor = self._by_least_squares(space, starts)
         model = tidied(space.model(vector), template, factor)
         misfit = loss if self.uses_likelihood else deviance(self.likelihoods, model)[0]
         bic = misfit + len(template.free) * math.log(self.count)
         return Fit(template, model, misfit, bic, loss, dict(zip(space.slots, vector, strict=True)))
 
-    def _by_likelihood(self, space: ParameterSpace, starts: list[Array]) -> tuple[Array, float, float]:
+    def _by_likelihood(self, space: ParameterSpace, starts: list[Array], cautious: bool) -> tuple[Array, float, float]:
         def evaluate(vector: Array) -> tuple[float, float]:
             checkpoint()
             self.feedback.check()
-            return deviance(
-                self.likelihoods, space.model(vector), self.method == "reml", space.held is not None
-            )
+            model, factor = space.model(vector), None if space.held is not None else 1.0
+            if factor is None and self.sill and model.is_bounded:
+                factor = self.sill / model.sill
+            loss, factor = deviance(self.likelihoods, model, self.method == "reml", factor)
+            return loss + (implausibility(model, self.scales.variance / factor) if cautious else 0.0), factor
 
         losses = [evaluate(start)[0] for start in starts]
         best, level = starts[int(np.argmin(losses))], min(losses)

@@ -77,16 +77,19 @@ class Likelihood:
 
 
 def deviance(
-    likelihoods: Sequence[Likelihood], model: Model, restricted: bool = True, profiled: bool = False
+    likelihoods: Sequence[Likelihood], model: Model, restricted: bool = True, factor: float | None = 1.0
 ) -> tuple[float, float]:
-    """Minus twice the log-likelihood of independent data sets, and the factor on all sills it was taken at."""
+    """Minus twice the log-likelihood of independent data sets, with all sills times `factor`; and that factor.
+
+    If it is None, the likeliest one is taken.
+    """
     try:
         log_determinant, squares, freedom = np.sum(
             [one.parts(model, restricted) for one in likelihoods], axis=0
         )
     except np.linalg.LinAlgError:
         return np.inf, 1.0
-    factor = squares / freedom if profiled else 1.0
+    factor = factor or squares / freedom
     return float(log_determinant + freedom * np.log(2 * np.pi * factor) + squares / factor), float(factor)
 
 

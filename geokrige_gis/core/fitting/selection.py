@@ -49,7 +49,7 @@ def select_model(fitter: Fitter, wanted: str, feedback: Feedback, threads: int |
         for pair in _NESTED
         if template is None and len(fitter.points) > EXACT_UP_TO
     ]
-    fits = _fit_all(fitter, [(one, None) for one in templates + nested], feedback, threads, 0.0)
+    fits = _fit_all(fitter, [(one, None) for one in templates + nested], template is None, feedback, threads, 0.0)
     if (
         fitter.uses_likelihood
         and "(" not in text
@@ -58,7 +58,7 @@ def select_model(fitter: Fitter, wanted: str, feedback: Feedback, threads: int |
     ):
         simpler = fits if not nested else sorted(fits, key=lambda fit: fit.bic)[:2]
         richer = [(fit.template.with_free_anisotropy(fitter.points.shape[1]), fit) for fit in simpler]
-        fits += _fit_all(fitter, richer, feedback, threads, 0.5)
+        fits += _fit_all(fitter, richer, template is None, feedback, threads, 0.5)
     selection = _best(fitter, fits, may_be_flat=template is None)
     if not selection.model.spatial_structures or selection.model.nugget > 0.99 * selection.model.sill:
         what = "trend" if fitter.drift.shape[1] > 1 else "mean"
@@ -72,12 +72,13 @@ def select_model(fitter: Fitter, wanted: str, feedback: Feedback, threads: int |
 def _fit_all(
     fitter: Fitter,
     wanted: list[tuple[Template, Fit | None]] | list[tuple[Template, Fit]],
+    cautious: bool,
     feedback: Feedback,
     threads: int | None,
     progress: float,
 ) -> list[Fit]:
     fits: list[Fit] = []
-    for fit in map_on_threads(lambda pair: fitter.fit(*pair), wanted, feedback, threads):
+    for fit in map_on_threads(lambda pair: fitter.fit(*pair, cautious=cautious), wanted, feedback, threads):
         fits.append(fit)
         feedback.progress("Fitting the variogram", progress + 0.5 * len(fits) / len(wanted))
     return fits

@@ -82,7 +82,11 @@ class Training:
         means = known_means(method, self.scores, bool(self.primary.covariate_names))
         if means:
             scores, drift = scores - means[0], drift[:, :0]
-        return Fitter(self.primary.points, scores, drift, method.fit, method.lags, method.seed, self.feedback)
+        fitter = Fitter(self.primary.points, scores, drift, method.fit, method.lags, method.seed, self.feedback)
+        if means and self.transform.name == "normal-score":
+            # Any other sill would back-transform to a distribution unlike the samples'.
+            fitter.sill = 1.0
+        return fitter
 
     @functools.cached_property
     def residuals(self) -> list[tuple[Array, Array]]:

@@ -21,7 +21,7 @@ def accuracy(observed: Array, predicted: Array) -> dict[str, Any]:
     mean = observed.mean()
     return {
         "count": count,
-        "mean_error": error.mean(),
+        "mean_error": error.mean() if abs(error.mean()) > 1e-12 * np.abs(error).mean() else 0.0,
         "mse": squares / count,
         "rmse": np.sqrt(squares / count),
         "mae": np.abs(error).mean(),
