@@ -51,9 +51,7 @@ class Cluster:
             raise GeoKrigeError("The Dask scheduler has no workers. Start some with `dask worker ADDRESS`.")
 
     def check(self) -> None:
-        if self.client.status != "running" or any(
-            future.status in ("cancelled", "lost") for future in self.shared
-        ):
+        if self.client.status != "running" or any(future.status in ("cancelled", "lost") for future in self.shared):
             raise _lost()
         if time.monotonic() - self.last_seen > 1:
             if self.client.nthreads():
@@ -62,9 +60,7 @@ class Cluster:
 
 
 def _lost() -> GeoKrigeError:
-    return GeoKrigeError(
-        "The Dask scheduler, or all of its workers, were lost. Restart the cluster and run again."
-    )
+    return GeoKrigeError("The Dask scheduler, or all of its workers, were lost. Restart the cluster and run again.")
 
 
 @contextlib.contextmanager
@@ -91,7 +87,8 @@ def executor_for(scheduler: str | None, executor: Any) -> Iterator[Any]:
                 )
             except (OSError, ValueError):
                 raise GeoKrigeError(
-                    f"No Dask scheduler answers at {scheduler}. Check the address, such as tcp://HOST:8786, and that it runs."
+                    f"No Dask scheduler answers at {scheduler}. Check the address, such as tcp://HOST:8786, and "
+                    "that it runs."
                 ) from None
         try:
             yield Cluster(executor)

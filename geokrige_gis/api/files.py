@@ -21,9 +21,7 @@ def render_report(outcome: Outcome) -> str:
 FILES = Files(GeoTiffWriter, RasterFile, render_report, write_features)
 
 
-def output_paths(
-    output: Any, outputs: Mapping[str, str], report: bool, table: Path | None = None
-) -> dict[str, Path]:
+def output_paths(output: Any, outputs: Mapping[str, str], report: bool, table: Path | None = None) -> dict[str, Path]:
     paths = {} if output is None else paths_beside(Path(output).expanduser().absolute(), outputs)
     paths |= {} if table is None else {"table": table.expanduser().absolute()}
     for key, path in paths.items():

@@ -29,28 +29,20 @@ class Inputs:
         self.values = values = dict(arguments)
         self.points: Table | None = None
         if values.get("points") is not None:
-            values["points"] = self.points = self.sources.table(
-                values["points"], "the samples", values.get("layer")
-            )
+            values["points"] = self.points = self.sources.table(values["points"], "the samples", values.get("layer"))
         openers = {
             "at": lambda source: self.sources.table(source, "the places", kinds=("Point", "Polygon")),
             "test": lambda source: self.sources.table(source, "the test set"),
-            "candidates": lambda source: self.sources.table(
-                source, "the candidates", kinds=("Point", "None")
-            ),
+            "candidates": lambda source: self.sources.table(source, "the candidates", kinds=("Point", "None")),
             "boundary": self.sources.polygons,
             "like": self._raster,
         }
-        values |= {
-            name: opener(values[name]) for name, opener in openers.items() if values.get(name) is not None
-        }
+        values |= {name: opener(values[name]) for name, opener in openers.items() if values.get(name) is not None}
         values["model"] = [self._model(model) for model in _each(values.get("model"))]
         values["covariate"] = [self._field_or_raster(source) for source in _each(values.get("covariate"))]
         secondary = values.get("secondary")
         is_pair = isinstance(secondary, tuple) and len(secondary) == 2 and self._is_table(secondary[0])
-        values["secondary"] = [
-            self._secondary(source) for source in ([secondary] if is_pair else _each(secondary))
-        ]
+        values["secondary"] = [self._secondary(source) for source in ([secondary] if is_pair else _each(secondary))]
 
     def _model(self, model: Any) -> Any:
         if not is_path(model):
@@ -64,9 +56,7 @@ class Inputs:
         if is_path(source):
             source = existing(Path(source).expanduser())
         elif not hasattr(source, "transform") or not hasattr(source, "read"):
-            raise GeoKrigeError(
-                f"A {type(source).__name__} is not a raster. Give a path, or an open rasterio dataset."
-            )
+            raise GeoKrigeError(f"A {type(source).__name__} is not a raster. Give a path, or an open rasterio dataset.")
         self.sources.paths.append(source if isinstance(source, Path) else Path(source.name))
         return self.stack.enter_context(contextlib.closing(RasterFile(source)))
 
@@ -77,14 +67,10 @@ class Inputs:
         if not is_path(source):
             return not hasattr(source, "read")
         path = split_layer(source)[0]
-        return (
-            not self._is_field(source) and os.path.isfile(path) and path.suffix.lower() not in _RASTER_ENDINGS
-        )
+        return not self._is_field(source) and os.path.isfile(path) and path.suffix.lower() not in _RASTER_ENDINGS
 
     def _field_or_raster(self, source: Any) -> Any:
-        names_file = (
-            not isinstance(source, str) or os.path.isfile(source) or source.lower().endswith(_RASTER_ENDINGS)
-        )
+        names_file = not isinstance(source, str) or os.path.isfile(source) or source.lower().endswith(_RASTER_ENDINGS)
         return self._raster(source) if names_file and not self._is_field(source) else source
 
     def _secondary(self, source: Any) -> Any:
@@ -99,7 +85,5 @@ class Inputs:
             and self._is_table(source)
             and Path(source).suffix.lower() in (".csv", ".shp", ".xlsx", ".geojson")
         ):
-            raise GeoKrigeError(
-                f'Say which field of {source} is the secondary: --secondary "{source}:FIELD".'
-            )
+            raise GeoKrigeError(f'Say which field of {source} is the secondary: --secondary "{source}:FIELD".')
         return self._field_or_raster(source)

@@ -46,9 +46,7 @@ class Result:
         if name.startswith("_"):
             raise AttributeError(name)
         if name not in self.names:
-            raise AttributeError(
-                f"This result has no {name}. Its outputs are: {', '.join(self.names) or 'none'}."
-            )
+            raise AttributeError(f"This result has no {name}. Its outputs are: {', '.join(self.names) or 'none'}.")
         if name not in self._loaded:
             features = self._outcome.features.get(name)
             self._loaded[name] = self._raster(name) if features is None else frame_of_features(features)

@@ -45,12 +45,8 @@ def _option(name: str, parameter: inspect.Parameter | None, command: str) -> cli
 
 def _command(function: Callable[..., Any]) -> click.Command:
     name, signature = function.__name__, inspect.signature(function).parameters
-    parameters: list[click.Parameter] = [
-        click.Argument(["points"], required=signature["points"].default is not None)
-    ]
-    parameters += [
-        _option(key, item, name) for key, item in signature.items() if key not in ("points", "executor")
-    ]
+    parameters: list[click.Parameter] = [click.Argument(["points"], required=signature["points"].default is not None)]
+    parameters += [_option(key, item, name) for key, item in signature.items() if key not in ("points", "executor")]
     parameters.append(_option("json", None, name))
 
     def run(**arguments: Any) -> None:
@@ -59,9 +55,7 @@ def _command(function: Callable[..., Any]) -> click.Command:
         run_command(name, arguments | {"report": not arguments.get("report")})
 
     summary = (function.__doc__ or "").splitlines()[0]
-    return _Command(
-        name.removeprefix("network_"), callback=run, params=parameters, help=summary, short_help=summary
-    )
+    return _Command(name.removeprefix("network_"), callback=run, params=parameters, help=summary, short_help=summary)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -57,14 +57,10 @@ def _nearby(path: str) -> str:
 def _lines(summary: dict[str, Any]) -> list[str]:
     rows = dict(summary["choices"])
     if "samples" in summary:
-        rows = {
-            "Samples": f"{summary['samples']:,}" + (f" of {summary['field']}" if "field" in summary else "")
-        } | rows
+        rows = {"Samples": f"{summary['samples']:,}" + (f" of {summary['field']}" if "field" in summary else "")} | rows
     if "prediction_range" in summary and None not in summary["prediction_range"]:
         rows["Predictions"] = "{:.6g} to {:.6g}".format(*summary["prediction_range"])
-    for rank, model in enumerate(
-        summary["models"] if "scheme" in summary and len(summary["models"]) > 1 else (), 1
-    ):
+    for rank, model in enumerate(summary["models"] if "scheme" in summary and len(summary["models"]) > 1 else (), 1):
         rows[f"Rank {rank}"] = f"RMSE {model['rmse']:.5g}: {model['name']}"
     for name, field in summary["fields"].items() if summary["command"] == "explore" else ():
         figures = field["statistics"]

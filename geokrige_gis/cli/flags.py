@@ -25,9 +25,7 @@ class NumberOr(click.ParamType):
         try:
             return self.word if str(value).lower() == self.word else self.kind(value)
         except ValueError:
-            self.fail(
-                f'"{value}" is neither a{" whole" * (self.kind is int)} number nor "{self.word}".', param, ctx
-            )
+            self.fail(f'"{value}" is neither a{" whole" * (self.kind is int)} number nor "{self.word}".', param, ctx)
 
 
 def _value(metavar: str, text: str, kind: Any = str, **more: Any) -> dict[str, Any]:
@@ -46,17 +44,13 @@ GROUPS: dict[str, dict[str, dict[str, Any]]] = {
         "secondary": _value("FIELD|FILE:FIELD|RASTER", "A related variable, known at more places."),
         "condense": _value("igc|pca", "Reduce the secondary fields to one."),
         "threshold": _value("T", "A value to be at or under.", float),
-        "method": _value(
-            "indicator|probability|disjunctive", "How probabilities are kriged. Default: indicator."
-        ),
+        "method": _value("indicator|probability|disjunctive", "How probabilities are kriged. Default: indicator."),
         "above": _switch("Give the probability of being above each threshold instead."),
         "lag": _value("DISTANCE", "The width of a lag class.", float),
         "max_distance": _value("DISTANCE", "The longest distance shown. Default: half the largest.", float),
         "directions": _value("0,45,90,135", "Azimuths, in degrees clockwise from north.", Numbers()),
         "tolerance": _value("DEGREES", "The angle on each side of a direction. Default: 22.5.", float),
-        "estimator": _value(
-            "matheron|cressie|covariogram|correlogram", "What to compute. Default: matheron."
-        ),
+        "estimator": _value("matheron|cressie|covariogram|correlogram", "What to compute. Default: matheron."),
         "table": _value("PATH", "Also write the table of lags or spacings."),
         "folds": _value("K", "Hold back K random folds, instead of one sample at a time.", int),
         "spatial_blocks": _value(
@@ -93,9 +87,7 @@ GROUPS: dict[str, dict[str, dict[str, Any]]] = {
             'Such as "nugget(0.05) + spherical(0.59, 900)"; ? is a number to fit. Default: auto.',
         ),
         "fit": _value("reml|ml|wls|cressie|ols", "How the model is fitted. Default: reml."),
-        "transform": _value(
-            "none|log|boxcox|normal-score", "For skewed values. Results are back in their units."
-        ),
+        "transform": _value("none|log|boxcox|normal-score", "For skewed values. Results are back in their units."),
         "shift": _value("S", "Added before a log or Box-Cox transform.", float),
     },
     "Mean": {
@@ -116,9 +108,7 @@ GROUPS: dict[str, dict[str, dict[str, Any]]] = {
         "sectors": _value("4|8", "Share the neighbors equally among directions.", int),
     },
     "More outputs": {
-        "block": _value(
-            "SIZE|cell", "Predict the mean of a square, instead of a point.", NumberOr(float, "cell")
-        ),
+        "block": _value("SIZE|cell", "Predict the mean of a square, instead of a point.", NumberOr(float, "cell")),
         "std": _switch("Also write the standard error."),
         "interval": _value("0.95", "Also write the bounds of this interval.", float),
         "quantile": _value("Q", "Also write this quantile.", float),

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import GeoKrigeError
 
-Array = NDArray[Any]
+Array: TypeAlias = NDArray[Any]
 
 
 def as_columns(data: ArrayLike, what: str) -> Array:

@@ -50,14 +50,10 @@ class Components:
 
 def standardized(columns: Array, names: Sequence[str]) -> Array:
     if len(columns) < 3:
-        raise GeoKrigeError(
-            f"Only {len(columns)} sites have a value of every variable. At least 3 are needed."
-        )
+        raise GeoKrigeError(f"Only {len(columns)} sites have a value of every variable. At least 3 are needed.")
     for name, column in zip(names, columns.T, strict=True):
         if is_constant(column):
-            raise GeoKrigeError(
-                f'"{name}" is the same at every site, so it has no correlations. Leave it out.'
-            )
+            raise GeoKrigeError(f'"{name}" is the same at every site, so it has no correlations. Leave it out.')
     return (columns - columns.mean(axis=0)) / columns.std(axis=0, ddof=1)
 
 

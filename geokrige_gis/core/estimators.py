@@ -29,9 +29,7 @@ def _variable(coordinates: ArrayLike, values: ArrayLike, covariates: ArrayLike |
         raise GeoKrigeError("There are no samples. Give at least three.")
     site, first = label_sites(points)
     if len(first) < len(points):
-        Feedback().notice(
-            f"{counted(len(points) - len(first), 'sample')} repeat a site; each site was averaged."
-        )
+        Feedback().notice(f"{counted(len(points) - len(first), 'sample')} repeat a site; each site was averaged.")
     names = tuple(f"column {number}" for number in range(extra.shape[1]))
     return Variable(points[first], average_by_site(site, data), name, average_by_site(site, extra), names)
 
@@ -177,6 +175,4 @@ class IndicatorKriging:
         """A row for each of `thresholds`, lowest first, and a column for each place."""
         if self._predictor is None:
             raise GeoKrigeError(_NOT_FITTED)
-        return self._predictor.predict(*_targets(self._predictor.variable, coordinates, None, None))[
-            "probability"
-        ]
+        return self._predictor.predict(*_targets(self._predictor.variable, coordinates, None, None))["probability"]

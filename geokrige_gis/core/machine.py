@@ -115,8 +115,6 @@ def map_on_threads(
     pool = ThreadPoolExecutor(threads, initializer=lambda: setattr(_worker, "feedback", stopper))
     with single_threaded_blas(), pool:
         try:
-            yield from results_in_order(
-                lambda item: pool.submit(work, item), items, 2 * threads + 1, feedback.check
-            )
+            yield from results_in_order(lambda item: pool.submit(work, item), items, 2 * threads + 1, feedback.check)
         finally:
             stopper.stopped = True

@@ -99,9 +99,7 @@ class BoxCox(_Integrated):
         return np.exp(np.log1p(np.maximum(self.power * scores, self.least_base)) / self.power) - self.shift
 
     def describe(self) -> str:
-        return f"Box–Cox with exponent {self.exponent:g}" + (
-            f", after adding {self.shift:g}" if self.shift else ""
-        )
+        return f"Box–Cox with exponent {self.exponent:g}" + (f", after adding {self.shift:g}" if self.shift else "")
 
 
 class NormalScore(_Integrated):
@@ -152,9 +150,7 @@ class NormalScore(_Integrated):
         corner, down, across = top * self._CENTERS + left, row - top, column - left
 
         def look_up(table: Array) -> Array:
-            a, b, c, d = (
-                table.take(corner + k, mode="clip") for k in (0, 1, self._CENTERS, self._CENTERS + 1)
-            )
+            a, b, c, d = (table.take(corner + k, mode="clip") for k in (0, 1, self._CENTERS, self._CENTERS + 1))
             upper = a + across * (b - a)
             return upper + down * (c + across * (d - c) - upper)
 

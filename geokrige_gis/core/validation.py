@@ -49,9 +49,7 @@ def leave_one_out(predictor: Predictor, rows: Array, feedback: Feedback) -> Hold
     return Holdout(points, observed, Estimate._joined(parts), others, inverse_distance(known, points, True))
 
 
-def against(
-    predictor: Predictor, points: Array, observed: Array, covariates: Array, feedback: Feedback
-) -> Holdout:
+def against(predictor: Predictor, points: Array, observed: Array, covariates: Array, feedback: Feedback) -> Holdout:
     known = predictor.primary
     estimate = predictor.as_observed(predictor.predict_many(points, covariates, feedback))
     mean = np.full(len(points), known.values.mean())
@@ -65,9 +63,7 @@ def by_folds(predictor: Predictor, fold: Array, feedback: Feedback) -> Holdout:
         feedback.progress("Cross-validating", done / len(numbers))
         rows.append(np.flatnonzero(fold == number))
         held, rest = known.take(rows[-1]), predictor.from_rows(np.flatnonzero(fold != number))
-        parts.append(
-            against(rest, held.points, held.values, predictor.sample_covariates()[rows[-1]], Aside(feedback))
-        )
+        parts.append(against(rest, held.points, held.values, predictor.sample_covariates()[rows[-1]], Aside(feedback)))
     order = np.argsort(np.concatenate(rows))
     return Holdout(
         known.points,
@@ -91,7 +87,5 @@ def block_folds(points: Array, side: float, count: int, seed: int) -> Array:
     width = float(np.ptp(points, axis=0).max())
     blocks, block = np.unique(cell_numbers(points, max(side, 1e-6 * width))[0], return_inverse=True)
     if len(blocks) < 2:
-        raise GeoKrigeError(
-            f"Blocks of {side:g} put all samples in one block. Try --spatial-blocks {width / 5:.2g}."
-        )
+        raise GeoKrigeError(f"Blocks of {side:g} put all samples in one block. Try --spatial-blocks {width / 5:.2g}.")
     return (np.random.default_rng(seed).permutation(len(blocks)) % count)[block]

@@ -40,8 +40,7 @@ def find_header(head: Sequence[Row]) -> tuple[int, bool] | None:
             return position, True
     filled = [sum(map(bool, _texts(cells))) for _, cells in head]
     is_data = (
-        _numbers_in(cells) >= 2 and count * 2 >= max(filled)
-        for (_, cells), count in zip(head, filled, strict=True)
+        _numbers_in(cells) >= 2 and count * 2 >= max(filled) for (_, cells), count in zip(head, filled, strict=True)
     )
     first_data = next((position for position, found in enumerate(is_data) if found), len(head))
     if not first_data or max(filled[:first_data]) < 2:
@@ -63,15 +62,10 @@ def table_of(rows: Iterable[Row], name: str, delimiter: str | None, feedback: Fe
     fields = _texts(header)
     if fields[0].startswith("#"):
         fields[0] = fields[0].lstrip("# ")
-    if (
-        len(body) > 1
-        and not _numbers_in(body[0][1])
-        and sum(tidy(cell) not in MISSING for cell in body[0][1]) > 1
-    ):
-        feedback.notice(
-            f"Line {body.pop(0)[0]} of {name} has no numbers, and is taken as part of the header."
-        )
-    width, lines, flat, short = len(fields), [], [], []
+    if len(body) > 1 and not _numbers_in(body[0][1]) and sum(tidy(cell) not in MISSING for cell in body[0][1]) > 1:
+        feedback.notice(f"Line {body.pop(0)[0]} of {name} has no numbers, and is taken as part of the header.")
+    width, lines, short = len(fields), [], []
+    flat: list[Any] = []
     for line, cells in itertools.chain(body, rest):
         first = cells[0] if cells else None
         is_plain = len(cells) == width and first and isinstance(first, str) and first[0] not in "# \t"

@@ -59,9 +59,7 @@ def _rings(polygon: Any) -> list[Array]:
 
 def table_of_frame(frame: pd.DataFrame, name: str) -> Table:
     active = _geometry_name(frame)
-    positions = [
-        position for position, label in enumerate(frame.columns) if active is None or label != active
-    ]
+    positions = [position for position, label in enumerate(frame.columns) if active is None or label != active]
     fields = tuple(str(frame.columns[position]) for position in positions)
 
     def column(field: str) -> Array:
@@ -106,17 +104,11 @@ def _typed(table: Table, cells: Array) -> Any:
             numbers = None
         if numbers and not (numbers.missing_words or numbers.censored):
             known = numbers.values[np.isfinite(numbers.values)]
-            is_whole = (
-                (known % 1 == 0).all() and (np.abs(known) < 2**53).all() and not any("." in t for t in texts)
-            )
+            is_whole = (known % 1 == 0).all() and (np.abs(known) < 2**53).all() and not any("." in t for t in texts)
             if is_whole and len(known) == len(cells):
                 return numbers.values.astype(np.int64)
             return pd.array(numbers.values, dtype="Int64") if is_whole and len(known) else numbers.values
-    return (
-        pd.Series(cells).infer_objects()
-        if not texts
-        else [None if cell is None else str(cell) for cell in cells]
-    )
+    return pd.Series(cells).infer_objects() if not texts else [None if cell is None else str(cell) for cell in cells]
 
 
 def _source_frame(table: Table) -> pd.DataFrame:

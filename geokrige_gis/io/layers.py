@@ -17,9 +17,7 @@ def choose_layer(
 ) -> str:
     """`likely` are those that could be what is sought. One is taken unasked only if it is the only one."""
     if wanted is not None:
-        found = [name for name in names if name == wanted] or [
-            n for n in names if plain_name(n) == plain_name(wanted)
-        ]
+        found = [name for name in names if name == wanted] or [n for n in names if plain_name(n) == plain_name(wanted)]
         if not found:
             raise GeoKrigeError(f'{path.name} has no layer "{wanted}". Its layers: {listed(names)}.')
         return found[0]
@@ -32,9 +30,7 @@ def choose_layer(
             f"{path.name} has several layers: {listed(names)}. Choose the samples' with --layer, "
             f'or any input\'s as "{path.name}{LAYER_MARK}{(likely or names)[0]}".'
         )
-    feedback.notice(
-        f'Of the {len(names)} layers in {path.name}, "{likely[0]}" was used, as the only one that fits.'
-    )
+    feedback.notice(f'Of the {len(names)} layers in {path.name}, "{likely[0]}" was used, as the only one that fits.')
     return likely[0]
 
 

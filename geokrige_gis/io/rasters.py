@@ -57,15 +57,11 @@ class RasterFile:
         self.geotransform: tuple[float, ...] = dataset.transform.to_gdal()
         if not dataset.count or (dataset.transform.is_identity and self.crs is None):
             self.close()
-            raise GeoKrigeError(
-                f"{self.name} is not a georeferenced grid. Export it from a GIS as a GeoTIFF."
-            )
+            raise GeoKrigeError(f"{self.name} is not a georeferenced grid. Export it from a GIS as a GeoTIFF.")
 
     def read(self, window: Window, band: int = 1) -> Array:
         try:
-            cells = self.dataset.read(band, window=_window(window), masked=True, out_dtype="float64").filled(
-                np.nan
-            )
+            cells = self.dataset.read(band, window=_window(window), masked=True, out_dtype="float64").filled(np.nan)
         except _FAILURES:
             raise GeoKrigeError(f"{self.name} is damaged or cut short. Copy or export it again.") from None
         scale, offset = self.dataset.scales[band - 1], self.dataset.offsets[band - 1]

@@ -44,9 +44,7 @@ def read_shapefile(path: Path, encoding: str | None, needs_fields: bool) -> gpd.
         try:
             return gpd.read_file(path)
         except UnicodeDecodeError:
-            encoding = (
-                "utf-8" if b"utf" in (_part(path, ".cpg") or path).read_bytes()[:20].lower() else "cp1252"
-            )
+            encoding = "utf-8" if b"utf" in (_part(path, ".cpg") or path).read_bytes()[:20].lower() else "cp1252"
     # Latin-1 keeps every byte, so the text can be decoded here, even where a name is cut inside a letter.
     frame = gpd.read_file(path, encoding="ISO-8859-1")
 
@@ -55,9 +53,7 @@ def read_shapefile(path: Path, encoding: str | None, needs_fields: bool) -> gpd.
             return text
         raw = text.encode("latin-1", errors="replace")
         as_utf8 = raw.decode("utf-8", errors="ignore")
-        is_utf8 = len(raw) - len(as_utf8.encode()) <= (
-            raw[-1] >= 0xC2 and (raw[-1] <= 0xC5 or not as_utf8.isascii())
-        )
+        is_utf8 = len(raw) - len(as_utf8.encode()) <= (raw[-1] >= 0xC2 and (raw[-1] <= 0xC5 or not as_utf8.isascii()))
         return as_utf8 if encoding is None and is_utf8 else raw.decode(encoding or "cp1252", errors="ignore")
 
     for name in frame.columns.drop(frame.geometry.name):

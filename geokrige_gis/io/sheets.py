@@ -20,9 +20,7 @@ def read_sheet(path: Path, layer: str | None, feedback: Feedback) -> Table:
     headers = {name: find_header(rows[:HEAD]) for name, rows in sheets.items() if rows}
     likely = [name for name, header in headers.items() if header and header[1]]
     likely = likely or [name for name, header in headers.items() if header] or list(sheets)[:1]
-    return table_of(
-        sheets[choose_layer(path, list(sheets), likely, layer, feedback)], path.name, None, feedback
-    )
+    return table_of(sheets[choose_layer(path, list(sheets), likely, layer, feedback)], path.name, None, feedback)
 
 
 def _all_rows(path: Path) -> dict[str, list[Row]]:
@@ -35,9 +33,7 @@ def _all_rows(path: Path) -> dict[str, list[Row]]:
                     # Some programs record a wrong size.
                     sheet.reset_dimensions()
                     rows = enumerate(sheet.iter_rows(values_only=True), 1)
-                    sheets[sheet.title] = [
-                        (line, cells) for line, cells in rows if any(c is not None for c in cells)
-                    ]
+                    sheets[sheet.title] = [(line, cells) for line, cells in rows if any(c is not None for c in cells)]
                 return sheets
     # A damaged workbook can fail in any of several parsers, each with its own exceptions.
     except Exception:

@@ -57,9 +57,7 @@ class Sources:
         if encoding is not None:
             check_encoding(encoding)
 
-    def table(
-        self, source: Any, name: str, layer: str | None = None, kinds: tuple[str, ...] = ("Point",)
-    ) -> Table:
+    def table(self, source: Any, name: str, layer: str | None = None, kinds: tuple[str, ...] = ("Point",)) -> Table:
         """`name` is what to call it if it is not a file, and `kinds` the geometries that would fit."""
         opened, name = self._open(source, name, layer, kinds)
         return opened if isinstance(opened, Table) else table_of_frame(opened, name)
@@ -81,9 +79,7 @@ class Sources:
         try:
             return self._read(path, layer or named, kinds), path.name
         except OSError as error:
-            raise GeoKrigeError(
-                f"{path} cannot be read ({error.strerror or error}). Check its permissions."
-            ) from None
+            raise GeoKrigeError(f"{path} cannot be read ({error.strerror or error}). Check its permissions.") from None
 
     def _read(self, path: Path, layer: str | None, kinds: tuple[str, ...]) -> Table | pd.DataFrame:
         ending = path.suffix.lower()
@@ -103,9 +99,7 @@ class Sources:
                     return read_shapefile(path, self.encoding, needs_fields=kinds == ("Point",))
                 if ending not in _ONE_LAYER or layer:
                     found = layer_kinds(path)
-                    likely = [
-                        name for name, kind in found.items() if any(k in kind for k in (*kinds, "Unknown"))
-                    ]
+                    likely = [name for name, kind in found.items() if any(k in kind for k in (*kinds, "Unknown"))]
                     layer = choose_layer(path, list(found), likely, layer, self.feedback)
                 return gpd.read_file(path, layer=layer)
         except GeoKrigeError:
@@ -127,9 +121,7 @@ class Sources:
                 stems = [member.stem for member in usable]
                 is_container = len(usable) == 1 and usable[0].suffix.lower() == ".gpkg"
                 chosen = usable[
-                    stems.index(
-                        choose_layer(path, stems, stems, None if is_container else layer, self.feedback)
-                    )
+                    stems.index(choose_layer(path, stems, stems, None if is_container else layer, self.feedback))
                 ]
                 parts = [
                     item

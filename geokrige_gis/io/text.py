@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import csv
 import io
 import itertools
@@ -44,9 +45,7 @@ def decode(data: bytes, name: str, encoding: str | None, feedback: Feedback) -> 
             raise GeoKrigeError(
                 f"{name} is not valid {encoding} text. Save it again as UTF-8, or set --encoding."
             ) from None
-        feedback.notice(
-            f"{name} is not UTF-8, and was read as Windows-1252. If accents look wrong, set --encoding."
-        )
+        feedback.notice(f"{name} is not UTF-8, and was read as Windows-1252. If accents look wrong, set --encoding.")
         text = data.decode("cp1252", errors="replace")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
@@ -88,18 +87,15 @@ def _rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     inner = (line for cell in cells for line in cell.split("\n")[1:])
     return any(
-        sum(bool(re.fullmatch(r" ?-?[0-9][0-9.,]* ?", part)) for part in line.split(delimiter)) >= 2
-        for line in inner
+        sum(bool(re.fullmatch(r" ?-?[0-9][0-9.,]* ?", part)) for part in line.split(delimiter)) >= 2 for line in inner
     )
 
 
 def _fitness(text: str, delimiter: str, name: str) -> tuple[bool, bool, float]:
     """Whether it gives a header, one with coordinates, and the share of rows as wide as that header."""
     head: list[Row] = []
-    try:
+    with contextlib.suppress(GeoKrigeError):
         head.extend(itertools.islice((row for row in _rows(text, delimiter, name) if any(row[1])), HEAD))
-    except GeoKrigeError:
-        pass
     found = find_header(head) if head else None
     if found is None:
         return False, False, 0.0

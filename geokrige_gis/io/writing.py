@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -14,15 +13,13 @@ import pyogrio
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError, listed
 from ..spatial.coordinates import names_coordinates
-from ..spatial.features import Features
+from ..spatial.features import Features, inert
 from .frames import frame_of_features
 from .layers import layer_kinds
 
 _TABLES = {".csv": ",", ".txt": ",", ".tsv": "\t", ".xlsx": ""}
 _DRIVERS = {".json": "GeoJSON", ".kml": "KML"}
 _IN_DEGREES = (".gpx", ".kml")
-# What a spreadsheet would run, rather than show. A signed number or angle is left as it is.
-_FORMULA = re.compile(r"\s*(?:[=@]|[-+](?![0-9 .,°º'\"′″]*(?:[eE][-+]?[0-9]+)?$))|[\t\r]")
 
 
 def _driver(path: Path) -> str:
@@ -53,17 +50,13 @@ def write_features(path: Path, features: Features, feedback: Feedback) -> None:
     if ending == ".xlsx":
         _write_sheet(path, _flat(frame, features))
     elif ending in _TABLES:
-        flat = _flat(frame, features).rename(columns=_as_text)
-        flat = flat.apply(lambda column: column.map(_as_text) if column.dtype.kind == "O" else column)
+        flat = _flat(frame, features).rename(columns=inert)
+        flat = flat.apply(lambda column: column.map(inert) if column.dtype.kind == "O" else column)
         # Excel reads a file with accents rightly only if it starts with the mark.
         text = flat.to_csv(index=False, sep=_TABLES[ending], lineterminator="\n")
         path.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", errors="replace")
     else:
         _write_layer(path, frame, features, feedback)
-
-
-def _as_text(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
 def _flat(frame: pd.DataFrame, features: Features) -> pd.DataFrame:
@@ -93,9 +86,7 @@ def _write_sheet(path: Path, frame: pd.DataFrame) -> None:
     sheet = book.create_sheet()
 
     def cell(value: Any) -> Any:
-        if isinstance(value, int | float) or (
-            hasattr(value, "year") and getattr(value, "tzinfo", None) is None
-        ):
+        if isinstance(value, int | float) or (hasattr(value, "year") and getattr(value, "tzinfo", None) is None):
             return value
         text = WriteOnlyCell(sheet, None if value is None else ILLEGAL_CHARACTERS_RE.sub("", str(value)))
         text.data_type = "n" if value is None else "s"
@@ -122,9 +113,7 @@ def _write_layer(path: Path, frame: pd.DataFrame, features: Features, feedback: 
     elif driver == "FlatGeobuf":
         options["SPATIAL_INDEX"] = "NO"  # The index would put the rows in another order.
     elif ending == ".shp" and (long := [name for name in frame.columns if len(name.encode()) > 10]):
-        feedback.notice(
-            f"A shapefile cuts field names to 10 letters ({listed(long, 4)}). A .gpkg file keeps them."
-        )
+        feedback.notice(f"A shapefile cuts field names to 10 letters ({listed(long, 4)}). A .gpkg file keeps them.")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -136,7 +125,8 @@ def _write_layer(path: Path, frame: pd.DataFrame, features: Features, feedback: 
             )
     except (RuntimeError, ValueError, NotImplementedError) as error:
         raise GeoKrigeError(
-            f"{path.name} could not be written ({str(error).splitlines()[0][:200]}). Check that the disk has room, or try .gpkg or .csv."
+            f"{path.name} could not be written ({str(error).splitlines()[0][:200]}). Check that the disk has "
+            "room, or try .gpkg or .csv."
         ) from None
     if written != len(frame):
         raise GeoKrigeError(

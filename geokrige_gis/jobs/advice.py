@@ -69,7 +69,9 @@ def _outliers(facts: dict[str, Any]) -> Advice:
 
 def _sampling(facts: dict[str, Any]) -> Advice:
     count, clustering = facts["sites"], facts["clustering"]
-    evidence = f"There are {counted(count, 'site')}; a variogram needs 30 at the least, and is dependable from about 100."
+    evidence = (
+        f"There are {counted(count, 'site')}; a variogram needs 30 at the least, and is dependable from about 100."
+    )
     is_clustered = False
     if not isinstance(clustering, Unavailable):
         is_clustered = clustering["clark_evans_ratio"] < 0.8 and clustering["p"] < 0.01
@@ -78,7 +80,8 @@ def _sampling(facts: dict[str, Any]) -> Advice:
         return "The samples are too few for a dependable variogram.", evidence, "network add"
     if is_clustered:
         evidence += (
-            f" The declustered mean is {figure(facts['declustering']['mean'])}, against {figure(facts['statistics']['mean'])}. "
+            f" The declustered mean is {figure(facts['declustering']['mean'])}, against "
+            f"{figure(facts['statistics']['mean'])}. "
             "Kriging allows for clusters, but leave-one-out flatters the map."
         )
         return "The sites are clustered.", evidence, "validate --spatial-blocks"

@@ -34,15 +34,11 @@ outputs = krige.outputs
 def run(options: Options, context: Context) -> Outcome:
     options.require_values()
     if not options.secondary:
-        raise UsageError(
-            "Cokriging needs --secondary: a field, FILE:FIELD, or a raster. Without one, use krige."
-        )
+        raise UsageError("Cokriging needs --secondary: a field, FILE:FIELD, or a raster. Without one, use krige.")
     feedback = context.feedback
     study = Study(options, feedback, [*options.value, *secondaries.secondary_fields(options)])
     outcome = Outcome("cokrige", feedback)
-    target = target_for(
-        study, context, [*options.covariate, *secondaries.secondary_rasters(options)], options.block
-    )
+    target = target_for(study, context, [*options.covariate, *secondaries.secondary_rasters(options)], options.block)
     sites = study.sites()
     variables = [sites.variable(), *secondaries.secondary_variables(options, study, sites.variable())]
     training = modeling.train(options, options.only_model, study.frame, variables, feedback)
@@ -78,16 +74,20 @@ def _diagnose(training: Training, predictor: Predictor, places: Places, outcome:
         "kriging": (alone, diagnosis.holdout_facts(diagnosis.quick_holdout(alone, feedback))),
     }
     facts["comparison"] = compared = {
-        name: {key: checked.get(key) for key in ("rmse", "mae", "coverage_95")}
-        | _variance_figures(one, places)
+        name: {key: checked.get(key) for key in ("rmse", "mae", "coverage_95")} | _variance_figures(one, places)
         for name, (one, checked) in checks.items()
     }
     with_help, without = compared["cokriging"]["rmse"], compared["kriging"]["rmse"]
     if isinstance(with_help, float) and isinstance(without, float) and without > 0:
         answer = "helped" if with_help < 0.97 * without else "did not help"
-        sentence = f"The secondary {answer}: the cross-validation RMSE is {figure(with_help)}, against {figure(without)} for kriging alone."
+        sentence = (
+            f"The secondary {answer}: the cross-validation RMSE is {figure(with_help)}, against "
+            f"{figure(without)} for kriging alone."
+        )
         if answer == "helped" and len(training.variables) > 1:
-            sentence += " That holds where the secondary is measured at or near the place; elsewhere the gain is smaller."
+            sentence += (
+                " That holds where the secondary is measured at or near the place; elsewhere the gain is smaller."
+            )
         facts["verdict"].insert(0, sentence)
     if len(training.variables) == 1:
         return

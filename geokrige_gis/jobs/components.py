@@ -49,13 +49,9 @@ def run(options: Options, context: Context) -> Outcome:
     feedback = context.feedback
     study, outcome = Study(options, feedback), Outcome("components", feedback)
     target = target_for(study, context)
-    sites = study.samples.take(np.isfinite(study.samples.values).all(axis=1)).merged(
-        options.duplicates, feedback
-    )
+    sites = study.samples.take(np.isfinite(study.samples.values).all(axis=1)).merged(options.duplicates, feedback)
     if (options.count or 0) > len(sites.names):
-        raise UsageError(
-            f"--count is {options.count}, but {len(sites.names)} fields have only as many components."
-        )
+        raise UsageError(f"--count is {options.count}, but {len(sites.names)} fields have only as many components.")
     standard = condensing.standardized(sites.values, sites.names)
     found = condensing.principal_components(standard)
     real = int(np.sum(found.variances > 1e-10))
@@ -74,9 +70,7 @@ def run(options: Options, context: Context) -> Outcome:
             Aside(feedback, name),
         )
         parts[name] = Kriged(training.predictor, DecisionOptions())
-    feedback.chose(
-        "Method", "principal components of the correlation matrix, each mapped by ordinary kriging"
-    )
+    feedback.chose("Method", "principal components of the correlation matrix, each mapped by ordinary kriging")
     models = {name: str(part.predictor.model) for name, part in parts.items()}
     feedback.chose("Model", "; ".join(f"{name}: {model}" for name, model in models.items()))
     outcome.facts |= {
@@ -158,8 +152,10 @@ def _intrinsic_check(points: Array, scores: Array, outcome: Outcome) -> dict[str
     worst = max(pairs, key=lambda pair: abs(pair["short_range"]))
     holds = bool(abs(worst["short_range"]) < _INTRINSIC)
     outcome.facts["verdict"].append(
-        f"The correlation looks intrinsic: at short distances no two components correlate beyond {abs(worst['short_range']):.2f}, so one analysis serves every scale."
+        "The correlation looks intrinsic: at short distances no two components correlate beyond "
+        f"{abs(worst['short_range']):.2f}, so one analysis serves every scale."
         if holds
-        else f"The correlation is not intrinsic: at short distances {worst['components']} correlate at {worst['short_range']:.2f}. Read the analysis at each scale as well."
+        else f"The correlation is not intrinsic: at short distances {worst['components']} correlate at "
+        f"{worst['short_range']:.2f}. Read the analysis at each scale as well."
     )
     return {"holds": holds, "threshold": _INTRINSIC, "pairs": pairs}

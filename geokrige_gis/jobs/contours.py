@@ -29,14 +29,10 @@ def levels_between(low: float, high: float, step: float) -> list[float]:
 def contour_lines(surface: Surface, step: float, feedback: Feedback) -> Features:
     mosaic, bands = surface.mosaics.pop(), surface.spec.bands
     if mosaic.step > 1:
-        feedback.notice(
-            f"The grid is large, so contours are traced through one cell in {mosaic.step} each way."
-        )
+        feedback.notice(f"The grid is large, so contours are traced through one cell in {mosaic.step} each way.")
     lines, levels, names = [], [], []
     for name, values in zip(bands, mosaic.values if min(mosaic.values.shape[1:]) > 1 else (), strict=False):
-        tracer = contourpy.contour_generator(
-            mosaic.x, mosaic.y, np.ma.masked_invalid(values), line_type="Separate"
-        )
+        tracer = contourpy.contour_generator(mosaic.x, mosaic.y, np.ma.masked_invalid(values), line_type="Separate")
         for level in levels_between(*surface.span, step):
             feedback.check()
             found = [np.asarray(line) for line in tracer.lines(level) if len(line) > 1]
@@ -44,9 +40,7 @@ def contour_lines(surface: Surface, step: float, feedback: Feedback) -> Features
             levels += [level] * len(found)
             names += [name] * len(found)
     if not lines:
-        feedback.notice(
-            f"The map crosses no multiple of {step:g}, so there are no contours. Use a smaller step."
-        )
+        feedback.notice(f"The map crosses no multiple of {step:g}, so there are no contours. Use a smaller step.")
     columns = {"level": np.array(levels, dtype=float)}
     if len(bands) > 1:
         columns["band"] = np.array(names, dtype=object)

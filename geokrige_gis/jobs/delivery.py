@@ -91,9 +91,7 @@ def _reporting_failure(paths: Mapping[str, Path]) -> Iterator[None]:
     except OSError as error:
         raise write_failure(next(iter(paths.values()), "The output"), error) from None
     except MemoryError:
-        raise GeoKrigeError(
-            "The computer ran out of memory. Close other programs, or use fewer --threads."
-        ) from None
+        raise GeoKrigeError("The computer ran out of memory. Close other programs, or use fewer --threads.") from None
 
 
 def _copy_raster(surface: Surface, streamed_to: Path | None, path: Path, files: Files) -> None:
@@ -111,9 +109,7 @@ def _copy_raster(surface: Surface, streamed_to: Path | None, path: Path, files: 
         writer.finish(surface.band_tags())
 
 
-def _write_rest(
-    outcome: Outcome, paths: Mapping[str, Path], places: Mapping[str, Path], files: Files
-) -> None:
+def _write_rest(outcome: Outcome, paths: Mapping[str, Path], places: Mapping[str, Path], files: Files) -> None:
     feedback = outcome.feedback
     for key, place in places.items():
         if key in outcome.rasters:

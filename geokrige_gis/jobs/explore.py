@@ -65,12 +65,11 @@ def _field_facts(rows: Samples, sites: Samples, chosen: int, seed: int) -> dict[
             **distribution.normality(np.log(values), seed),
         }
     statistics = distribution.describe(values)
-    skews = (statistics["skewness"], logs["skewness"] if is_positive else None)
+    skews: Any = (statistics["skewness"], logs["skewness"] if is_positive else None)
     # On a skewed scale every high value would pass for an outlier.
     on_logs = all(isinstance(skew, float) for skew in skews) and skews[0] > 1 and abs(skews[1]) < skews[0] / 2
     return {
-        "statistics": {"count": len(values), "missing": chosen - len(np.unique(rows.placed.rows))}
-        | statistics,
+        "statistics": {"count": len(values), "missing": chosen - len(np.unique(rows.placed.rows))} | statistics,
         "sites": len(sites),
         "normality": distribution.normality(values, seed),
         "logarithms": logs,

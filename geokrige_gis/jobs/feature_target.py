@@ -49,9 +49,7 @@ class FeatureTarget:
             self.areas[row] = study.frame.polygons_in(own, output=False).even_points(_POLYGON_POINTS)[0]
         self.rows, self.points = placed.rows[alone], points[alone]
         if unplaced := table.length - len(self.rows) - len(self.areas):
-            study.feedback.notice(
-                f"{counted(unplaced, 'row')} of {table.name} with no position got no prediction."
-            )
+            study.feedback.notice(f"{counted(unplaced, 'row')} of {table.name} with no position got no prediction.")
         self._check_place()
         self._clip()
         self.covariates = study.covariates_at(sources, table, self.rows, self.points)
@@ -65,9 +63,7 @@ class FeatureTarget:
         if not len(everywhere):
             raise GeoKrigeError(f"{self.table.name} has no places to predict at. Check the file.")
         if study.has_samples:
-            samples = dataclasses.replace(
-                study.samples.placed, points=study.samples.points, crs=study.frame.working
-            )
+            samples = dataclasses.replace(study.samples.placed, points=study.samples.points, crs=study.frame.working)
             check_near(samples, everywhere, study.frame.working, self.table.name, study.feedback)
 
     def _clip(self) -> None:
@@ -92,13 +88,9 @@ class FeatureTarget:
         study, table = self.study, self.table
         parts = [self.rows[start : start + _CHUNK] for start in range(0, len(self.rows), _CHUNK)]
         parts += [np.array([row]) for row in self.areas]
-        layers = {
-            key: np.full((len(layer.columns), table.length), np.nan) for key, layer in product.layers.items()
-        }
+        layers = {key: np.full((len(layer.columns), table.length), np.nan) for key, layer in product.layers.items()}
         sums: dict[str, Array] = {}
-        for done, result in enumerate(
-            map_on_threads(product, self._places(), study.feedback, study.options.threads)
-        ):
+        for done, result in enumerate(map_on_threads(product, self._places(), study.feedback, study.options.threads)):
             for key, values in result.items():
                 if key in layers:
                     layers[key][:, parts[done]] = values
@@ -117,9 +109,7 @@ class FeatureTarget:
             points = np.full((table.length, 2), np.nan)
             points[self.placed.rows] = self.placed.points
         features = Features(columns, self.placed.crs, points, source=table, rows=np.arange(table.length))
-        renamed = [
-            (old, new) for old, new in zip(table.fields, features.kept_names(), strict=True) if old != new
-        ]
+        renamed = [(old, new) for old, new in zip(table.fields, features.kept_names(), strict=True) if old != new]
         for old, new in renamed:
             study.feedback.notice(f'{table.name} already has a field "{old}", which is kept as "{new}".')
         outcome.features["places"] = features
@@ -137,9 +127,7 @@ def target_for(
     study: Study, context: Context, sources: Sequence[Raster | str] = (), block: float | str | None = None
 ) -> GridTarget | FeatureTarget:
     at = study.area.at
-    return (
-        GridTarget(study, context, sources, block) if at is None else FeatureTarget(study, at, sources, block)
-    )
+    return GridTarget(study, context, sources, block) if at is None else FeatureTarget(study, at, sources, block)
 
 
 def map_outputs(at: Table | None, keys: Sequence[str]) -> dict[str, str]:

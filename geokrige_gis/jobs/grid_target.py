@@ -16,7 +16,7 @@ from ..core.kriging.predictor import block_support
 from ..core.machine import map_on_threads, memory_budget, results_in_order
 from ..errors import GeoKrigeError, UsageError, counted
 from ..spatial import grid as grids
-from ..spatial.crs import unit_of
+from ..spatial.crs import read_crs, unit_of
 from ..spatial.grid import Grid, Window
 from ..spatial.placement import gap_between
 from ..spatial.protocols import Raster, RasterSpec, Region
@@ -57,33 +57,25 @@ class GridTarget:
         self.support = None
         if block is not None:
             cell = self._cell_in_working(Window(0, 0, *grid.shape))
-            self.support = (
-                block_support(np.ones(2), 2) @ cell if block == "cell" else block_support(float(block), 2)
-            )
+            self.support = block_support(np.ones(2), 2) @ cell if block == "cell" else block_support(float(block), 2)
             study.feedback.chose(
                 "Support",
                 "the mean of each cell" if block == "cell" else f"the mean of a square of {block:g}",
             )
-        size = f"{grid.cell_width:g}" + (
-            f" by {grid.cell_height:g}" if grid.cell_height != grid.cell_width else ""
-        )
+        size = f"{grid.cell_width:g}" + (f" by {grid.cell_height:g}" if grid.cell_height != grid.cell_width else "")
         clip = f", clipped to {study.boundary.name}" if study.boundary else ""
-        study.feedback.chose(
-            "Grid", f"{grid.width:,} × {grid.height:,} cells of {size} {unit_of(grid.crs)[0]}{clip}"
-        )
+        study.feedback.chose("Grid", f"{grid.width:,} × {grid.height:,} cells of {size} {unit_of(grid.crs)[0]}{clip}")
 
     def _grid(self) -> Grid:
         area, crs = self.study.area, self.frame.output
         if area.like is not None:
             left, width, skew, top, shear, height = area.like.geotransform
             if skew or shear or width <= 0 or height >= 0:
-                raise GeoKrigeError(
-                    f"{area.like.name} is not a north-up grid. Give --extent and --cell-size instead."
-                )
+                raise GeoKrigeError(f"{area.like.name} is not a north-up grid. Give --extent and --cell-size instead.")
             grid = Grid(left, top, width, -height, area.like.width, area.like.height, crs)
             grids.check_size(grid.bounds, math.sqrt(-width * height), unit_of(crs)[0])
             return grid
-        bounds: Any = area.extent or (self.region.bounds if self.region else grids.bounds_of(self._sites()))
+        bounds: Any = self._extent() or (self.region.bounds if self.region else grids.bounds_of(self._sites()))
         size = area.cell_size or grids.usual_cell_size(bounds)
         grids.check_size(bounds, size, unit_of(crs)[0])
         if size > max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > 0:
@@ -99,6 +91,15 @@ class GridTarget:
                 "--extent is not a whole number of cells, so the grid runs a little further east or south."
             )
         return grid
+
+    def _extent(self) -> tuple[float, ...]:
+        extent, crs = self.study.area.extent, read_crs(self.study.area.extent_crs)
+        if not extent or crs is None or self.frame.output is None:
+            return extent
+        edge = self.frame.to_output(grids.points_over(extent), crs)
+        if not np.isfinite(edge).all():
+            raise GeoKrigeError("--extent is too far from the samples to be put into their CRS. Draw it around them.")
+        return grids.bounds_of(edge)
 
     def _sites(self) -> Array:
         placed = self.study.samples.placed
@@ -118,9 +119,7 @@ class GridTarget:
     def _check_memory(self, bands: int) -> None:
         needed = 8 * bands * math.prod(self.grid.shape)
         if self.context.create_raster is None and needed > memory_budget():
-            size = grids.round_figure(
-                self.grid.cell_width * math.sqrt(2 * needed / memory_budget()), at_least=True
-            )
+            size = grids.round_figure(self.grid.cell_width * math.sqrt(2 * needed / memory_budget()), at_least=True)
             raise GeoKrigeError(
                 f"This result would take {needed / 1e9:,.0f} GB or more of memory. Stream it to a file with "
                 f'output="map.tif", or use cell_size={size:g}.'
@@ -135,9 +134,7 @@ class GridTarget:
 
     def places(self, window: Window, step: int = 1) -> Places:
         """The cells of the window that are inside the boundary, or every `step`-th of them each way."""
-        xs, ys = (
-            axis[step // 2 :: step] if len(axis) > step else axis for axis in grids.centers(self.grid, window)
-        )
+        xs, ys = (axis[step // 2 :: step] if len(axis) > step else axis for axis in grids.centers(self.grid, window))
         inside = np.ones((len(ys), len(xs)), dtype=bool) if self.region is None else self.region.mask(xs, ys)
         lattice = np.array(inside.nonzero(), dtype=np.int32)
         move = self.frame.output_to_working
@@ -169,15 +166,11 @@ class GridTarget:
         sums: dict[str, Array] = {}
         wanted = 0
         with contextlib.ExitStack() as stack:
-            surfaces = {
-                key: self._surface(key, layer.bands, side, stack) for key, layer in product.layers.items()
-            }
+            surfaces = {key: self._surface(key, layer.bands, side, stack) for key, layer in product.layers.items()}
             if contoured:
                 surface = surfaces[contoured]
                 surface.mosaics.append(Mosaic(grid, len(surface.spec.bands), _CONTOUR_CELLS))
-            for number, lattice, result in stack.enter_context(
-                contextlib.closing(self._computed(product, windows))
-            ):
+            for number, lattice, result in stack.enter_context(contextlib.closing(self._computed(product, windows))):
                 window, wanted = windows[number], wanted + lattice.shape[1]
                 for key, values in result.items():
                     if key in surfaces:
@@ -207,8 +200,7 @@ class GridTarget:
 
     def _surface(self, key: str, bands: tuple[str, ...], side: int, stack: contextlib.ExitStack) -> Surface:
         tags = {
-            f"GEOKRIGE_{name.upper().replace(' ', '_')}": text
-            for name, text in self.study.feedback.choices.items()
+            f"GEOKRIGE_{name.upper().replace(' ', '_')}": text for name, text in self.study.feedback.choices.items()
         }
         spec = RasterSpec(self.grid, bands, side, tags | self._option_tags())
         create = self.context.create_raster
@@ -219,13 +211,13 @@ class GridTarget:
 
     def _option_tags(self) -> dict[str, str]:
         def word(value: Any) -> str:
-            return (
-                " ".join(map(word, value)) if isinstance(value, tuple) else str(getattr(value, "name", value))
-            )
+            return " ".join(map(word, value)) if isinstance(value, tuple) else str(getattr(value, "name", value))
 
         options = self.study.options
         given = [item.name for item in dataclasses.fields(options) if options.is_given(item.name)]
-        text = "; ".join(f"{name}={word(getattr(options, name))}" for name in given if name != "threads")
+        text = "; ".join(
+            f"{name}={word(getattr(options, name))}" for name in given if name not in ("threads", "extent_crs")
+        )
         return {"GEOKRIGE_OPTIONS": text, "GEOKRIGE_VERSION": __version__}
 
     def _computed(self, product: Product, windows: list[Window]) -> Any:
@@ -254,9 +246,7 @@ class GridTarget:
         else:
             shared = executor.share(product) if hasattr(executor, "share") else product
             in_flight = getattr(executor, "in_flight", 16)
-            results = results_in_order(
-                lambda p: executor.submit(_apply, shared, p), prepared(), in_flight, check
-            )
+            results = results_in_order(lambda p: executor.submit(_apply, shared, p), prepared(), in_flight, check)
         with contextlib.closing(results):
             for result in results:
                 yield *sent.popleft(), result
@@ -270,9 +260,7 @@ class GridTarget:
 
 
 def check_coverage(wanted: int, filled: int, noun: str, study: Study) -> None:
-    cause = "too few samples are within --radius" + (
-        ", or a covariate has no value" if study.covariates else ""
-    )
+    cause = "too few samples are within --radius" + (", or a covariate has no value" if study.covariates else "")
     if not study.options.is_given("radius"):
         cause = "a covariate has no value there" if study.covariates else "they are outside the working CRS"
     if wanted and not filled:

@@ -71,9 +71,7 @@ def train_groups(options: Options, study: Study) -> tuple[dict[str, Training | N
         pooled = Fitter.pooled([training.fitter for training in mapped])
         selection = select_model(pooled, str(mapped[0].wanted), feedback, options.threads)
         for training in mapped:
-            training.selection = dataclasses.replace(
-                selection, reason=f"one for all groups; {selection.reason}"
-            )
+            training.selection = dataclasses.replace(selection, reason=f"one for all groups; {selection.reason}")
     modeling.state_choices(max(mapped, key=lambda training: len(training.primary)), feedback)
     if len({training.selection.model for training in mapped}) > 1:
         feedback.chose("Model", "one for each group, listed in the report and the model file")

@@ -33,9 +33,7 @@ def run(options: Options, context: Context) -> Outcome:
     ones = condensing.binary(samples.values[whole])
     for name, column in zip(samples.names, ones.T, strict=True):
         if column.all() or not column.any():
-            context.feedback.notice(
-                f'"{name}" counts as {int(column[0])} in every row, so it adds nothing to IGC.'
-            )
+            context.feedback.notice(f'"{name}" counts as {int(column[0])} in every row, so it adds nothing to IGC.')
     indicator = np.full(len(samples), np.nan)
     indicator[whole] = condensing.igc(ones)
     largest = int(condensing.igc(np.ones((1, len(samples.names)), dtype=bool))[0])

@@ -32,9 +32,7 @@ class ThresholdOptions(ModelOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.require_number("threshold")
-        self.forbid_with(
-            "threshold", ("transform",), "a transform does not change which values are under a threshold"
-        )
+        self.forbid_with("threshold", ("transform",), "a transform does not change which values are under a threshold")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,9 +54,7 @@ class Probabilities:
         levels = [f"{threshold:.10g}" for threshold in predictor.thresholds]
         sign, word = (">", "above") if above else ("≤", "below")
         self.layers = {
-            "probability": Layer(
-                tuple(f"P({name} {sign} {t})" for t in levels), tuple(f"{word}_{t}" for t in levels)
-            )
+            "probability": Layer(tuple(f"P({name} {sign} {t})" for t in levels), tuple(f"{word}_{t}" for t in levels))
         }
         if with_values:
             self.layers |= {key: Layer((f"{name} {key}",), (key,)) for key in ("prediction", "variance")}
@@ -69,9 +65,7 @@ class Probabilities:
             center = points.mean(axis=0, keepdims=True)
             found = self.predictor.predict(points, covariates)
             if "variance" in found:
-                found["variance"] = self.predictor.predict(center, covariates[:1], points - center)[
-                    "variance"
-                ]
+                found["variance"] = self.predictor.predict(center, covariates[:1], points - center)["variance"]
             found = {key: values.mean(axis=1, keepdims=True) for key, values in found.items()}
         else:
             found = self.predictor.predict(points, covariates, support, places.lattice)
@@ -87,8 +81,7 @@ def train(
 ) -> tuple[ThresholdPredictor, list[Training]]:
     settled = [modeling.method_for(options, choice, study.frame, [variable], feedback) for choice in models]
     if any(
-        method.transform not in ("none", "normal-score" * (options.method == "disjunctive"))
-        for method, _ in settled
+        method.transform not in ("none", "normal-score" * (options.method == "disjunctive")) for method, _ in settled
     ):
         raise UsageError("That model file describes transformed values, not indicators. Leave out --model.")
     wanted = [model for _, model in settled]
@@ -110,9 +103,7 @@ def run(options: Options, context: Context) -> Outcome:
     sites = study.sites()
     predictor, trainings = train(options, options.models, study, sites.variable(), feedback)
     models = [str(training.predictor.model) for training in trainings]
-    feedback.chose(
-        "Model", "; ".join(f"{t.primary.name}: {m}" for t, m in zip(trainings, models, strict=True))
-    )
+    feedback.chose("Model", "; ".join(f"{t.primary.name}: {m}" for t, m in zip(trainings, models, strict=True)))
     feedback.chose("Neighborhood", options.neighborhood.describe(len(sites)))
     outcome.facts["samples"] = len(sites)
     outcome.facts["thresholds"] = [
@@ -130,9 +121,7 @@ def _by_group(options: Options, study: Study, with_values: bool, outcome: Outcom
     groups: dict[str, dict[str, Any]] = {}
     for label, sites in groups_of(study, options.by or ""):
         try:
-            predictor, trainings = train(
-                options, options.models, study, sites.variable(), Aside(study.feedback, label)
-            )
+            predictor, trainings = train(options, options.models, study, sites.variable(), Aside(study.feedback, label))
             parts[label] = Probabilities(predictor, options.above, with_values)
             groups[label] = {
                 "samples": len(sites),

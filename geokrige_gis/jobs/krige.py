@@ -72,9 +72,7 @@ def make_map(
         study.feedback.chose("Limits", "predictions are held between {:g} and {:g}".format(*options.bounds))
     target.fill(product, outcome, "prediction" if options.contours else None)
     if options.contours:
-        outcome.features["contours"] = contour_lines(
-            outcome.rasters["prediction"], options.contours, study.feedback
-        )
+        outcome.features["contours"] = contour_lines(outcome.rasters["prediction"], options.contours, study.feedback)
     if outcome.rasters:
         least, most = outcome.rasters["prediction"].span
     else:
@@ -85,9 +83,7 @@ def make_map(
     _check_plausible((least, most), (low, high), study, bool(outcome.rasters))
 
 
-def _check_plausible(
-    predicted: tuple[float, float], seen: tuple[float, float], study: Study, is_raster: bool
-) -> None:
+def _check_plausible(predicted: tuple[float, float], seen: tuple[float, float], study: Study, is_raster: bool) -> None:
     (least, most), (low, high) = predicted, seen
     width, notice = high - low, study.feedback.notice
     if low >= 0 and least < -1e-9 * width:
@@ -97,7 +93,8 @@ def _check_plausible(
         )
     if width > 0 and (least < low - width or most > high + width):
         notice(
-            f"Predictions run from {figure(least)} to {figure(most)}, far beyond the samples' {figure(low)} to {figure(high)}. "
+            f"Predictions run from {figure(least)} to {figure(most)}, far beyond the samples' {figure(low)} to "
+            f"{figure(high)}. "
             "A trend carried far from the samples, or a model that does not suit them, is the usual cause."
         )
     if is_raster and 0 < width < 1e-4 * abs(high):
@@ -115,9 +112,7 @@ def diagnose(training: Training, predictor: Predictor, outcome: Outcome) -> None
     outcome.details |= {"holdout": holdout, "variogram": variogram}
 
 
-def _run_by_group(
-    options: Options, study: Study, target: GridTarget | FeatureTarget, outcome: Outcome
-) -> None:
+def _run_by_group(options: Options, study: Study, target: GridTarget | FeatureTarget, outcome: Outcome) -> None:
     trainings, skipped = train_groups(options, study)
     mapped = {label: training for label, training in trainings.items() if training is not None}
     outcome.model_file = modeling.model_file(mapped, study.frame)
@@ -134,7 +129,7 @@ def _run_by_group(
         for label, training in trainings.items()
     }
     outcome.details |= study.backdrop(None)
-    parts = {label: training and Kriged(training.predictor, options) for label, training in trainings.items()}
+    parts = {label: Kriged(training.predictor, options) if training else None for label, training in trainings.items()}
     make_map(Stacked(parts), options, study, target, outcome)
     outcome.remaining = lambda: _diagnose_groups(mapped, len(trainings), outcome)
 
@@ -142,9 +137,7 @@ def _run_by_group(
 def _diagnose_groups(mapped: Mapping[str, Training], groups: int, outcome: Outcome) -> None:
     better = 0
     for label, training in mapped.items():
-        checked = diagnosis.holdout_facts(
-            diagnosis.quick_holdout(training.predictor, Aside(outcome.feedback))
-        )
+        checked = diagnosis.holdout_facts(diagnosis.quick_holdout(training.predictor, Aside(outcome.feedback)))
         outcome.facts["groups"][label]["cross_validation"] = checked
         better += checked["count"] > 1 and checked["rmse"] < 0.97 * checked["baselines"]["mean"]["rmse"]
     outcome.facts["verdict"] = [

@@ -11,6 +11,7 @@ from typing import Any
 from ..core.transforms import TRANSFORMS
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError
+from .staging import staged, write_failure
 
 FORMAT_VERSION = 1
 _LARGEST = 20_000_000
@@ -51,15 +52,20 @@ class ModelFile:
             document["groups"] = {label: _fitted_document(fitted) for label, fitted in self.groups.items()}
         return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
+    def write(self, path: Path) -> None:
+        with staged({"model": path}, ()) as places:
+            try:
+                places["model"].write_text(self.to_json(), encoding="utf-8")
+            except OSError as error:
+                raise write_failure(path, error) from None
+
     @staticmethod
     def read(path: Path) -> ModelFile:
         try:
             with path.open("rb") as stream:
                 return ModelFile.from_json(stream.read(_LARGEST), path.name)
         except OSError as error:
-            raise GeoKrigeError(
-                f"The model file {path} cannot be read: {error.strerror}. Check its path."
-            ) from None
+            raise GeoKrigeError(f"The model file {path} cannot be read: {error.strerror}. Check its path.") from None
 
     @staticmethod
     def from_json(text: str | bytes, name: str) -> ModelFile:

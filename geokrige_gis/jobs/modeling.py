@@ -107,9 +107,7 @@ def _check_agreement(
     names = [plain_name(name) for name in (*(v.name for v in variables), *variables[0].covariate_names)]
     count = len(variables)
     if saved_names[:count] != names[:count] and sorted(saved_names[:count]) == sorted(names[:count]):
-        raise GeoKrigeError(
-            f"{file.name} has its variables in the order {listed(file.variables)}. Give them so."
-        )
+        raise GeoKrigeError(f"{file.name} has its variables in the order {listed(file.variables)}. Give them so.")
     if sorted(saved_names) != sorted(names) and file.variables:
         feedback.notice(
             f"{file.name} was fitted for {listed((*file.variables, *file.covariates))}, "

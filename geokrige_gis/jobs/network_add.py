@@ -32,17 +32,11 @@ def run(options: Options, context: Context) -> Outcome:
     study, sites = network.study, network.sites
     points, covariates, rows = _candidates(options, network)
     if not count <= len(points) <= MOST_CANDIDATES:
-        remedy = (
-            "Lower --count, or give more candidates"
-            if count > len(points)
-            else f"Give up to {MOST_CANDIDATES:,}"
-        )
+        remedy = "Lower --count, or give more candidates" if count > len(points) else f"Give up to {MOST_CANDIDATES:,}"
         raise GeoKrigeError(
             f"There are {counted(len(points), 'usable candidate')} for {counted(count, 'new site')}. {remedy}."
         )
-    steps = add_sites(
-        network.predictor, (points, covariates), network.area, count, options.criterion, study.feedback
-    )
+    steps = add_sites(network.predictor, (points, covariates), network.area, count, options.criterion, study.feedback)
     chosen = points[steps.sites]
     layer = sites_layer(chosen, study.frame, network.ranks(steps))
     if rows is not None:

@@ -56,9 +56,7 @@ class _VarianceMaps:
         self.layers = {key: Layer((f"variance {key}",), (key,)) for key in self.predictors}
 
     def __call__(self, places: Places) -> dict[str, Array]:
-        return {
-            key: estimate_at(predictor, places).variance[None] for key, predictor in self.predictors.items()
-        }
+        return {key: estimate_at(predictor, places).variance[None] for key, predictor in self.predictors.items()}
 
 
 class Network:
@@ -88,9 +86,7 @@ class Network:
             raise GeoKrigeError(
                 "The model has no spatial dependence, so one site is as good as any other. Give a --model with a range."
             )
-        self.method = dataclasses.replace(
-            method, transform="none", shift=None, neighborhood=Neighborhood("all")
-        )
+        self.method = dataclasses.replace(method, transform="none", shift=None, neighborhood=Neighborhood("all"))
         self.predictor = self.predictor_for(sites.points, sites.covariates, model)
         scale = "" if method.transform == "none" else f", on the {method.transform} scale"
         feedback.chose("Model", f"{self.predictor.model}{scale}")
@@ -99,7 +95,8 @@ class Network:
         self.area = places.points[known], places.covariates[known]
         feedback.chose(
             "Criterion",
-            f"the {'mean' if options.criterion == 'mean' else 'largest'} kriging variance over {known.sum():,} cells, one site at a time",
+            f"the {'mean' if options.criterion == 'mean' else 'largest'} kriging variance over {known.sum():,} "
+            "cells, one site at a time",
         )
         self.outcome.facts |= {
             "samples": len(sites),
@@ -140,7 +137,8 @@ class Network:
             ],
             "verdict": [
                 f"{what} takes the mean kriging variance from {figure(before['mean'])} to {figure(after['mean'])} "
-                f"({after['mean'] / before['mean'] - 1:+.1%}), and the largest from {figure(before['maximum'])} to {figure(after['maximum'])}."
+                f"({after['mean'] / before['mean'] - 1:+.1%}), and the largest from {figure(before['maximum'])} "
+                f"to {figure(after['maximum'])}."
             ],
         }
         return outcome

@@ -84,9 +84,7 @@ class _Area:
 
     def count(self, lattice: str, spacing: float) -> int:
         return (
-            len(self.sites(lattice, spacing))
-            if self.is_countable(spacing)
-            else round(self.expected(lattice, spacing))
+            len(self.sites(lattice, spacing)) if self.is_countable(spacing) else round(self.expected(lattice, spacing))
         )
 
     def spacing_for(self, lattice: str, most: int) -> float:
@@ -140,13 +138,15 @@ def run(options: Options, context: Context) -> Outcome:
     if not area.is_countable(spacing) or not 0 < area.count(options.lattice, spacing) <= MOST_SITES:
         raise GeoKrigeError(
             f"A spacing of {spacing:g} {study.frame.unit} gives {area.count(options.lattice, spacing):,} sites in the "
-            f"boundary; the layer can hold 1 to {MOST_SITES:,}. Check the unit, or try --spacings {area.width / 20:.2g}."
+            f"boundary; the layer can hold 1 to {MOST_SITES:,}. Check the unit, or try --spacings "
+            f"{area.width / 20:.2g}."
         )
     sites = area.sites(options.lattice, spacing)
     feedback.chose("Sites", f"a {options.lattice} lattice of {spacing:g} {study.frame.unit}, {why}")
     feedback.chose(
         "Error",
-        f"at the center of a lattice cell, from {neighbors} neighbors, for {f'blocks of {options.block:g}' if options.block else 'points'}",
+        f"at the center of a lattice cell, from {neighbors} neighbors, for "
+        f"{f'blocks of {options.block:g}' if options.block else 'points'}",
     )
     proposed = [
         row(name, lattice, choices[lattice][0])
@@ -166,15 +166,14 @@ def run(options: Options, context: Context) -> Outcome:
         "spacing": spacing,
         "sites": len(sites),
         "verdict": [
-            f"A {options.lattice} lattice of {spacing:g} {study.frame.unit} ({why}) takes {counted(len(sites), 'site')}{cost}. "
+            f"A {options.lattice} lattice of {spacing:g} {study.frame.unit} ({why}) takes "
+            f"{counted(len(sites), 'site')}{cost}. "
             f"Away from the edge, the standard error is then at most {errors}."
         ],
         **study.facts(),
     }
     table = outcome.facts["table"]
-    columns = {
-        key: np.array([entry[key] for entry in table]) for key, first in table[0].items() if first is not None
-    }
+    columns = {key: np.array([entry[key] for entry in table]) for key, first in table[0].items() if first is not None}
     outcome.features["table"] = Features(columns)
     outcome.details |= study.backdrop(None) | {"sites": layer.points}
     return outcome
@@ -208,9 +207,7 @@ def _chosen_spacing(options: Options, area: _Area, surveys: list[Survey], reach:
         if len(options.target_error) not in (1, len(surveys)):
             raise UsageError("Give --target-error once, or once for each variable.")
         targets = options.target_error * len(surveys)
-        widest = min(
-            survey.spacing_for(error, area.width / 2) for survey, error in zip(surveys, targets, strict=False)
-        )
+        widest = min(survey.spacing_for(error, area.width / 2) for survey, error in zip(surveys, targets, strict=False))
         unit = 10.0 ** (math.floor(math.log10(widest)) - 3)
         return significant(math.floor(widest / unit) * unit), "the widest that meets the target error"
     if options.budget or options.count:

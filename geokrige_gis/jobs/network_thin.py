@@ -32,6 +32,4 @@ def run(options: Options, context: Context) -> Outcome:
     network.outcome.features["sites"] = Features(
         network.ranks(steps), placed.crs, placed.points, source=placed.table, rows=placed.rows
     )
-    return network.conclude(
-        steps, dropped.points, kept.points, kept.covariates, f"Dropping {counted(count, 'site')}"
-    )
+    return network.conclude(steps, dropped.points, kept.points, kept.covariates, f"Dropping {counted(count, 'site')}")

@@ -111,9 +111,7 @@ class InputOptions(Options):
             raise UsageError("No samples were given. Give a layer or table of points.")
         if len(self.value) < fewest or len(self.value) > (most or math.inf):
             wanted = "exactly one field" if most == 1 else f"at least {fewest} field{'s' * (fewest > 1)}"
-            raise UsageError(
-                f"Name {wanted} with --value. Numeric fields: {', '.join(self.points.numeric_fields())}."
-            )
+            raise UsageError(f"Name {wanted} with --value. Numeric fields: {', '.join(self.points.numeric_fields())}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +119,8 @@ class AreaOptions(Options):
     boundary: Polygons | None = None
     cell_size: float | None = None
     extent: tuple[float, ...] = ()
+    # The CRS of `extent`, where a front knows it and it may not be the output's.
+    extent_crs: Any = None
     like: Raster | None = None
     at: Table | None = None
 

@@ -73,9 +73,7 @@ def plain(value: Any) -> Any:
     """In JSON's types. An unavailable statistic becomes None, with its reason under "unavailable" beside it."""
     if isinstance(value, dict):
         reasons = {key: item.reason for key, item in value.items() if isinstance(item, Unavailable)}
-        return {key: plain(item) for key, item in value.items()} | (
-            {"unavailable": reasons} if reasons else {}
-        )
+        return {key: plain(item) for key, item in value.items()} | ({"unavailable": reasons} if reasons else {})
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     if isinstance(value, list | tuple):

@@ -126,9 +126,7 @@ class Stacked:
         self.layers = {
             key: Layer(
                 tuple(
-                    label
-                    if key not in ("quantile", "exceed") and len(layer.bands) == 1
-                    else f"{label}: {band}"
+                    label if key not in ("quantile", "exceed") and len(layer.bands) == 1 else f"{label}: {band}"
                     for label in parts
                     for band in layer.bands
                 ),

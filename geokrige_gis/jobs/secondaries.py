@@ -72,9 +72,7 @@ def _joined(same: Sequence[Variable], sites: Array) -> Variable:
 
 def _condensed(variables: list[Variable], how: str, study: Study) -> list[Variable]:
     if len(variables) < 2:
-        raise UsageError(
-            "--condense reduces several secondary fields to one. Give --secondary two or more times."
-        )
+        raise UsageError("--condense reduces several secondary fields to one. Give --secondary two or more times.")
     points = np.vstack([variable.points for variable in variables])
     site, first = label_sites(points)
     columns = np.full((len(first), len(variables)), np.nan)
@@ -84,9 +82,7 @@ def _condensed(variables: list[Variable], how: str, study: Study) -> list[Variab
     names = [variable.name for variable in variables]
     scores = condensing.standardized(columns[whole], names)
     if not whole.all():
-        study.feedback.notice(
-            f"{(~whole).sum():,} sites lack one of the secondaries, and are left out of --condense."
-        )
+        study.feedback.notice(f"{(~whole).sum():,} sites lack one of the secondaries, and are left out of --condense.")
     if how == "igc":
         name, values = "igc", condensing.igc(condensing.binary(columns[whole])).astype(float)
         text = "their IGC indicator"
@@ -104,9 +100,7 @@ def with_rasters(predictor: Predictor, options: SecondaryOptions, study: Study) 
         return predictor
     columns = np.column_stack([study.sampler(raster)(predictor.primary.points) for raster in rasters])
     collocated = CollocatedPredictor(predictor, columns, tuple(raster.name for raster in rasters))
-    links = ", ".join(
-        f"{r.name} (r = {c:.2f})" for r, c in zip(rasters, collocated.correlations, strict=True)
-    )
+    links = ", ".join(f"{r.name} (r = {c:.2f})" for r, c in zip(rasters, collocated.correlations, strict=True))
     study.feedback.chose("Collocated", f"{links}, used at each target only, under a Markov model")
     return collocated
 

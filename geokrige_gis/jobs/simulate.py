@@ -41,9 +41,7 @@ class Options(InputOptions, AreaOptions, ModelOptions):
 
     @property
     def decisions(self) -> DecisionOptions:
-        return DecisionOptions(
-            quantile=self.quantile or (0.05, 0.5, 0.95), exceed=self.exceed, limits=self.limits
-        )
+        return DecisionOptions(quantile=self.quantile or (0.05, 0.5, 0.95), exceed=self.exceed, limits=self.limits)
 
 
 def outputs(options: Options) -> dict[str, str]:
@@ -59,9 +57,7 @@ class Realizations:
         self.simulator, self.decisions = simulator, decisions
         numbers = range(1, simulator.count + 1)
         self.layers = {
-            "realizations": Layer(
-                tuple(f"realization {n}" for n in numbers), tuple(f"sim_{n}" for n in numbers)
-            ),
+            "realizations": Layer(tuple(f"realization {n}" for n in numbers), tuple(f"sim_{n}" for n in numbers)),
             "mean": Layer((f"{name} mean",), ("mean",)),
             "variance": Layer((f"{name} variance",), ("variance",)),
         } | decision_layers(decisions, name)
@@ -105,20 +101,14 @@ def run(options: Options, context: Context) -> Outcome:
     target = target_for(study, context, options.covariate)
     simulator = _simulator(options, study, target, outcome)
     kind = "unconditional" if options.unconditional else "conditional"
-    feedback.chose(
-        "Simulation", f"{options.realizations:,} {kind} Gaussian realizations, with seed {options.seed}"
-    )
+    feedback.chose("Simulation", f"{options.realizations:,} {kind} Gaussian realizations, with seed {options.seed}")
     sums = target.fill(Realizations(simulator, options.decisions, outcome.facts["field"]), outcome)
     outcome.facts |= {"realizations": options.realizations, "conditional": not options.unconditional}
-    outcome.facts |= _regional_facts(
-        sums, options, f"square {study.frame.unit}" if outcome.grid else "places"
-    )
+    outcome.facts |= _regional_facts(sums, options, f"square {study.frame.unit}" if outcome.grid else "places")
     return outcome
 
 
-def _simulator(
-    options: Options, study: Study, target: GridTarget | FeatureTarget, outcome: Outcome
-) -> Simulator:
+def _simulator(options: Options, study: Study, target: GridTarget | FeatureTarget, outcome: Outcome) -> Simulator:
     places = np.vstack([target.points, *target.areas.values()]) if isinstance(target, FeatureTarget) else None
     count, seed, feedback = options.realizations, options.seed, study.feedback
     if study.has_samples:
@@ -142,17 +132,13 @@ def _simulator(
     if model is None or model.variables > 1:
         raise UsageError('With no samples to fit it to, give the whole --model, such as "spherical(1, 500)".')
     if method.trend or options.covariate or method.transform not in ("none", "log"):
-        raise UsageError(
-            "A trend, or any transform but log, is estimated from samples. Give samples, or drop it."
-        )
+        raise UsageError("A trend, or any transform but log, is estimated from samples. Give samples, or drop it.")
     feedback.chose("Model", f"{model} (as given)")
     outcome.facts |= {"field": "value", "model": str(model), **study.facts()}
     outcome.details |= study.backdrop(None) | {"model": model}
     transform = Log(method.shift or 0.0) if method.transform == "log" else None
     mean = options.mean[0] if options.mean else 0.0
-    return Simulator(
-        model, count, seed, feedback, origin=np.zeros(2), mean=mean, transform=transform, places=places
-    )
+    return Simulator(model, count, seed, feedback, origin=np.zeros(2), mean=mean, transform=transform, places=places)
 
 
 def _spread(values: Array) -> dict[str, Any]:
@@ -175,9 +161,7 @@ def _regional_facts(sums: dict[str, Array], options: Options, unit: str) -> dict
     ]
     above = []
     for threshold, areas in zip(options.exceed, sums["area_above"], strict=True):
-        above.append(
-            {"threshold": threshold, "area": _spread(areas), "share": (share := _spread(areas / area))}
-        )
+        above.append({"threshold": threshold, "area": _spread(areas), "share": (share := _spread(areas / area))})
         verdict.append(
             f"About {share['mean']:.1%} of it is above {threshold:g}; in 90% of the realizations, between "
             f"{share['quantile_05']:.1%} and {share['quantile_95']:.1%}."

@@ -32,8 +32,13 @@ _SIDECARS = {
 def is_same_file(a: Path, b: Path) -> bool:
     try:
         return a.samefile(b)
-    except OSError:
+    except (OSError, ValueError):
         return False
+
+
+def refuse_inputs(path: Path, inputs: Iterable[Path]) -> None:
+    if any(is_same_file(path, source) for source in inputs):
+        raise GeoKrigeError(f"{path} is an input, and is never overwritten. Choose another output name.")
 
 
 def write_failure(path: Path | str, error: OSError) -> GeoKrigeError:
@@ -68,8 +73,7 @@ def _check(paths: Mapping[str, Path], inputs: list[Path]) -> None:
     if len({os.path.normcase(path.absolute()) for path in paths.values()}) < len(paths):
         raise UsageError("Two outputs have the same path. Give each its own.")
     for path in paths.values():
-        if any(is_same_file(path, source) for source in inputs):
-            raise GeoKrigeError(f"{path} is an input, and is never overwritten. Choose another output name.")
+        refuse_inputs(path, inputs)
         try:
             if not path.parent.is_dir():
                 raise GeoKrigeError(f"The folder {path.parent} does not exist. Create it, or choose another.")
@@ -88,9 +92,7 @@ def _publish(folders: Mapping[str, Path], paths: Mapping[str, Path]) -> None:
     try:
         for key, folder in folders.items():
             path, written = paths[key], sorted(folder.iterdir())
-            names = (
-                form.format(name=path.name, stem=path.stem) for form in _SIDECARS.get(path.suffix.lower(), ())
-            )
+            names = (form.format(name=path.name, stem=path.stem) for form in _SIDECARS.get(path.suffix.lower(), ()))
             for final in (path.with_name(name) for name in names if written):
                 if final.exists():
                     undo.append((final.replace(folder / f"old-{len(undo)}"), final))

@@ -29,9 +29,7 @@ from .options import AreaOptions, InputOptions, ModelOptions, SecondaryOptions
 class Study:
     """`samples` has each row with a position and a value of any of `fields`; repeated sites are not merged yet."""
 
-    def __init__(
-        self, options: InputOptions, feedback: Feedback, fields: Sequence[str] | None = None
-    ) -> None:
+    def __init__(self, options: InputOptions, feedback: Feedback, fields: Sequence[str] | None = None) -> None:
         self.options, self.feedback = options, feedback
         self.area = options if isinstance(options, AreaOptions) else AreaOptions()
         self.covariates = options.covariate if isinstance(options, ModelOptions) else ()
@@ -76,9 +74,7 @@ class Study:
             return np.arange(table.length)
         rows = select_rows(table, self.options.where, self.reading(table))
         if not len(rows):
-            raise GeoKrigeError(
-                f"No row of {table.name} meets --where {self.options.where}. Check its values."
-            )
+            raise GeoKrigeError(f"No row of {table.name} meets --where {self.options.where}. Check its values.")
         self.feedback.chose("Rows", f"{len(rows):,} of {table.length:,}, where {self.options.where}")
         return rows
 
@@ -90,9 +86,7 @@ class Study:
                 f"{table.name} is labeled {crs_label(own)}; --input-crs overrides that with {crs_label(self.told)}."
             )
             own = None
-        if not is_main and (
-            table.geometry is not None or not (table.matches(x or "") and table.matches(y or ""))
-        ):
+        if not is_main and (table.geometry is not None or not (table.matches(x or "") and table.matches(y or ""))):
             x = y = None
         placed = placement.place_rows(table, rows, self.reading(table), own, self.told, x, y)
         if not is_main:
@@ -104,12 +98,8 @@ class Study:
         source, name = self.frame.source, placed.table.name
         if placed.crs is None and source is not None:
             if source.is_geographic and (np.abs(placed.points) > 360).any():
-                raise GeoKrigeError(
-                    f"{name} has no CRS and is not in degrees. Give its CRS with --input-crs."
-                )
-            self.feedback.notice(
-                f"{name} has no CRS, so it is taken to be in the samples': {crs_label(source)}."
-            )
+                raise GeoKrigeError(f"{name} has no CRS and is not in degrees. Give its CRS with --input-crs.")
+            self.feedback.notice(f"{name} has no CRS, so it is taken to be in the samples': {crs_label(source)}.")
             return dataclasses.replace(placed, crs=source)
         if placed.crs is not None and source is None:
             raise GeoKrigeError(f"{name} has a CRS but the samples have none. Give theirs with --input-crs.")
@@ -132,9 +122,7 @@ class Study:
             rows = rows[np.isfinite(values[rows]).any(axis=1)]
         placed = self.place(table, rows, is_main)
         if not len(placed.rows):
-            raise GeoKrigeError(
-                f"No row of {table.name} has both a position and a value. Check its geometry."
-            )
+            raise GeoKrigeError(f"No row of {table.name} has both a position and a value. Check its geometry.")
         if lost := len(rows) - len(np.unique(placed.rows)):
             self.feedback.notice(f"Dropped {counted(lost, 'row')} of {table.name} with no position.")
         placed = placement.without_strays(placed, self.feedback)
@@ -195,7 +183,7 @@ class Study:
         if not lenders and not self.area.extent:
             raise UsageError("With no samples, say where to work: give --boundary, --extent, --like or --at.")
         corners = np.reshape(self.area.extent or (0.0,) * 4, (2, 2))
-        _, points, crs = lenders[0] if lenders else ("", corners, output)
+        _, points, crs = lenders[0] if lenders else ("", corners, read_crs(self.area.extent_crs) or output)
         crs = crs or self.told
         if self.boundary is not None:
             self.boundary = dataclasses.replace(self.boundary, crs=crs)
@@ -206,9 +194,7 @@ class Study:
             self.feedback.notice(f"{raster.name} has no CRS, so it is taken to be in the samples'.")
         return RasterSampler(raster, self.frame.working, self.frame.source)
 
-    def covariates_at(
-        self, sources: Sequence[Raster | str], table: Table, rows: Array, points: Array
-    ) -> Array:
+    def covariates_at(self, sources: Sequence[Raster | str], table: Table, rows: Array, points: Array) -> Array:
         """A column for each source: a field of these rows, or a raster at these working coordinates."""
         columns = np.empty((len(rows), len(sources)))
         for index, source in enumerate(sources):
@@ -224,14 +210,10 @@ class Study:
         table, points = placed.table, self.frame.to_working(placed.points, placed.crs)
         if not np.isfinite(points).all():
             row = table.row_name(placed.rows[np.isnan(points[:, 0]).argmax()])
-            raise GeoKrigeError(
-                f"The position in {row} of {table.name} is outside the working CRS. Correct it."
-            )
+            raise GeoKrigeError(f"The position in {row} of {table.name} is outside the working CRS. Correct it.")
         labels = tuple(table.find(source) if isinstance(source, str) else source.name for source in sources)
         if repeated := set(labels) & set(names[:1]):
-            raise UsageError(
-                f'"{repeated.pop()}" cannot be a covariate of itself. Choose another --covariate.'
-            )
+            raise UsageError(f'"{repeated.pop()}" cannot be a covariate of itself. Choose another --covariate.')
         covariates = self.covariates_at(sources, table, placed.rows, points)
         for label, missing in zip(labels, np.isnan(covariates).sum(axis=0), strict=True):
             if missing > len(points) / 2:
@@ -240,9 +222,7 @@ class Study:
                     "Check its CRS, and that it covers them."
                 )
             if missing:
-                self.feedback.notice(
-                    f'Dropped {counted(missing, "sample")} with no value of the covariate "{label}".'
-                )
+                self.feedback.notice(f'Dropped {counted(missing, "sample")} with no value of the covariate "{label}".')
         samples = Samples(placed, points, names, values, labels, covariates)
         return samples.take(np.isfinite(covariates).all(axis=1)) if labels else samples
 

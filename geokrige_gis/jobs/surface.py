@@ -94,9 +94,7 @@ class Surface:
         for band in range(len(self.cells)):
             found = self.statistics(band)
             figures = {name: found[key] for key, name in names.items() if found[key] is not None}
-            figures |= {
-                name: float(np.float32(figures[name])) for name in ("MINIMUM", "MAXIMUM") if name in figures
-            }
+            figures |= {name: float(np.float32(figures[name])) for name in ("MINIMUM", "MAXIMUM") if name in figures}
             figures["VALID_PERCENT"] = 100 * found["cells"] / math.prod(self.spec.grid.shape)
             tags.append({f"STATISTICS_{name}": repr(value) for name, value in figures.items()})
         return tags

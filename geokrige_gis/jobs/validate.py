@@ -79,13 +79,9 @@ def run(options: Options, context: Context) -> Outcome:
     order = np.argsort([entry["rmse"] for entry in entries], kind="stable")
     best, holdout = entries[order[0]], holdouts[order[0]]
     if unpredicted := len(scheme.judged) - best["count"]:
-        feedback.notice(
-            f"{counted(unpredicted, 'sample')} had too few neighbors, and are left out of the figures."
-        )
+        feedback.notice(f"{counted(unpredicted, 'sample')} had too few neighbors, and are left out of the figures.")
     feedback.chose("Model", best["model"])
-    feedback.chose(
-        "Scheme", scheme.name + ("" if options.test else "; the model is fitted once, to all samples")
-    )
+    feedback.chose("Scheme", scheme.name + ("" if options.test else "; the model is fitted once, to all samples"))
     verdict = diagnosis.holdout_verdict(best)
     if len(entries) > 1:
         verdict.insert(
@@ -117,9 +113,7 @@ def _scheme(options: Options, study: Study, sites: Samples) -> _Scheme:
         size: Any = options.spatial_blocks
         side = np.ptp(sites.points, axis=0).max() / 4.999 if size is True or size == "auto" else size
         fold = validation.block_folds(sites.points, side, options.folds or _USUAL_FOLDS, options.seed)
-        return _Scheme(
-            f"spatial blocks of {figure(side)} {study.frame.unit}, in {fold.max() + 1} folds", sites, fold
-        )
+        return _Scheme(f"spatial blocks of {figure(side)} {study.frame.unit}, in {fold.max() + 1} folds", sites, fold)
     if options.folds:
         return _Scheme(
             f"{options.folds} random folds",

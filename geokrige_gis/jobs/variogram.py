@@ -21,6 +21,7 @@ from ..core.variogram.empirical import (
     ESTIMATORS,
     FEW_PAIRS,
     EmpiricalVariogram,
+    expected_gamma,
     variogram_cloud,
     variogram_map,
 )
@@ -77,7 +78,8 @@ def run(options: Options, context: Context) -> Outcome:
     feedback = context.feedback
     if given_model(training.wanted) and options.fit != Options.fit:
         feedback.notice(
-            'The model gives every number, so nothing was fitted. Put ? for each to fit: "nugget(?) + spherical(?, 900)".'
+            'The model gives every number, so nothing was fitted. Put ? for each to fit: "nugget(?) + '
+            'spherical(?, 900)".'
         )
     seen = training.fitter.empirical()
     if not len(seen.gamma):
@@ -112,9 +114,7 @@ def _diagnose(training: Training, seen: EmpiricalVariogram, outcome: Outcome) ->
     by_likelihood = copy.copy(fitter)
     by_likelihood.method = "reml"
     views = {
-        "directional": fitter.empirical(
-            directions=fitter.lags.directions or FOUR_DIRECTIONS, estimator="matheron"
-        ),
+        "directional": fitter.empirical(directions=fitter.lags.directions or FOUR_DIRECTIONS, estimator="matheron"),
         "covariogram": fitter.empirical(directions=(), estimator="covariogram"),
         "correlogram": fitter.empirical(directions=(), estimator="correlogram"),
     }
@@ -124,9 +124,7 @@ def _diagnose(training: Training, seen: EmpiricalVariogram, outcome: Outcome) ->
     facts = outcome.facts
     facts |= {name: view.rows() for name, view in views.items()}
     facts["variogram_map"] = variogram_map(cloud, seen.max_distance, cells)
-    facts["independence"] = pattern.independence_test(
-        fitter.points, fitter.residuals * fitter.has_variation, seed
-    )
+    facts["independence"] = pattern.independence_test(fitter.points, fitter.residuals * fitter.has_variation, seed)
     facts["isotropy"] = pattern.isotropy_test(by_likelihood)
     facts["families"] = _family_table(training, outcome)
     facts["cross_validation"] = diagnosis.holdout_facts(diagnosis.quick_holdout(training.predictor, feedback))
@@ -151,24 +149,21 @@ def _family_table(training: Training, outcome: Outcome) -> list[dict[str, Any]]:
             )
         ]
     rows = []
+    candidates: list[Fit | Template] = [*fits, *others]
     for row in map_on_threads(
         lambda item: _family_row(item if isinstance(item, Fit) else fitter.fit(item), training),
-        [*fits, *others],
+        candidates,
         outcome.feedback,
         training.method.threads,
     ):
         rows.append(row)
-        outcome.feedback.progress("Comparing families", len(rows) / (len(fits) + len(others)))
+        outcome.feedback.progress("Comparing families", len(rows) / len(candidates))
     return sorted(rows, key=lambda row: (not row["chosen"], row["bic"]))
 
 
 def _family_row(fit: Fit, training: Training) -> dict[str, Any]:
     model, seen, fitter = fit.model, training.fitter.semivariogram, training.fitter
-    if np.isnan(seen.azimuth).all():
-        around = np.arange(0, 180, 15.0)
-        curve = np.mean([model.semivariance(seen.distance, azimuth=angle) for angle in around], axis=0)
-    else:
-        curve = model.semivariance(seen.distance, azimuth=seen.azimuth)
+    curve = expected_gamma(model, seen.distance, seen.azimuth)
     rss, total = np.sum((seen.gamma - curve) ** 2), np.sum((seen.gamma - seen.gamma.mean()) ** 2)
     nugget = model.nugget + model.error
     row = {

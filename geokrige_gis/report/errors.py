@@ -34,9 +34,7 @@ def observed_panel(holdout: Holdout, name: str) -> Panel:
     def draw(axes: Any) -> None:
         step = max(1, len(holdout.observed) // _MOST_DOTS)
         observed, predicted = holdout.observed[::step], holdout.estimate.prediction[::step]
-        axes.scatter(
-            predicted, observed, s=dot_size(len(observed)) * 0.6, color=COLORS[0], alpha=0.7, linewidths=0
-        )
+        axes.scatter(predicted, observed, s=dot_size(len(observed)) * 0.6, color=COLORS[0], alpha=0.7, linewidths=0)
         ends = [observed.min(), observed.max()]
         axes.plot(ends, ends, "k--", lw=1, label="perfect")
         axes.legend(frameon=False, fontsize=8)
@@ -97,9 +95,7 @@ def accuracy_sheet(title: str, checks: Sequence[tuple[str, Mapping[str, Any]]]) 
         ("Plain mean", baselines["mean"]),
     ]
     rows = [[label, *(cell(check, path) for _, check in columns)] for label, path in _FIGURES.items()]
-    return Sheet(
-        title, ["", *(name for name, _ in columns)], rows, "An error is the prediction minus the observation."
-    )
+    return Sheet(title, ["", *(name for name, _ in columns)], rows, "An error is the prediction minus the observation.")
 
 
 def tests_sheet(check: Mapping[str, Any]) -> Sheet:

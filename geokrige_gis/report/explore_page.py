@@ -69,12 +69,9 @@ def explore(outcome: Outcome) -> Page:
     ):
         rows = [[label, *(cell(facts, path) for facts in fields.values())] for label, path in labels.items()]
         page.sheets.append(Sheet(title, ["", *fields], rows, note))
-    for key, title in (
-        (("pearson", "Correlations"), ("spearman", "Rank correlations")) if len(fields) > 1 else ()
-    ):
+    for key, title in (("pearson", "Correlations"), ("spearman", "Rank correlations")) if len(fields) > 1 else ():
         rows = [
-            [name, *(number(r, 2) for r in row)]
-            for name, row in zip(fields, summary["correlations"][key], strict=True)
+            [name, *(number(r, 2) for r in row)] for name, row in zip(fields, summary["correlations"][key], strict=True)
         ]
         page.sheets.append(Sheet(title, ["", *fields], rows))
     for name, facts in fields.items():
@@ -124,9 +121,7 @@ def _distribution(name: str, values: Array) -> Picture:
         axes.set(title="Box plot", ylabel=name, xticks=[])
 
     panels = [histogram, cumulative, box, quantile_panel(values, "Q–Q plot", name)]
-    return Picture(
-        f"The distribution of {name}. In the Q–Q plot, normal values follow the line.", panels, 4, 2.7
-    )
+    return Picture(f"The distribution of {name}. In the Q–Q plot, normal values follow the line.", panels, 4, 2.7)
 
 
 def _in_space(name: str, data: dict[str, Any], unit: str) -> Picture:
@@ -155,21 +150,21 @@ def _in_space(name: str, data: dict[str, Any], unit: str) -> Picture:
             order = np.argsort(points[:, axis])
             window = np.ones(min(len(values), max(3, len(values) // 6)))
             averages = (
-                np.convolve(series[order], window / len(window), "valid")
-                for series in (points[:, axis], values)
+                np.convolve(series[order], window / len(window), "valid") for series in (points[:, axis], values)
             )
             axes.plot(points[:, axis], values, ".", color=COLORS[0], ms=4, alpha=0.6)
             axes.plot(*averages, color="black", lw=1.5, label="moving average")
-            axes.set(
-                title=("West to east", "South to north")[axis], xlabel=f"{'xy'[axis]} ({unit})", ylabel=name
-            )
+            axes.set(title=("West to east", "South to north")[axis], xlabel=f"{'xy'[axis]} ({unit})", ylabel=name)
             axes.locator_params(axis="x", nbins=3)
             axes.legend(fontsize=7, frameon=False)
 
         return draw
 
     panels = [quartiles, along(0), along(1), *_lagged(points, values, name, unit)]
-    caption = f"Above: {name} in space. Below: pairs of samples at three distances; the tighter around the line, the more alike."
+    caption = (
+        f"Above: {name} in space. Below: pairs of samples at three distances; the tighter around the line, "
+        "the more alike."
+    )
     return Picture(caption, panels, 3, 3.2)
 
 

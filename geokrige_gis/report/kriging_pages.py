@@ -26,9 +26,7 @@ def map_picture(outcome: Outcome) -> Picture:
 
 
 def raster_sheet(summary: dict[str, Any], *skipped: str) -> Sheet:
-    bands = [
-        band for key, found in summary.get("rasters", {}).items() if key not in skipped for band in found
-    ]
+    bands = [band for key, found in summary.get("rasters", {}).items() if key not in skipped for band in found]
     return records("The maps in numbers", bands, _STATISTICS)
 
 
@@ -57,9 +55,7 @@ def krige(outcome: Outcome) -> Page:
         "model (line). Middle: each sample predicted from the others. Right: if the stated uncertainty is right, "
         "the dots follow the line.",
         [
-            variogram_panel(
-                details["variogram"], details["model"], summary["distance_unit"], name=scale_name(summary)
-            ),
+            variogram_panel(details["variogram"], details["model"], summary["distance_unit"], name=scale_name(summary)),
             errors.observed_panel(details["holdout"], name),
             errors.standardized_panel(details["holdout"]),
         ],
@@ -110,9 +106,7 @@ def indicator(outcome: Outcome) -> Page:
         axes.plot([0, 1], [0, 1], "k--", lw=1)
         for index, entry in enumerate(summary["thresholds"]):
             x, y = ([step[key] for step in entry.get("reliability", ())] for key in ("predicted", "observed"))
-            axes.plot(
-                x, y, marker=MARKERS[index % 6], color=COLORS[index % 6], label=f"{entry['threshold']:g}"
-            )
+            axes.plot(x, y, marker=MARKERS[index % 6], color=COLORS[index % 6], label=f"{entry['threshold']:g}")
         axes.legend(title="Threshold", frameon=False, fontsize=8, title_fontsize=8)
         axes.set(
             title="Samples held back",
@@ -134,6 +128,4 @@ def indicator(outcome: Outcome) -> Page:
         "Of one probability": "brier_score_of_share",
         "Model": "model",
     }
-    return Page(
-        title, pictures, [records("Each threshold", summary["thresholds"], columns), raster_sheet(summary)]
-    )
+    return Page(title, pictures, [records("Each threshold", summary["thresholds"], columns), raster_sheet(summary)])

@@ -95,10 +95,7 @@ def map_height(outcome: Outcome, width: float = 3.2) -> float:
     """The height in inches of a row of maps that are each `width` wide."""
     if outcome.grid is None:
         return 1.2 * width
-    return (
-        float(np.clip(width * outcome.grid.height / outcome.grid.width, 0.5 * width, 1.4 * width))
-        + 0.2 * width
-    )
+    return float(np.clip(width * outcome.grid.height / outcome.grid.width, 0.5 * width, 1.4 * width)) + 0.2 * width
 
 
 def small_maps(
@@ -127,14 +124,10 @@ def small_maps(
         return draw
 
     def finish(figure: Any) -> None:
-        bar = figure.colorbar(
-            artists[-1], ax=figure.axes, label=label, shrink=min(0.8, 1.6 / rows), fraction=0.04
-        )
+        bar = figure.colorbar(artists[-1], ax=figure.axes, label=label, shrink=min(0.8, 1.6 / rows), fraction=0.04)
         bar.ax.tick_params(labelsize=8)
 
-    columns = (
-        max(2, len(names)) if len(names) <= 4 else 3 if len(names) <= 6 else 5 if len(names) <= 20 else 6
-    )
+    columns = max(2, len(names)) if len(names) <= 4 else 3 if len(names) <= 6 else 5 if len(names) <= 20 else 6
     rows = math.ceil(len(names) / columns)
     if len(names) == MOST_PREVIEW_BANDS:
         caption += f" At most the first {MOST_PREVIEW_BANDS} are shown."

@@ -58,16 +58,15 @@ def cokrige(outcome: Outcome) -> Page:
             else None
             for i, j in np.ndindex(count, count)
         ]
-        caption = f"Each variable's variogram, and below them the cross-variograms, with the model. Distances are in {unit}."
+        caption = (
+            f"Each variable's variogram, and below them the cross-variograms, with the model. Distances are in {unit}."
+        )
         page.pictures.insert(1, Picture(caption, panels, count, min(3.0, 8.5 / count)))
     return page
 
 
 def _loadings_sheet(title: str, fields: Sequence[str], analysis: dict[str, Any], note: str = "") -> Sheet:
-    rows = [
-        [name, *(f"{value:.3g}" for value in row)]
-        for name, row in zip(fields, analysis["loadings"], strict=True)
-    ]
+    rows = [[name, *(f"{value:.3g}" for value in row)] for name, row in zip(fields, analysis["loadings"], strict=True)]
     rows.append(["Variance explained", *(f"{share:.1%}" for share in analysis["explained"])])
     return Sheet(title, ["", *(f"PC{n}" for n in range(1, len(fields) + 1))], rows, note)
 
@@ -128,22 +127,18 @@ def components(outcome: Outcome) -> Page:
             maps.map_height(outcome, 7 / columns),
         ),
         Picture(
-            "What the components are made of. If the correlation is intrinsic, the cross-variograms between them, scaled, stay in the gray band.",
+            "What the components are made of. If the correlation is intrinsic, the cross-variograms between "
+            "them, scaled, stay in the gray band.",
             charts,
             3,
             3.3,
         ),
     ]
-    sheets = [
-        _loadings_sheet(
-            "Loadings", fields, summary, "A loading is the correlation of a field with a component."
-        )
-    ]
+    sheets = [_loadings_sheet("Loadings", fields, summary, "A loading is the correlation of a field with a component.")]
     for scale in summary["scales"] or ():
         reach = f", range {number(scale['range'])} {unit}" if scale["range"] else ""
         sheets.append(_loadings_sheet(f"At one scale: {scale['structure']}{reach}", fields, scale))
     sheets += [
-        _loadings_sheet(f"At a lag of {number(lag['distance'])} {unit}", fields, lag)
-        for lag in summary["lags"] or ()
+        _loadings_sheet(f"At a lag of {number(lag['distance'])} {unit}", fields, lag) for lag in summary["lags"] or ()
     ]
     return Page(f"Principal components of {', '.join(fields)}", pictures, sheets)

@@ -110,13 +110,9 @@ def listing(title: str, section: Mapping[str, Any], labels: Mapping[str, str], n
     return Sheet(title, (), [(label, cell(section, path)) for label, path in labels.items()], note)
 
 
-def records(
-    title: str, entries: Sequence[Mapping[str, Any]], columns: Mapping[str, str], note: str = ""
-) -> Sheet:
+def records(title: str, entries: Sequence[Mapping[str, Any]], columns: Mapping[str, str], note: str = "") -> Sheet:
     """A row for each entry."""
-    return Sheet(
-        title, list(columns), [[cell(entry, path) for path in columns.values()] for entry in entries], note
-    )
+    return Sheet(title, list(columns), [[cell(entry, path) for path in columns.values()] for entry in entries], note)
 
 
 @functools.cache

@@ -35,8 +35,7 @@ def simulate(outcome: Outcome) -> Page:
     mean, variance = (maps.bands_of(outcome, key)[1][0] for key in ("mean", "variance"))
     panels = [_histogram(summary["regional_mean"], "Mean over the area", name)]
     panels += [
-        _histogram(entry["share"], f"Area above {entry['threshold']:g}", "% of the area", 100)
-        for entry in above
+        _histogram(entry["share"], f"Area above {entry['threshold']:g}", "% of the area", 100) for entry in above
     ]
     if "variogram" in outcome.details:
         panels.append(
@@ -60,9 +59,7 @@ def simulate(outcome: Outcome) -> Page:
             "The mean and spread of all realizations.",
             [
                 maps.map_panel(outcome, mean, "Mean", name, maps.VALUE_COLORS),
-                maps.map_panel(
-                    outcome, np.sqrt(variance), "Standard deviation", f"± {name}", maps.ERROR_COLORS
-                ),
+                maps.map_panel(outcome, np.sqrt(variance), "Standard deviation", f"± {name}", maps.ERROR_COLORS),
             ],
             2,
             maps.map_height(outcome),
@@ -76,9 +73,7 @@ def simulate(outcome: Outcome) -> Page:
         ),
     ]
     entries = [{"name": f"Mean of {name}", **summary["regional_mean"]}]
-    entries += [
-        {"name": f"Above {entry['threshold']:g} ({summary['area_unit']})", **entry["area"]} for entry in above
-    ]
+    entries += [{"name": f"Above {entry['threshold']:g} ({summary['area_unit']})", **entry["area"]} for entry in above]
     columns = {"": "name", "Mean": "mean", "5%": "quantile_05", "Median": "median", "95%": "quantile_95"}
     sheets = [
         records("The whole area", entries, columns),
@@ -96,9 +91,7 @@ def spacing(outcome: Outcome) -> Page:
             for index, lattice in enumerate(("square", "triangular")):
                 rows = [row for row in table if (row["variable"], row["lattice"]) == (variable, lattice)]
                 style = {"marker": MARKERS[index], "ms": 4, "color": COLORS[index], "label": lattice}
-                axes.plot(
-                    [row["spacing"] for row in rows], [row[key] for row in rows], DASHES[index], **style
-                )
+                axes.plot([row["spacing"] for row in rows], [row[key] for row in rows], DASHES[index], **style)
             axes.axvline(summary["spacing"], color="black", ls=":", lw=1, label="proposed")
             axes.set(title=title, xlabel=f"Spacing ({unit})", ylabel=label, xlim=0)
             axes.legend(frameon=False, fontsize=8)
@@ -146,7 +139,7 @@ def change(outcome: Outcome) -> Page:
 
     def variance(key: str) -> Panel:
         def draw(axes: Any) -> None:
-            style = {"vmin": min(low for low, _ in spans), "vmax": max(high for _, high in spans)}
+            style: dict[str, Any] = {"vmin": min(low for low, _ in spans), "vmax": max(high for _, high in spans)}
             maps.map_panel(
                 outcome,
                 maps.bands_of(outcome, key)[1][0],
@@ -169,12 +162,8 @@ def change(outcome: Outcome) -> Page:
 
     def progress(key: str, title: str) -> Panel:
         def draw(axes: Any) -> None:
-            axes.plot(
-                [step["rank"] for step in steps], [step[key] for step in steps], "-o", ms=3, color=COLORS[0]
-            )
-            axes.set(
-                title=title, xlabel=f"Sites {'added' if is_adding else 'dropped'}", ylabel="Kriging variance"
-            )
+            axes.plot([step["rank"] for step in steps], [step[key] for step in steps], "-o", ms=3, color=COLORS[0])
+            axes.set(title=title, xlabel=f"Sites {'added' if is_adding else 'dropped'}", ylabel="Kriging variance")
             axes.xaxis.get_major_locator().set_params(integer=True)
 
         return draw

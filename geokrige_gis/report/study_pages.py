@@ -18,11 +18,7 @@ def variogram(outcome: Outcome) -> Page:
     pictures = [
         Picture(
             f"Dots are lag classes, with their numbers of pairs; open ones have under 30. The line is {model}.",
-            [
-                variogram_panel(
-                    details["variogram"], model, unit, "Variogram and model", name, with_counts=True
-                )
-            ],
+            [variogram_panel(details["variogram"], model, unit, "Variogram and model", name, with_counts=True)],
             1,
             4.0,
         ),
@@ -79,7 +75,8 @@ def variogram(outcome: Outcome) -> Page:
             summary["families"],
             families,
             "The first row is the model saved. Lower BIC and RMSE (leave-one-out) are better; r² and RSS measure "
-            "how near the line is to the dots. Likelihood fits follow the near dots, which decide the map, more than the far ones. The automatic choice is among exponential, spherical, Matérn and "
+            "how near the line is to the dots. Likelihood fits follow the near dots, which decide the map, more "
+            "than the far ones. The automatic choice is among exponential, spherical, Matérn and "
             "Gaussian; name any other with --model.",
         ),
         listing("Tests", summary, tests),
@@ -92,16 +89,12 @@ def variogram(outcome: Outcome) -> Page:
 def validate(outcome: Outcome) -> Page:
     summary, holdout = outcome.summary(), outcome.details["holdout"]
     name, models = summary["field"], summary["models"]
-    labels = [
-        model["name"] if len(model["name"]) <= 24 else f"Model {rank}" for rank, model in enumerate(models, 1)
-    ]
+    labels = [model["name"] if len(model["name"]) <= 24 else f"Model {rank}" for rank, model in enumerate(models, 1)]
     baselines = models[0]["baselines"]
 
     def ranking(axes: Any) -> None:
         sizes = [entry["rmse"] for entry in (*models, baselines["inverse_distance"], baselines["mean"])]
-        bars = axes.barh(
-            np.arange(len(sizes)), sizes, color=[COLORS[0]] * len(models) + [GRAY] * 2, height=0.6
-        )
+        bars = axes.barh(np.arange(len(sizes)), sizes, color=[COLORS[0]] * len(models) + [GRAY] * 2, height=0.6)
         axes.set_yticks(np.arange(len(sizes)), [*labels, "Inverse distance", "Plain mean"])
         axes.bar_label(bars, fmt="%.4g", padding=3, fontsize=9)
         axes.invert_yaxis()
@@ -110,11 +103,13 @@ def validate(outcome: Outcome) -> Page:
 
     pictures = [
         Picture(
-            "Left: each sample against its prediction. Right: if the stated uncertainty is right, the dots follow the line.",
+            "Left: each sample against its prediction. Right: if the stated uncertainty is right, the dots "
+            "follow the line.",
             [errors.observed_panel(holdout, name), errors.standardized_panel(holdout)],
         ),
         Picture(
-            "Left: errors should be mixed, with no region all too high or too low. Right: kriging beside two plain methods.",
+            "Left: errors should be mixed, with no region all too high or too low. Right: kriging beside two "
+            "plain methods.",
             [errors.error_map_panel(holdout, outcome.details, name), ranking],
             row_height=4.2,
         ),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.variogram.empirical import FEW_PAIRS, Cloud, EmpiricalVariogram
+from ..core.variogram.empirical import FEW_PAIRS, Cloud, EmpiricalVariogram, expected_gamma
 from ..core.variogram.model import Model
 from .maps import color_bar
 from .page import COLORS, DASHES, GRAY, MARKERS, Panel
@@ -15,12 +15,8 @@ from .page import COLORS, DASHES, GRAY, MARKERS, Panel
 _QUANTITIES = {"covariogram": "Covariance", "correlogram": "Correlation"}
 
 
-def _curve(
-    model: Model, estimator: str, distance: Array, azimuth: float, pair: tuple[int, int]
-) -> Array | None:
-    """A model with a direction is averaged over all of them, to go with points that pool them."""
-    angles = np.arange(0, 180, 15.0) if np.isnan(azimuth) else [azimuth]
-    gamma = np.mean([model.semivariance(distance, azimuth=angle, pair=pair) for angle in angles], axis=0)
+def _curve(model: Model, estimator: str, distance: Array, azimuth: float, pair: tuple[int, int]) -> Array | None:
+    gamma = expected_gamma(model, distance, azimuth, pair)
     if estimator not in _QUANTITIES:
         return gamma
     if not 0 < model.sill < np.inf:
@@ -68,9 +64,7 @@ def variogram_panel(
         if with_counts and len(azimuths) == 1 and len(seen.pairs) <= 25:
             for x, y, count in zip(seen.distance, seen.gamma, seen.pairs, strict=True):
                 text = str(count) if count < 10_000 else f"{count / 1000:.0f}k"
-                axes.annotate(
-                    text, (x, y), (0, 7), textcoords="offset points", ha="center", fontsize=7, color=GRAY
-                )
+                axes.annotate(text, (x, y), (0, 7), textcoords="offset points", ha="center", fontsize=7, color=GRAY)
         if np.isfinite(azimuths[0]):
             axes.legend(title="Azimuth", frameon=False, fontsize=8, title_fontsize=8)
         axes.axhline(0, color=GRAY, lw=0.5)
@@ -110,9 +104,7 @@ def surface_panel(semivariances: Array, reach: float, unit: str) -> Panel:
             axes.imshow(semivariances, extent=(-reach, reach, -reach, reach), cmap="viridis"),
             "Semivariance",
         )
-        axes.set(
-            title="Variogram map", xlabel=f"Separation east ({unit})", ylabel=f"Separation north ({unit})"
-        )
+        axes.set(title="Variogram map", xlabel=f"Separation east ({unit})", ylabel=f"Separation north ({unit})")
         axes.locator_params(nbins=5)
 
     return draw

@@ -17,7 +17,10 @@ _LONGITUDE = "lon|long|lng|longitude|longitud"
 _LATITUDE = "lat|latitude|latitud"
 _EAST = "x|easting|eastings|east|este|leste|e"
 _NORTH = "y|northing|northings|north|norte|n"
-_AROUND = "coord|coords|coordinate|coordenada|utm|point|pos|gps|decimal|dec|dd|dms|gms|deg|degrees|grados|graus|wgs84|m|site|station"
+_AROUND = (
+    "coord|coords|coordinate|coordenada|utm|point|pos|gps|decimal|"
+    "dec|dd|dms|gms|deg|degrees|grados|graus|wgs84|m|site|station"
+)
 
 _PART = r"([0-9]+(?:[.,][0-9]+)?)"
 _ANGLE = re.compile(
@@ -43,8 +46,7 @@ def _named(fields: Sequence[str], names: str) -> list[str]:
 
 def names_coordinates(fields: Sequence[str]) -> bool:
     return any(
-        _named(fields, east) and _named(fields, north)
-        for east, north in ((_LONGITUDE, _LATITUDE), (_EAST, _NORTH))
+        _named(fields, east) and _named(fields, north) for east, north in ((_LONGITUDE, _LATITUDE), (_EAST, _NORTH))
     )
 
 
@@ -98,14 +100,8 @@ def read_axis(
     """One coordinate of these rows, and whether it was written as angles."""
     column = table.column(name)[rows]
     # No angle has thousands, so in degrees "25,125" is not ambiguous.
-    marks = (
-        (",", ".")
-        if in_degrees and column.dtype == object and "," in str(column[:50])
-        else (reading.decimal,)
-    )
-    reading = dataclasses.replace(
-        reading, decimal=marks[0], usual_mark="." if in_degrees else reading.usual_mark
-    )
+    marks = (",", ".") if in_degrees and column.dtype == object and "," in str(column[:50]) else (reading.decimal,)
+    reading = dataclasses.replace(reading, decimal=marks[0], usual_mark="." if in_degrees else reading.usual_mark)
     try:
         numbers = read_numbers(column, reading, lambda row: table.cell_name(name, rows[row]))
         if not numbers.censored:
@@ -131,9 +127,7 @@ def read_axis(
 def _check_hemispheres(table: Table, name: str, column: Array, angles: Array) -> None:
     """Among cells marked west or south, one with no mark would be read into the other hemisphere."""
     texts = [tidy(cell) for cell in column]
-    lettered = np.array(
-        [not is_number(text) and bool(re.search("^[nsewol]|[nsewol]$", text)) for text in texts]
-    )
+    lettered = np.array([not is_number(text) and bool(re.search("^[nsewol]|[nsewol]$", text)) for text in texts])
     unmarked = ~lettered & (angles > 0)
     marked = angles[lettered & np.isfinite(angles)]
     if unmarked.any() and len(marked) and (marked < -2).all():

@@ -31,9 +31,7 @@ def read_crs(given: Any, option: str | None = None) -> CRS | None:
     if (crs.is_projected or crs.is_geographic) and not crs.name.lower().startswith("undefined"):
         return crs
     if option or crs.is_geocentric:
-        raise UsageError(
-            f'"{crs.name}" is not a map CRS. Use a projected or geographic one, such as EPSG:32632.'
-        )
+        raise UsageError(f'"{crs.name}" is not a map CRS. Use a projected or geographic one, such as EPSG:32632.')
     return None
 
 
@@ -120,7 +118,7 @@ def scale_error(crs: CRS, degrees: Array) -> float:
     move, globe = Mover(CRS(LONGITUDE_LATITUDE), crs), Geod(ellps="WGS84")
     here, worst = move(places), 0.0
     for azimuth in (0, 45, 90, 135):
-        step = globe.fwd(*places.T, np.full(len(places), azimuth), np.full(len(places), 10.0))
+        step = globe.fwd(places[:, 0], places[:, 1], np.full(len(places), azimuth), np.full(len(places), 10.0))
         length = np.linalg.norm(move(np.column_stack(step[:2])) - here, axis=1) * (unit_of(crs)[1] or 1.0)
         worst = max(worst, float(np.nan_to_num(np.abs(length / 10.0 - 1), nan=np.inf).max()))
     return worst

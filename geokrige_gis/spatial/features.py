@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
+from typing import Any
 
 from pyproj import CRS
 
 from ..core.arrays import Array
 from .table import Table
+
+# What a spreadsheet would run, rather than show. A signed number or angle is not.
+_FORMULA = re.compile(r"\s*(?:[=@]|[-+](?![0-9 .,°º'\"′″]*(?:[eE][-+]?[0-9]+)?$))|[\t\r]")
+
+
+def inert(cell: Any) -> Any:
+    """For a CSV file: text stays text when it is opened in a spreadsheet."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
 @dataclass(frozen=True)

@@ -60,15 +60,9 @@ class Frame:
         if error == np.inf:
             raise GeoKrigeError(f"The data lie outside {crs_label(self.working)}. Choose another --crs.")
         if error > TOLERABLE_SCALE_ERROR:
-            remedy = (
-                "Check that CRS, or set a local one with --crs"
-                if usable
-                else "Map smaller regions one by one"
-            )
+            remedy = "Check that CRS, or set a local one with --crs" if usable else "Map smaller regions one by one"
             cause = f"In {crs_label(self.working)}" if usable else "The data are too wide for any plane:"
-            feedback.notice(
-                f"{cause} distances between the samples are distorted by up to {error:.1%}. {remedy}."
-            )
+            feedback.notice(f"{cause} distances between the samples are distorted by up to {error:.1%}. {remedy}.")
 
     def _mover(self, source: CRS | None, target: CRS | None) -> Mover:
         """Kept, since finding a transformation takes far longer than moving a polygon."""
@@ -92,9 +86,7 @@ class Frame:
         move = self.to_output if output else self.to_working
         if self._mover(source, target).is_still and not (target and target.is_geographic):
             return dataclasses.replace(polygons, crs=target)
-        moved = polygons.moved(
-            lambda points: move(points, source), target, bool(source and source.is_geographic)
-        )
+        moved = polygons.moved(lambda points: move(points, source), target, bool(source and source.is_geographic))
         if not np.isfinite(moved.vertices).all():
             raise GeoKrigeError(
                 f"Part of {polygons.name} cannot be put into {crs_label(target)}: it is too far from the "

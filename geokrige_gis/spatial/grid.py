@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -86,6 +86,12 @@ def tiles(height: int, width: int, side: int) -> Iterator[Window]:
 def bounds_of(points: Array) -> Bounds:
     (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
     return float(left), float(bottom), float(right), float(top)
+
+
+def points_over(bounds: Sequence[float]) -> Array:
+    """Enough of them to follow the box into another CRS."""
+    axes = (np.linspace(bounds[axis], bounds[axis + 2], 9) for axis in (0, 1))
+    return np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)])
 
 
 def round_figure(size: float, at_least: bool = False) -> float:

@@ -46,13 +46,9 @@ def _keys(spellings: list[str], name: str, feedback: Feedback) -> tuple[list[Any
         return [tuple(p.zfill(30) if n % 2 else p for n, p in enumerate(part)) for part in parts], spellings
     dates = readings[0]
     if len(readings) == 1:
-        is_spelled_out = all(date.year > 1 for date in dates) and all(
-            len(re.findall(r"\w+", t)) > 2 for t in texts
-        )
+        is_spelled_out = all(date.year > 1 for date in dates) and all(len(re.findall(r"\w+", t)) > 2 for t in texts)
         return dates, _iso(dates) if is_spelled_out else spellings
-    if sorted(range(len(dates)), key=dates.__getitem__) != sorted(
-        range(len(dates)), key=readings[1].__getitem__
-    ):
+    if sorted(range(len(dates)), key=dates.__getitem__) != sorted(range(len(dates)), key=readings[1].__getitem__):
         feedback.notice(
             f'Dates in "{name}" such as "{spellings[0]}" could have the day or the month first. Bands are '
             "ordered day first, and named as written. Write dates as 2005-02-01 to be sure."

@@ -46,9 +46,7 @@ def place_rows(
         points, rows, crs = table.geometry.points[kept], table.geometry.point_rows[kept], own or told
     else:
         says_degrees = bool(told and told.is_geographic)
-        *names, named_degrees = coordinate_fields(
-            table, x, y, plane_first=told is not None and not says_degrees
-        )
+        *names, named_degrees = coordinate_fields(table, x, y, plane_first=told is not None and not says_degrees)
         axes = [read_axis(table, n, axis, rows, reading, named_degrees) for axis, n in enumerate(names)]
         points, crs = np.column_stack([values for values, _ in axes]), told
         # Columns named for degrees that hold meters are in the CRS that the user gave, if any.
@@ -58,9 +56,7 @@ def place_rows(
     placed = Placed(table, points, rows, crs).take(np.isfinite(points).all(axis=1))
     if np.abs(placed.points).max(initial=0.0) > 1e15:
         row = placed.rows[np.abs(placed.points).max(axis=1).argmax()]
-        raise GeoKrigeError(
-            f"The coordinates in {table.row_name(row)} of {table.name} are too large. Correct them."
-        )
+        raise GeoKrigeError(f"The coordinates in {table.row_name(row)} of {table.name} are too large. Correct them.")
     return placed
 
 
@@ -134,9 +130,7 @@ def gap_between(a: Bounds, b: Bounds) -> float:
 
 
 def overlaps(a: Array, b: Array) -> bool:
-    return (
-        bool(np.isfinite(a).all() and np.isfinite(b).all()) and gap_between(bounds_of(a), bounds_of(b)) == 0
-    )
+    return bool(np.isfinite(a).all() and np.isfinite(b).all()) and gap_between(bounds_of(a), bounds_of(b)) == 0
 
 
 def borrowed_crs(

@@ -28,9 +28,7 @@ class Polygons:
     @staticmethod
     def of(parts: list[list[Array]], crs: Any = None, name: str = "the boundary") -> Polygons | None:
         """From parts that are each an outer ring and then its holes; None if there is no ring."""
-        rings = [
-            (np.asarray(r, dtype=float)[:, :2], n > 0) for part in parts for n, r in enumerate(part) if len(r)
-        ]
+        rings = [(np.asarray(r, dtype=float)[:, :2], n > 0) for part in parts for n, r in enumerate(part) if len(r)]
         if not rings:
             return None
         closed = [np.vstack([ring, ring[:1]]) for ring, _ in rings]
@@ -117,9 +115,7 @@ class Polygons:
             return points, 0.0
         for _ in range(4):
             side = np.sqrt(area / count)
-            across, down = (
-                int(np.clip(round(size / side), 2, 3000)) for size in (right - left, top - bottom)
-            )
+            across, down = (int(np.clip(round(size / side), 2, 3000)) for size in (right - left, top - bottom))
             xs = left + (np.arange(across) + 0.5) * (right - left) / across
             ys = bottom + (np.arange(down) + 0.5) * (top - bottom) / down
             rows, columns = self.mask(xs, ys).nonzero()

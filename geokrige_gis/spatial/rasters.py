@@ -7,7 +7,7 @@ from pyproj import CRS
 
 from ..core.arrays import Array
 from .crs import Mover, read_crs, unwrapped
-from .grid import Window
+from .grid import Window, points_over
 from .protocols import Raster
 
 _BLOCK = 1024
@@ -16,9 +16,7 @@ _BLOCK = 1024
 def outline(raster: Raster) -> Array:
     """Points along the raster's edge, in its own CRS."""
     x, x_column, x_row, y, y_column, y_row = raster.geotransform
-    column, row = (
-        index.ravel() for index in np.meshgrid(*(np.linspace(0, n, 9) for n in (raster.width, raster.height)))
-    )
+    column, row = points_over((0, 0, raster.width, raster.height)).T
     return np.column_stack([x + x_column * column + x_row * row, y + y_column * column + y_row * row])
 
 

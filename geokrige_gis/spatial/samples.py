@@ -47,15 +47,11 @@ _CENSORED = {
 }
 
 
-def read_field(
-    table: Table, name: str, rows: Array, reading: Reading, feedback: Feedback
-) -> tuple[Array, str]:
+def read_field(table: Table, name: str, rows: Array, reading: Reading, feedback: Feedback) -> tuple[Array, str]:
     """The numbers in these rows, NaN where there is none, and the words that were taken for none."""
     name = table.find(name)
     try:
-        numbers = read_numbers(
-            table.column(name)[rows], reading, lambda row: table.cell_name(name, rows[row])
-        )
+        numbers = read_numbers(table.column(name)[rows], reading, lambda row: table.cell_name(name, rows[row]))
     except GeoKrigeError:
         if name in (numeric := table.numeric_fields()):
             raise
@@ -142,11 +138,7 @@ class Samples:
             raise GeoKrigeError(
                 f"In {table.name}, {shared}. Remove the repeats, or average them with --duplicates mean."
             )
-        hint = (
-            " If they are different dates or depths, use --by or --where."
-            if len(self) > 2 * len(first)
-            else ""
-        )
+        hint = " If they are different dates or depths, use --by or --where." if len(self) > 2 * len(first) else ""
         feedback.notice(f"{shared}; each site's repeated values were averaged.{hint}")
         return dataclasses.replace(
             self.take(first),
@@ -155,18 +147,14 @@ class Samples:
         )
 
 
-def read_fields(
-    table: Table, names: Sequence[str], rows: Array, reading: Reading, feedback: Feedback
-) -> Array:
+def read_fields(table: Table, names: Sequence[str], rows: Array, reading: Reading, feedback: Feedback) -> Array:
     """A column for each field, with a notice of how many rows lack each."""
     columns = np.empty((len(rows), len(names)))
     for index, name in enumerate(names):
         columns[:, index], words = read_field(table, name, rows, reading, feedback)
         missing = int(np.isnan(columns[:, index]).sum())
         if missing == len(rows):
-            raise GeoKrigeError(
-                f'"{name}" has no values in {table.name}. Choose another field, or check --where.'
-            )
+            raise GeoKrigeError(f'"{name}" has no values in {table.name}. Choose another field, or check --where.')
         if missing:
             feedback.notice(
                 f'Dropped {missing:,} of {counted(len(rows), "row")} for "{name}": '

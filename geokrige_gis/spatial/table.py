@@ -81,9 +81,7 @@ class Table:
         if found:
             raise GeoKrigeError(f'{self.name} has {len(found)} fields named "{name}". Rename all but one.')
         numeric = self.numeric_fields()
-        available = (
-            f"Numeric fields: {listed(numeric, 30)}." if numeric else f"Its fields: {listed(self.fields)}."
-        )
+        available = f"Numeric fields: {listed(numeric, 30)}." if numeric else f"Its fields: {listed(self.fields)}."
         raise GeoKrigeError(
             f'Field "{name}" not found in {self.name}. {available}{did_you_mean(str(name), self.fields)}'
         )

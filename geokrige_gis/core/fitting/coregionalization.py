@@ -69,11 +69,7 @@ def fit_coregionalization(
     count = len(variables)
     for first, second in itertools.combinations_with_replacement(range(count), 2):
         if (first, second) not in seen:
-            what = (
-                f'"{names[first]}" has'
-                if first == second
-                else f'"{names[first]}" and "{names[second]}" share'
-            )
+            what = f'"{names[first]}" has' if first == second else f'"{names[first]}" and "{names[second]}" share'
             raise GeoKrigeError(
                 f"{what} fewer than {_FEWEST_COMMON_SITES} sites, too few to fit how the variables vary "
                 "together. Measure both at some sites, give the secondary as a raster, or type the --model."
@@ -98,9 +94,7 @@ def fit_coregionalization(
         fits.append((*_fit_ranges(space, distance, observed, weight / weight.sum(), feedback), template))
     _, shapes, sills, template = min(fits, key=lambda fit: fit[0])
     sills = sills * (1 + _MARGIN * np.eye(count)) * np.outer(spread, spread)
-    structures = (
-        dataclasses.replace(s, sill=as_sill(m)) for s, m in zip(shapes.structures, sills, strict=True)
-    )
+    structures = (dataclasses.replace(s, sill=as_sill(m)) for s, m in zip(shapes.structures, sills, strict=True))
     return tidied(Model(tuple(structures)), template)
 
 

@@ -7,6 +7,7 @@ import dataclasses
 import functools
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -21,8 +22,8 @@ from ..variogram.empirical import EmpiricalVariogram, empirical_variogram
 from ..variogram.model import Model
 from ..variogram.template import Template
 from .likelihood import Likelihood, deviance
-from .plausibility import implausibility
 from .parameters import ParameterSpace, Scales, tidied
+from .plausibility import implausibility
 
 FIT_METHODS = ("reml", "ml", "wls", "cressie", "ols")
 FOUR_DIRECTIONS = (0.0, 45.0, 90.0, 135.0)
@@ -110,12 +111,10 @@ class Fitter:
     def uses_likelihood(self) -> bool:
         return self.method in ("reml", "ml")
 
-    def empirical(self, **changes: object) -> EmpiricalVariogram:
+    def empirical(self, **changes: Any) -> EmpiricalVariogram:
         """Of the residuals from a least-squares trend."""
         options = dataclasses.asdict(self.lags) | changes
-        return empirical_variogram(
-            self.points, self.residuals, seed=self.seed, feedback=self.feedback, **options
-        )
+        return empirical_variogram(self.points, self.residuals, seed=self.seed, feedback=self.feedback, **options)
 
     @functools.cached_property
     def semivariogram(self) -> EmpiricalVariogram:
@@ -181,9 +180,7 @@ class Fitter:
             self.feedback.check()
             curve = space.model(vector).semivariance(seen.distance, azimuth=azimuth)
             level = self.scales.variance
-            return (
-                weight * (seen.gamma - curve) / (curve + 1e-9 * level if self.method == "cressie" else level)
-            )
+            return weight * (seen.gamma - curve) / (curve + 1e-9 * level if self.method == "cressie" else level)
 
         def loss(vector: Array) -> float:
             return float(np.sum(misfit(vector) ** 2))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -84,9 +85,7 @@ def deviance(
     If it is None, the likeliest one is taken.
     """
     try:
-        log_determinant, squares, freedom = np.sum(
-            [one.parts(model, restricted) for one in likelihoods], axis=0
-        )
+        log_determinant, squares, freedom = np.sum([one.parts(model, restricted) for one in likelihoods], axis=0)
     except np.linalg.LinAlgError:
         return np.inf, 1.0
     factor = factor or squares / freedom
@@ -104,7 +103,7 @@ def _vecchia_blocks(points: Array, random: np.random.Generator) -> tuple[Array, 
     while edges[-1] < len(points):
         edges.append(min(edges[-1] * _LEVEL_GROWTH, len(points)))
     blocks = [np.arange(edges[0])]
-    for level, (start, stop) in enumerate(zip(edges, edges[1:], strict=False)):
+    for level, (start, stop) in enumerate(itertools.pairwise(edges)):
         groups = [start + rows for rows in compact_groups(points[start:stop], _RESPONSES)]
         turn = np.full(stop, -1)
         for number, rows in enumerate(groups):

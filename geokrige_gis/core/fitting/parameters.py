@@ -39,9 +39,7 @@ class ParameterSpace:
         self.slots = template.free
         self.held = None
         if profiled and all(term.parameters["sill"] is None for term in template.terms):
-            self.held = max(
-                range(len(template.terms)), key=lambda i: not template.terms[i].family.is_pointwise
-            )
+            self.held = max(range(len(template.terms)), key=lambda i: not template.terms[i].family.is_pointwise)
             self.slots.remove((self.held, "sill"))
 
     def _has_free_ellipse(self, index: int) -> bool:
@@ -98,8 +96,7 @@ class ParameterSpace:
 
     def _structure(self, term: Term, free: dict[str, float]) -> Structure:
         values: dict[str, Any] = {
-            name: math.degrees(x) if name in ("azimuth", "dip", "roll") else math.exp(x)
-            for name, x in free.items()
+            name: math.degrees(x) if name in ("azimuth", "dip", "roll") else math.exp(x) for name, x in free.items()
         }
         if "azimuth" in free and "ratio" in free:
             # Log elongation as a vector at twice the azimuth: smooth through isotropy, where angles are not.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import GeoKrigeError, figure
@@ -40,22 +41,12 @@ def select_model(fitter: Fitter, wanted: str, feedback: Feedback, threads: int |
     count = fitter.count
     if count <= FEW_SAMPLES and "(" not in text and "+" not in text:
         return _assumed(fitter, "exponential" if template is None else text)
-    if template is None:
-        templates = [Template.parse(family) for family in AUTO_FAMILIES]
-    else:
-        templates = [template]
+    templates = [Template.parse(family) for family in AUTO_FAMILIES] if template is None else [template]
     nested = [
-        Template.parse(f"nugget + {pair}")
-        for pair in _NESTED
-        if template is None and len(fitter.points) > EXACT_UP_TO
+        Template.parse(f"nugget + {pair}") for pair in _NESTED if template is None and len(fitter.points) > EXACT_UP_TO
     ]
     fits = _fit_all(fitter, [(one, None) for one in templates + nested], template is None, feedback, threads, 0.0)
-    if (
-        fitter.uses_likelihood
-        and "(" not in text
-        and fitter.points.shape[1] > 1
-        and count >= _ANISOTROPY_FROM
-    ):
+    if fitter.uses_likelihood and "(" not in text and fitter.points.shape[1] > 1 and count >= _ANISOTROPY_FROM:
         simpler = fits if not nested else sorted(fits, key=lambda fit: fit.bic)[:2]
         richer = [(fit.template.with_free_anisotropy(fitter.points.shape[1]), fit) for fit in simpler]
         fits += _fit_all(fitter, richer, template is None, feedback, threads, 0.5)
@@ -71,7 +62,7 @@ def select_model(fitter: Fitter, wanted: str, feedback: Feedback, threads: int |
 
 def _fit_all(
     fitter: Fitter,
-    wanted: list[tuple[Template, Fit | None]] | list[tuple[Template, Fit]],
+    wanted: Sequence[tuple[Template, Fit | None]],
     cautious: bool,
     feedback: Feedback,
     threads: int | None,
@@ -93,9 +84,7 @@ def _best(fitter: Fitter, fits: list[Fit], may_be_flat: bool) -> Selection:
 
     fits = sorted(fits, key=score)
     if not score(fits[0]) < float("inf"):
-        raise GeoKrigeError(
-            "That model cannot be fitted to these samples. Add a nugget, or use --model auto."
-        )
+        raise GeoKrigeError("That model cannot be fitted to these samples. Add a nugget, or use --model auto.")
     reason = f"fitted by {fitter.method.upper()}"
     if len(fits) > 1:
         reason += f"; the best of {len(fits)} candidates by {'BIC' if fitter.uses_likelihood else 'misfit'}"
@@ -110,7 +99,7 @@ def _best(fitter: Fitter, fits: list[Fit], may_be_flat: bool) -> Selection:
 def _assumed(fitter: Fitter, family: str) -> Selection:
     """So few samples cannot tell nugget from range: assume no nugget and a range across the data."""
     term = Template.parse(family).terms[-1]
-    fixed = {name: fitter.scales.extent for name in ("range", "scale") if name in term.parameters}
+    fixed: dict[str, float] = {name: fitter.scales.extent for name in ("range", "scale") if name in term.parameters}
     fixed |= {shape.name: shape.typical for shape in term.family.shapes}
     fit = fitter.fit(Template((term.with_values(**fixed),)))
     return Selection(fit.model, "shape and range assumed, as the samples are too few; sill fitted", (fit,))

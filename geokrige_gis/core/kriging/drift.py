@@ -23,8 +23,7 @@ class Drift:
         for name, column in zip(names, covariates.T, strict=True):
             if is_constant(column):
                 raise GeoKrigeError(
-                    f'The covariate "{name}" has the same value at every sample, so it explains nothing. '
-                    "Leave it out."
+                    f'The covariate "{name}" has the same value at every sample, so it explains nothing. Leave it out.'
                 )
         both = np.column_stack([points, covariates])
         self.center, self.spread = both.mean(axis=0), np.where(both.std(axis=0) > 0, both.std(axis=0), 1.0)

@@ -38,9 +38,7 @@ class Estimate:
     def quantile(self, probability: float) -> Array:
         """The value that the truth stays under with this probability."""
         if not 0 < probability < 1:
-            raise UsageError(
-                f"A probability of {probability:g} is not between 0 and 1. Give one such as 0.95."
-            )
+            raise UsageError(f"A probability of {probability:g} is not between 0 and 1. Give one such as 0.95.")
         return self._transform.backward(self._center + special.ndtri(probability) * np.sqrt(self._variance))
 
     def interval(self, level: float = 0.95) -> tuple[Array, Array]:

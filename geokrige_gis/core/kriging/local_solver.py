@@ -20,7 +20,7 @@ from .problem import Known, Products, Solution, finish, target_variance
 from .search import Patches, find_neighbors
 
 # Numbers in a batch's matrices: enough to outweigh Python's cost for each call, few enough for the cache.
-_BATCH = 1 << 20
+_BATCH = 1 << 21
 # From this many unknowns, LAPACK on one system at a time beats numpy on all at once.
 _LARGE_CORE = 64
 
@@ -104,9 +104,7 @@ class _Batch:
             system[rows, :start] = 0.0
         system[:, size : size + terms] = sample_drift.swapaxes(0, 1)
         system[:, size + terms : size + sides] = known.values.swapaxes(0, 1)
-        system[:, size + sides :] = known.with_targets(
-            covariance, targets.take(self.targets, axis=1), support
-        )
+        system[:, size + sides :] = known.with_targets(covariance, targets.take(self.targets, axis=1), support)
         if self.noise is not None and cells == 1:
             system[np.arange(core), np.arange(core)] += self.noise[:core, 0]
 
@@ -121,9 +119,7 @@ class _Batch:
             squares += np.einsum("kcp,kcp->cp", cross, cross)
             with_cell += np.einsum("kscp,kcp->scp", shared, cross)
             with_drift = with_drift + np.einsum("ktcp,kscp->tscp", shared[:, :terms], shared)
-        products = Products(
-            squares, with_cell[:terms], with_cell[terms:], with_drift[:, :terms], with_drift[:, terms:]
-        )
+        products = Products(squares, with_cell[:terms], with_cell[terms:], with_drift[:, :terms], with_drift[:, terms:])
         solution = finish(products, target_drift, alone)
         primary = self.used if known.variable is None else self.used & (known.variable == 0)[:, None]
         if core < self.solver.fewest or known.variable is not None:

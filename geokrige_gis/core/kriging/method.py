@@ -61,9 +61,7 @@ class Method:
         if not np.isfinite([*self.means, self.shift or 0.0]).all():
             raise UsageError("--mean and --shift must be finite numbers.")
         if self.gls and not self.residual:
-            raise UsageError(
-                "--gls re-estimates the trend of --residual kriging. Add --residual, or drop --gls."
-            )
+            raise UsageError("--gls re-estimates the trend of --residual kriging. Add --residual, or drop --gls.")
         if self.shift is not None and self.transform not in ("log", "boxcox"):
             raise UsageError("--shift applies only with --transform log or boxcox. Add one, or drop --shift.")
 

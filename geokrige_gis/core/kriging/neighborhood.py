@@ -17,10 +17,9 @@ USUAL_NEIGHBORS = 32
 MOST_LOCAL_NEIGHBORS = 2000
 
 # The default for large data: the nearest few from each of several ever sparser, evenly spread subsets.
-_FINEST_NEIGHBORS = 32
-_LEVEL_NEIGHBORS = 16
-_COARSEST = 24
-_THINNING = 5
+_LEVEL_NEIGHBORS = 24
+_COARSEST = 48
+_THINNING = 8
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Neighborhood:
 
     def describe(self, samples: int) -> str:
         if self.is_layered(samples):
-            return f"the nearest {_FINEST_NEIGHBORS} samples, plus ever sparser ones further out in all directions"
+            return f"the nearest {_LEVEL_NEIGHBORS} samples, plus ever sparser ones further out in all directions"
         count = self.count_among(samples)
         text = f"all {samples:,} samples" if count >= samples else f"the nearest {count} samples"
         if self.sectors:
@@ -97,7 +96,7 @@ class Neighborhood:
             count = _LEVEL_NEIGHBORS if pools else len(chosen)
             pools.append(Pool(points, samples[chosen], count, fades=bool(pools)))
             samples, size = np.delete(samples, chosen), size * _THINNING
-        return [*pools, Pool(points, samples, _FINEST_NEIGHBORS, fades=True)] if len(samples) else pools
+        return [*pools, Pool(points, samples, _LEVEL_NEIGHBORS, fades=True)] if len(samples) else pools
 
 
 def _most_within(points: Array, radius: float) -> int:

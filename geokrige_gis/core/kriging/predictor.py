@@ -44,9 +44,7 @@ def known_means(method: Method, scores: Sequence[Array], has_covariates: bool) -
     if not means and method.transform == "normal-score" and not (method.trend or has_covariates):
         means = [0.0]
     if len(means) > len(scores):
-        raise UsageError(
-            f"--mean is given {len(means)} times for {len(scores)} variables. Give at most one each."
-        )
+        raise UsageError(f"--mean is given {len(means)} times for {len(scores)} variables. Give at most one each.")
     return [*means, *(float(values.mean()) for values in scores[len(means) :])] if means else None
 
 
@@ -82,10 +80,7 @@ class Predictor:
         self.drift = drifts[0]
         columns = [drift(v.points, v.covariates) for drift, v in zip(drifts, ordered, strict=True)]
         # What is taken off before kriging and put back after: a mean, or for residual kriging the trend.
-        fixed = [
-            np.r_[m, np.zeros(len(c) - 1)]
-            for m, c in zip(means or map(np.mean, scores), columns, strict=True)
-        ]
+        fixed = [np.r_[m, np.zeros(len(c) - 1)] for m, c in zip(means or map(np.mean, scores), columns, strict=True)]
         if method.residual:
             fixed = [np.linalg.lstsq(c.T, s, rcond=None)[0] for c, s in zip(columns, scores, strict=True)]
         self.coefficients = fixed[0]
@@ -97,13 +92,9 @@ class Predictor:
             np.repeat(np.arange(len(ordered)), [len(v) for v in ordered]) if len(ordered) > 1 else None,
         )
         # Values that do not vary have a model of nothing: any weights will do, and there is no error.
-        self.is_certain = not any(s.sills.any() for s in model.structures) and _is_explained(
-            scores[0], columns[0]
-        )
+        self.is_certain = not any(s.sills.any() for s in model.structures) and _is_explained(scores[0], columns[0])
         self.model = model if self.is_certain else stabilized(model, known, feedback)
-        self.system = System(
-            known, Model.parse("nugget(1)") if self.is_certain else self.model, method.neighborhood
-        )
+        self.system = System(known, Model.parse("nugget(1)") if self.is_certain else self.model, method.neighborhood)
         if method.gls and not self.is_certain:
             self._reestimate_trend(columns[0])
 
@@ -116,9 +107,7 @@ class Predictor:
         rows = np.arange(count)
         if count > _MOST_GLS_SAMPLES:
             rows = spread_subset(known.places.T[:count], _MOST_GLS_SAMPLES)
-        solver = GlobalSolver(
-            dataclasses.replace(known.take(rows), drift=columns[:, rows]), self.system.covariance
-        )
+        solver = GlobalSolver(dataclasses.replace(known.take(rows), drift=columns[:, rows]), self.system.covariance)
         change = solver.drift_weights @ known.values[0, rows]
         self.coefficients = self.coefficients + change
         values = known.values.copy()
@@ -132,9 +121,7 @@ class Predictor:
         columns = self.drift(self.primary.points, self.primary.covariates)
         return np.linalg.lstsq(columns.T, self.transform.forward(self.primary.values), rcond=None)[0]
 
-    def target_drift(
-        self, points: Array, covariates: Array, support: Array | None = None
-    ) -> tuple[Array, Array]:
+    def target_drift(self, points: Array, covariates: Array, support: Array | None = None) -> tuple[Array, Array]:
         """The drift that the weights must reproduce, and the part of the mean that is added afterwards."""
         columns = self.drift(points, covariates)
         if support is not None and self.method.trend == 2:
@@ -146,9 +133,7 @@ class Predictor:
     def _estimate(self, solution: Solution, mean: Array, covariates: Array) -> Estimate:
         certainty = 0.0 if self.is_certain else 1.0
         center = solution.prediction[0] + mean
-        return Estimate(
-            center, solution.variance * certainty, solution.multiplier * certainty, self.transform
-        )
+        return Estimate(center, solution.variance * certainty, solution.multiplier * certainty, self.transform)
 
     def _drift_covariates(self, covariates: Array) -> Array:
         return covariates[:, : len(self.primary.covariate_names)]
@@ -193,14 +178,10 @@ class Predictor:
         drift, mean = self.target_drift(points, self._drift_covariates(covariates))
         usable = np.isfinite(mean)
         if not usable.any():
-            return self._estimate(
-                Solution.empty(1, 1), np.zeros(1), np.full((1, covariates.shape[1]), np.nan)
-            )
+            return self._estimate(Solution.empty(1, 1), np.zeros(1), np.full((1, covariates.shape[1]), np.nan))
         points, covariates = points[usable], covariates[usable]
         solution = self.system.solve_area(points, drift[:, usable])
-        estimate = self._estimate(
-            solution, mean[usable].mean(keepdims=True), covariates.mean(0, keepdims=True)
-        )
+        estimate = self._estimate(solution, mean[usable].mean(keepdims=True), covariates.mean(0, keepdims=True))
         if self.transform.name == "none":
             return estimate
         return estimate._moved_to(self.predict(points, covariates).prediction.mean(keepdims=True))

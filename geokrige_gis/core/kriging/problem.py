@@ -33,7 +33,8 @@ class Known:
 
     def take(self, samples: Array) -> Known:
         variable = None if self.variable is None else self.variable[samples]
-        return Known(*(a.take(samples, axis=1) for a in (self.places, self.drift, self.values)), variable)
+        places, drift, values = (array.take(samples, axis=1) for array in (self.places, self.drift, self.values))
+        return Known(places, drift, values, variable)
 
     def among(self, covariance: Covariance, rows: slice = slice(None), columns: slice = slice(None)) -> Array:
         a, b = self.places[:, rows, None], self.places[:, None, columns]

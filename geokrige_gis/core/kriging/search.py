@@ -17,7 +17,7 @@ from .neighborhood import Pool
 
 _PATCH_SIDES = (16, 8, 4, 2)
 # Distances from targets to candidates that are held at once.
-_CHUNK = 1 << 19
+_CHUNK = 1 << 18
 # Distances that differ only in these last bits (4e-9 of their size) are equal, and the sample first in
 # coordinate order wins.
 _TIE_BITS = 24
@@ -25,7 +25,7 @@ _TIE_MARGIN = 1 + 1e-7
 # A sector is searched no further than this many of the nearest samples.
 _FURTHEST_SECTOR_SEARCH = 4096
 # Fading starts at this share of the distance to the first sample left out.
-_FADE_FROM = 0.6
+_FADE_FROM = 0.85
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def _chunks(patches: Array, pools: list[Pool]) -> Iterator[Array]:
 
 def _tile_with_squares(lattice: Array, side: int) -> Array:
     """Target numbers, a row a square. A square that lacks some cells repeats one that it has."""
-    (row, column), (down, across) = np.divmod(lattice, side)
+    (row, column), (down, across) = lattice // side, lattice & (side - 1)
     row, column = row - row.min(), column - column.min()
     width = column.max() + 1
     table = np.full(((row.max() + 1) * width, side * side), -1)

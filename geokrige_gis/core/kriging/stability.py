@@ -29,8 +29,7 @@ def stabilized(model: Model, known: Known, feedback: Feedback) -> Model:
     level = np.array([_level(model.part(variable), extent) for variable in range(model.variables)])
     if not level.all():
         raise GeoKrigeError(
-            f'The model "{model}" has no variation, but the values vary. Give a sill above zero, or leave '
-            "out --model."
+            f'The model "{model}" has no variation, but the values vary. Give a sill above zero, or leave out --model.'
         )
     noise = covariance.on_contact[Between.SAMPLES] / np.sqrt(np.outer(level, level))
     is_valid = all(s.family.most_dimensions >= points.shape[1] for s in model.spatial_structures)
@@ -68,9 +67,7 @@ def _check_dimensions(model: Model, dimensions: int, feedback: Feedback) -> None
             )
         anisotropy = structure.anisotropy
         if dimensions < 3 and (anisotropy.dip or anisotropy.roll or anisotropy.vertical_ratio != 1):
-            raise GeoKrigeError(
-                "dip, roll and vertical_ratio need 3-D coordinates. Take them out of the model."
-            )
+            raise GeoKrigeError("dip, roll and vertical_ratio need 3-D coordinates. Take them out of the model.")
 
 
 def _level(model: Model, extent: float) -> float:

@@ -89,8 +89,6 @@ class System:
         if not len(targets):
             return Solution.empty(len(self.known.values), 0)
         with self._reporting_failure():
-            if isinstance(self.solver, GlobalSolver):
-                return self.solver.solve(self._places(targets), drift, support)
             return self.solver.solve(self._places(targets), drift, support, lattice)
 
     def leave_one_out(self, samples: Array) -> Solution:

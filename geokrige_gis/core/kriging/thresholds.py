@@ -40,9 +40,7 @@ class ThresholdPredictor:
     def __init__(self, variable: Variable, thresholds: Sequence[float]) -> None:
         self.variable, self.thresholds = variable, list(thresholds)
 
-    def unordered(
-        self, points: Array, covariates: Array, support: Array | None, lattice: Array | None
-    ) -> Array:
+    def unordered(self, points: Array, covariates: Array, support: Array | None, lattice: Array | None) -> Array:
         return np.array([p.predict(points, covariates, support, lattice).prediction for p in self.predictors])
 
     def predict(
@@ -137,9 +135,7 @@ def train_thresholds(
     if not thresholds or len(set(thresholds)) < len(thresholds):
         raise UsageError("Give --threshold at least once, and no value twice.")
     if len(models) != 1 and (len(models) != len(thresholds) or kind == "disjunctive"):
-        raise UsageError(
-            "Give --model once, or for indicator and probability kriging once for each threshold."
-        )
+        raise UsageError("Give --model once, or for indicator and probability kriging once for each threshold.")
     wanted = dict(zip(thresholds, [*models] * len(thresholds), strict=False))
     thresholds = sorted(thresholds)
     for threshold in thresholds:
@@ -164,9 +160,7 @@ def train_thresholds(
     return predictor, trainings
 
 
-def _unit_sill_training(
-    variable: Variable, method: Method, wanted: str | Model, feedback: Feedback
-) -> Training:
+def _unit_sill_training(variable: Variable, method: Method, wanted: str | Model, feedback: Feedback) -> Training:
     """Normal scores have variance one, and the expansion needs a sill of exactly that."""
     method = dataclasses.replace(method, transform="normal-score")
     training = Training([variable], method, wanted, feedback)

@@ -37,9 +37,7 @@ def given_model(wanted: str | Model) -> Model | None:
 class Training:
     """Each step is taken when it is first asked for, so a typed model costs no fitting."""
 
-    def __init__(
-        self, variables: Sequence[Variable], method: Method, wanted: str | Model, feedback: Feedback
-    ) -> None:
+    def __init__(self, variables: Sequence[Variable], method: Method, wanted: str | Model, feedback: Feedback) -> None:
         self.variables, self.method, self.wanted, self.feedback = variables, method, wanted, feedback
         self.primary = primary = variables[0]
         method.check_mean(len(primary.covariate_names))
@@ -55,9 +53,7 @@ class Training:
             )
         if len(variables) > 1:
             _check_secondaries(variables)
-        self.transform = fit_transform(
-            method.transform, primary.values, feedback, method.shift, method.exponent
-        )
+        self.transform = fit_transform(method.transform, primary.values, feedback, method.shift, method.exponent)
         self.scores = [self.transform.forward(primary.values), *(v.values for v in variables[1:])]
         self._check_mean()
 
@@ -94,9 +90,7 @@ class Training:
         found = []
         for index, (variable, scores) in enumerate(zip(self.variables, self.scores, strict=True)):
             drift, centered = self._drift(index), scores - scores.mean()
-            found.append(
-                (variable.points, centered - drift @ np.linalg.lstsq(drift, centered, rcond=None)[0])
-            )
+            found.append((variable.points, centered - drift @ np.linalg.lstsq(drift, centered, rcond=None)[0]))
         return found
 
     @functools.cached_property
@@ -106,9 +100,7 @@ class Training:
         if len(self.variables) == 1:
             return select_model(self.fitter, str(self.wanted), self.feedback, self.method.threads)
         names = [variable.name for variable in self.variables]
-        model = fit_coregionalization(
-            self.residuals, names, str(self.wanted), self.method.lags, Aside(self.feedback)
-        )
+        model = fit_coregionalization(self.residuals, names, str(self.wanted), self.method.lags, Aside(self.feedback))
         return Selection(model, "a linear model of coregionalization, fitted by the Goulard–Voltz method")
 
     @functools.cached_property

@@ -62,15 +62,11 @@ class Survey:
         if errors[0] <= error:
             return widest
         if errors.min() > error:
-            why = (
-                "with these few neighbors" if self.block or not self.model.nugget else "because of the nugget"
-            )
+            why = "with these few neighbors" if self.block or not self.model.nugget else "because of the nugget"
             remedy = "raise --neighbors" if self.block else "ask for the error of block means with --block"
             raise GeoKrigeError(
                 f"No spacing reaches a standard error of {error:g}: {why}, the least is {errors.min():.3g}. "
                 f"Give a larger --target-error, or {remedy}."
             )
         met = int(np.argmax(errors <= error))
-        return float(
-            optimize.brentq(lambda s: self.largest_error(s) - error, spacings[met], spacings[met - 1])
-        )
+        return float(optimize.brentq(lambda s: self.largest_error(s) - error, spacings[met], spacings[met - 1]))

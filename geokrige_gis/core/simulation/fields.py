@@ -71,9 +71,7 @@ class WaveField:
             angle = np.pi * (random.random() + _GOLDEN * np.arange(_WAVES))
             direction = np.column_stack([np.cos(angle), np.sin(angle)])
             vectors.append(frequency[:, None] * direction @ structure.anisotropy.matrix(2))
-            amplitudes.append(
-                random.rayleigh(size=_WAVES) * np.sqrt(structure.sills[0, 0] * strata.variances)
-            )
+            amplitudes.append(random.rayleigh(size=_WAVES) * np.sqrt(structure.sills[0, 0] * strata.variances))
         amplitude = np.concatenate(amplitudes) / np.sqrt(self.model.sill or 1.0)
         return np.vstack(vectors), random.random(len(amplitude)), amplitude.astype(np.float32)
 

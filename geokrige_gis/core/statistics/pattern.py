@@ -73,9 +73,7 @@ def declustering_weights(points: Array) -> tuple[Array, float]:
     side = max(2 * float(np.quantile(gaps, 0.9)), 1e-6 * diameter(points))
     weights = np.zeros(len(points))
     for shift in np.arange(8) / 8 + 0.03:
-        _, cell, counts = np.unique(
-            cell_numbers(points, side, shift)[0], return_inverse=True, return_counts=True
-        )
+        _, cell, counts = np.unique(cell_numbers(points, side, shift)[0], return_inverse=True, return_counts=True)
         weights += 1 / counts[cell] / len(counts) / 8
     return weights, side
 

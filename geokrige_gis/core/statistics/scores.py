@@ -80,9 +80,7 @@ def _two_sided(t: float, freedom: int) -> float:
 def _agreement(observed: Array, predicted: Array) -> dict[str, Any]:
     reason = lacking(observed, 4)
     if reason or is_constant(predicted):
-        return dict.fromkeys(
-            ("correlation", "regression"), reason or Unavailable("the predictions do not vary")
-        )
+        return dict.fromkeys(("correlation", "regression"), reason or Unavailable("the predictions do not vary"))
     freedom = len(observed) - 2
     x, y = predicted - predicted.mean(), observed - observed.mean()
     slope, total = x @ y / (x @ x), float(y @ y)

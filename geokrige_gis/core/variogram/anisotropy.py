@@ -23,9 +23,7 @@ class Anisotropy:
 
     def __post_init__(self) -> None:
         if not all(math.isfinite(angle) for angle in (self.azimuth, self.dip, self.roll)):
-            raise GeoKrigeError(
-                "An angle in the model is not a finite number. Give degrees, as in azimuth=40."
-            )
+            raise GeoKrigeError("An angle in the model is not a finite number. Give degrees, as in azimuth=40.")
         for ratio in (self.ratio, self.vertical_ratio):
             if not (1e-9 <= ratio <= 1 or ratio == math.inf):
                 raise GeoKrigeError(

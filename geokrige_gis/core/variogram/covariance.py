@@ -47,8 +47,7 @@ class Covariance:
         self.sills = [structure.sills for structure in self.structures]
         nothing = np.zeros((model.variables,) * 2)
         self.on_contact = {
-            between: sum((s.sills for s in model.structures if s.name in between.value), nothing)
-            for between in Between
+            between: sum((s.sills for s in model.structures if s.name in between.value), nothing) for between in Between
         }
         self.constant = sum((_ceiling(s, extent) for s in self.structures if not s.family.bounded), nothing)
 
@@ -63,9 +62,7 @@ class Covariance:
                 part = structure.correlation(distance)
             else:
                 matrix = structure.anisotropy.matrix(len(a))
-                part = structure.correlation(
-                    np.sqrt(squared_distance(_turned(matrix, a), _turned(matrix, b)))
-                )
+                part = structure.correlation(np.sqrt(squared_distance(_turned(matrix, a), _turned(matrix, b))))
             part *= sills[variables]
             total = part if total is None else np.add(total, part, out=total)
         if total is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ from ...errors import GeoKrigeError, UsageError, require_choice
 from ..arrays import Array, as_samples, diameter
 from ..feedback import Feedback
 from ..sites import random_subset
+from .model import Model
 from .pairs import ALL_PAIRS_UP_TO, Classes, PairStatistic, pair_sums
 
 FEW_PAIRS = 30
@@ -48,10 +50,14 @@ class EmpiricalVariogram:
                 "gamma": float(gamma),
                 "few_pairs": bool(pairs < FEW_PAIRS),
             }
-            for azimuth, pairs, distance, gamma in zip(
-                self.azimuth, self.pairs, self.distance, self.gamma, strict=True
-            )
+            for azimuth, pairs, distance, gamma in zip(self.azimuth, self.pairs, self.distance, self.gamma, strict=True)
         ]
+
+
+def expected_gamma(model: Model, distance: Array, azimuth: Any, pair: tuple[int, int] = (0, 0)) -> Array:
+    """What an empirical variogram would show: γ along `azimuth`, or its mean all around if that is NaN."""
+    angles = list(np.arange(0, 180, 15.0)) if np.isnan(azimuth).all() else [azimuth]
+    return np.mean([model.semivariance(distance, azimuth=angle, pair=pair) for angle in angles], axis=0)
 
 
 def largest_distance(points: Array) -> float:

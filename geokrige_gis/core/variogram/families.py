@@ -115,6 +115,11 @@ class Family:
     most_dimensions: int = 3
 
     @property
+    def is_compact(self) -> bool:
+        """Whether the correlation is exactly zero beyond the scale."""
+        return self.bounded and self.has_scale and self.reach == 1.0
+
+    @property
     def is_pointwise(self) -> bool:
         return self.correlation is coincidence
 

@@ -54,9 +54,7 @@ class Structure:
         spread = np.sqrt(diagonal)
         scaled = sills / np.outer(*[np.where(spread > 0, spread, 1.0)] * 2)
         if np.abs(scaled - scaled.T).max() > 1e-9:
-            raise GeoKrigeError(
-                f"The sill matrix of {self.name} is not symmetric. Make its two halves equal."
-            )
+            raise GeoKrigeError(f"The sill matrix of {self.name} is not symmetric. Make its two halves equal.")
         if np.linalg.eigvalsh(scaled)[0] < -1e-9 or sills[spread == 0].any():
             raise GeoKrigeError(
                 f"The sill matrix of {self.name} is not positive semi-definite, so it would give negative "
@@ -193,6 +191,4 @@ class Model:
 
     def part(self, variable: int) -> Model:
         """The model of one of several variables."""
-        return Model(
-            tuple(dataclasses.replace(s, sill=float(s.sills[variable, variable])) for s in self.structures)
-        )
+        return Model(tuple(dataclasses.replace(s, sill=float(s.sills[variable, variable])) for s in self.structures))

@@ -65,8 +65,7 @@ class Template:
         if self.free:
             index, name = self.free[0]
             raise GeoKrigeError(
-                f"The model gives no {name} for {self.terms[index].family.name}. "
-                f'Give every number, as in "{EXAMPLE}".'
+                f'The model gives no {name} for {self.terms[index].family.name}. Give every number, as in "{EXAMPLE}".'
             )
         return Model(tuple(term.structure() for term in self.terms))
 
@@ -126,9 +125,7 @@ def _bind(call: Call, family: Family) -> dict[str, Any]:
     for name, value in [*zip(places, call.positional, strict=False), *call.keywords]:
         name = "sill" if name in ("slope", "k") and not family.bounded else name
         if name not in names:
-            raise GeoKrigeError(
-                f'{call.name} has no parameter "{name}". It takes: {listed(dict.fromkeys(names))}.'
-            )
+            raise GeoKrigeError(f'{call.name} has no parameter "{name}". It takes: {listed(dict.fromkeys(names))}.')
         if name in given or {"range", "scale"} <= {name, *given}:
             raise GeoKrigeError(f"The {name} of {call.name} is given twice. Keep one.")
         given[name] = _matrix(value, name, call.name) if isinstance(value, list) else value

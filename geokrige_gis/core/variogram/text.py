@@ -42,9 +42,7 @@ class _Reader:
 
     def fail(self, expected: str) -> NoReturn:
         place = f'at "{self.rest[:20]}"' if self.rest else "at its end"
-        raise GeoKrigeError(
-            f'The model text cannot be read: expected {expected} {place}. Write it like "{EXAMPLE}".'
-        )
+        raise GeoKrigeError(f'The model text cannot be read: expected {expected} {place}. Write it like "{EXAMPLE}".')
 
     def take(self, pattern: str | re.Pattern[str]) -> str:
         match = re.match(re.escape(pattern) if isinstance(pattern, str) else pattern, self.rest)

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint plugin translations benchmark
+
+demo: $(VENV)/.has-product
+	$(BIN)/geokrige krige sample_shapefiles/germany_pm10.shp --value pm10 --boundary sample_shapefiles/germany.shp -o pm10.tif
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: $(VENV)/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+plugin:
+	$(PYTHON) tools/build_plugin.py $(PLUGIN_OPTIONS)
+
+translations:
+	$(PYTHON) tools/interface_texts.py
+	lrelease qgis_plugin/i18n/*.ts
+
+benchmark: $(VENV)/.has-benchmark
+	$(BIN)/python -m benchmarks $(ONLY)
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-product: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet -e .
+	touch $@
+
+$(VENV)/.has-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet -e ".[$*]"
+	touch $@

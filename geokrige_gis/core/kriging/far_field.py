@@ -1,0 +1,72 @@
+"""Covariances with a compact patch of targets, in few terms.
+
+Seen from a patch, a distant sample's covariance is a smooth function of position, which a Chebyshev series
+gives to within rounding. So the covariances of all n samples are a fixed matrix times a short vector for
+each target: the series' terms, and the exact covariances of the few samples that are near.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..variogram.covariance import Between, Covariance
+from .problem import Known
+
+_DEGREE = 12
+# A sample is far only if all the terms left out of its series are together under this share of the sill.
+_TOLERANCE = 2e-11
+_NODES = np.cos(np.pi * np.arange(_DEGREE + 3) / (_DEGREE + 2))
+_TO_SERIES = np.linalg.inv(np.polynomial.chebyshev.chebvander(_NODES, _DEGREE + 2))
+_KEPT = np.add.outer(np.arange(len(_NODES)), np.arange(len(_NODES))) <= _DEGREE
+TERMS = int(_KEPT.sum())
+
+
+@dataclass(frozen=True)
+class FarField:
+    """`series` has a row a sample, of zeros for those in `near`."""
+
+    center: Array
+    half_sides: Array
+    series: Array
+    near: Array
+
+    @staticmethod
+    def around(targets: Array, known: Known, covariance: Covariance, support: Array | None) -> FarField:
+        low, high = targets.min(axis=1), targets.max(axis=1)
+        center, half_sides = (low + high) / 2, (high - low) / 2
+        nodes = center[:, None] + half_sides[:, None] * np.reshape(np.meshgrid(_NODES, _NODES, indexing="ij"), (2, -1))
+        values = known.with_targets(covariance, nodes, support).reshape(-1, len(_NODES))
+        series = _TO_SERIES @ (values @ _TO_SERIES.T).reshape(len(known), len(_NODES), len(_NODES))
+        sills = np.array([covariance.at_zero(Between.SAMPLES, v) for v in range(covariance.model.variables)])
+        size = np.sqrt(sills[0] * sills[0 if known.variable is None else known.variable])
+        is_near = np.abs(series[:, ~_KEPT]).sum(axis=1) > _TOLERANCE * size
+        reach = half_sides + (0.0 if support is None else np.abs(support).max(axis=0))
+        is_near |= _may_have_a_kink(known.places - center[:, None], reach, covariance)
+        return FarField(center, half_sides, series[:, _KEPT] * ~is_near[:, None], np.flatnonzero(is_near))
+
+    def terms(self, targets: Array, out: Array) -> None:
+        """The series' terms, a row each."""
+        position = (targets - self.center[:, None]) / np.where(self.half_sides > 0, self.half_sides, 1.0)[:, None]
+        across, up = np.polynomial.chebyshev.chebvander(position, _DEGREE).transpose(0, 2, 1)
+        start = 0
+        for degree in range(_DEGREE + 1):
+            count = _DEGREE + 1 - degree
+            np.multiply(across[degree], up[:count], out=out[start : start + count])
+            start += count
+
+
+def _may_have_a_kink(offsets: Array, half_sides: Array, covariance: Covariance) -> Array:
+    """At zero distance, or where a structure ends. The nodes could step over either without seeing it."""
+    corners = half_sides[:, None] * np.array([[1, 1], [1, -1]])
+    found = np.linalg.norm(offsets, axis=0) <= 1.5 * np.linalg.norm(half_sides)
+    for structure in covariance.structures:
+        matrix = structure.anisotropy.matrix(2)
+        distance = np.linalg.norm(matrix @ offsets, axis=0)
+        radius = np.linalg.norm(matrix @ corners, axis=0).max()
+        found |= distance <= 1.5 * radius
+        if structure.family.is_compact:
+            found |= np.abs(distance - structure.scale) <= radius
+    return found

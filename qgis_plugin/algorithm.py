@@ -1,0 +1,74 @@
+"""A task as a Processing algorithm. Imports none of the library until it runs, so it is listed regardless."""
+
+from __future__ import annotations
+
+import html
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from .outputs import FIGURES
+from .requirements import FOR_KRIGING, missing
+from .tasks import GROUPS, Task
+from .translation import tr
+
+_CROSS_VALIDATED = ("krige", "cokrige", "variogram", "validate")
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    def __init__(self, task: Task) -> None:
+        super().__init__()
+        self.task = task
+
+    def createInstance(self) -> Algorithm:
+        return Algorithm(self.task)
+
+    def name(self) -> str:
+        return self.task.id
+
+    def displayName(self) -> str:
+        return self.task.label
+
+    def group(self) -> str:
+        return GROUPS[self.task.group]
+
+    def groupId(self) -> str:
+        return self.task.group
+
+    def icon(self) -> QIcon:
+        return self.provider().icon() if self.provider() else super().icon()
+
+    def tags(self) -> list[str]:
+        return tr("kriging,interpolation,interpolate,geostatistics,variogram,surface").split(",")
+
+    def shortDescription(self) -> str:
+        return self.task.help.partition(". ")[0].rstrip(".") + "."
+
+    def shortHelpString(self) -> str:
+        lines = [f"<b>{html.escape(one.label)}</b>: {html.escape(one.help)}" for one in self.task.basic]
+        return "\n".join([html.escape(self.task.help), *lines, tr("Hover over any other option for its help.")])
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        task = self.task
+        for parameter in task.parameters:
+            self.addParameter(parameter.definition(is_advanced=parameter not in task.basic))
+        for output in (*task.outputs, *task.more_outputs):
+            self.addParameter(output.definition(output is task.outputs[0], output in task.outputs))
+        self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
+        if task.job in (*_CROSS_VALIDATED, "simulate", "network_add", "network_thin"):
+            self.addOutput(QgsProcessingOutputString("MODEL_TEXT", tr("Model text")))
+        for name, (label, _) in FIGURES.items() if task.job in _CROSS_VALIDATED else ():
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        if problem := missing(FOR_KRIGING):
+            raise QgsProcessingException(problem)
+        from .run import Run
+
+        return Run(self, parameters, context, feedback).results()

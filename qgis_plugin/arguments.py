@@ -1,0 +1,164 @@
+"""Reading an algorithm's parameters into a job's options."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSourceDefinition, QgsProcessingUtils
+from qgis.PyQt.QtCore import QUrl
+
+from geokrige_gis.core.feedback import Feedback
+from geokrige_gis.errors import GeoKrigeError, UsageError
+from geokrige_gis.jobs.model_file import ModelFile, model_or_file
+
+from . import compat, vectors
+from .parameters import Parameter
+from .rasters import GdalRaster
+from .translation import tr
+
+# Several parameters may each add to one of these.
+_GATHERED = ("model", "covariate", "secondary")
+
+
+def file_of(source: str) -> Path:
+    """The file in a layer's source or a destination, such as file:///a.csv?x=… or a.gpkg|layername=b."""
+    if source.startswith("file:"):
+        return Path(QUrl(source).toLocalFile())
+    in_database = re.search(r"dbname='([^']*)'", source)
+    return Path(in_database.group(1) if in_database else source.partition("|")[0])
+
+
+class Arguments:
+    """`values` are by option. `paths` are the files read, and `sources` the layers' own source strings."""
+
+    def __init__(
+        self,
+        algorithm: Any,
+        given: dict[str, Any],
+        context: Any,
+        feedback: Feedback,
+        stack: contextlib.ExitStack,
+    ) -> None:
+        self.algorithm, self.given, self.context, self.feedback, self.stack = (
+            algorithm,
+            given,
+            context,
+            feedback,
+            stack,
+        )
+        self.values: dict[str, Any] = dict(algorithm.task.presets)
+        self.sources: list[str] = []
+        for parameter in algorithm.task.parameters:
+            value = self._read(parameter) if self.is_set(parameter.id) else None
+            if value is None:
+                continue
+            if parameter.option in _GATHERED:
+                value = [*self.values.get(parameter.option, ()), *value]
+            elif parameter.option == "limits":
+                low, high = self.values.get("limits", (None, None))
+                value = (value, high) if parameter.id == "MINIMUM" else (low, value)
+            self.values[parameter.option] = value
+
+    @property
+    def paths(self) -> list[Path]:
+        return [file_of(source) for source in self.sources]
+
+    def is_set(self, name: str) -> bool:
+        value = compat.python_value(self.given.get(name))
+        is_empty = value is None or (isinstance(value, str | list) and not value)
+        return not is_empty or self.algorithm.parameterDefinition(name).type() == "enum"
+
+    def _as(self, kind: str, parameter: Parameter) -> Any:
+        return getattr(self.algorithm, f"parameterAs{kind}")(self.given, parameter.id, self.context)
+
+    def _read(self, parameter: Parameter) -> Any:
+        kind = parameter.kind
+        if kind in ("table", "polygons"):
+            return self._layer(parameter)
+        if kind in ("fields", "other fields"):
+            names = self._as("Strings" if hasattr(self.algorithm, "parameterAsStrings") else "Fields", parameter)
+            if kind == "other fields" and "secondary_layer" not in self.values:
+                raise UsageError(tr("Choose the layer that those secondary fields are in."))
+            return names if kind == "fields" else [(self.values["secondary_layer"], name) for name in names]
+        if kind in ("real", "whole", "switch"):
+            value = self._as({"real": "Double", "whole": "Int", "switch": "Boolean"}[kind], parameter)
+            # Native algorithms take a cell size of zero for "automatic".
+            return None if parameter.id == "CELL_SIZE" and value == 0 else value
+        if kind == "choice":
+            return list(parameter.detail)[self._as("Enum", parameter)]
+        if kind == "crs":
+            return vectors.crs_text(self._as("Crs", parameter))
+        if kind == "extent":
+            box = self._as("Extent", parameter)
+            self.values["extent_crs"] = vectors.crs_text(self._as("ExtentCrs", parameter))
+            return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+        if kind == "raster":
+            return self._raster(self._as("RasterLayer", parameter))
+        if kind == "rasters":
+            return [self._raster(layer) for layer in self._as("LayerList", parameter)]
+        value = self.given[parameter.id]
+        text = ";".join(map(str, value)) if isinstance(value, list) else self._as("String", parameter).strip()
+        return self._typed(parameter, text) if text else None
+
+    def _typed(self, parameter: Parameter, text: str) -> Any:
+        kind, parts = parameter.kind, [part.strip() for part in text.split(";") if part.strip()]
+        if kind in ("model", "models", "model file"):
+            texts = parts if kind == "models" else [text]
+            models = [ModelFile.read(Path(text))] if kind == "model file" else list(map(model_or_file, texts))
+            self.sources += [one for one, model in zip(texts, models, strict=True) if isinstance(model, ModelFile)]
+            return models
+        try:
+            if kind == "numbers":
+                return _numbers(text)
+            if kind == "count or all":
+                return "all" if text.lower() == "all" else int(text.removesuffix(".0"))
+            if kind == "size or cell":
+                return "cell" if text.lower() == "cell" else float(text)
+        except ValueError:
+            raise UsageError(
+                tr('"{0}" cannot be read for "{1}". Use a point for decimals, and semicolons between numbers.').format(
+                    text, parameter.label
+                )
+            ) from None
+        return parts if kind == "words" else text
+
+    def _layer(self, parameter: Parameter) -> Any:
+        source, value = self._as("Source", parameter), self.given[parameter.id]
+        if source is None:
+            raise GeoKrigeError(self.algorithm.invalidSourceError(self.given, parameter.id))
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            layer = QgsProcessingUtils.mapLayerFromString(str(value.source.staticValue()), self.context)
+        else:
+            layer = self._as("VectorLayer", parameter)
+        self.sources += [] if layer is None else [layer.source()]
+        # A boundary that crosses itself still has an inside.
+        features = source.getFeatures(QgsFeatureRequest(), compat.ANY_VALIDITY)
+        if parameter.kind == "polygons":
+            return vectors.boundary_of(features, source.sourceCrs(), source.sourceName())
+        return vectors.table_of(
+            features,
+            source.fields(),
+            source.wkbType(),
+            source.sourceCrs(),
+            source.sourceName(),
+            self.feedback,
+        )
+
+    def _raster(self, layer: Any) -> GdalRaster:
+        if layer is None or layer.providerType() != "gdal":
+            raise GeoKrigeError(tr("A raster input is missing, or is a web map. Use a raster file, such as a GeoTIFF."))
+        self.sources.append(layer.source())
+        raster = GdalRaster(layer.source(), vectors.crs_text(layer.crs()))
+        return self.stack.enter_context(contextlib.closing(raster))
+
+
+def _numbers(text: str) -> list[float]:
+    """Between semicolons a comma is a decimal mark. Without them it separates, unless that is in doubt."""
+    if ";" in text:
+        return [float(part.replace(",", ".")) for part in text.split(";") if part.strip()]
+    if re.fullmatch(r"-?[0-9]+,[0-9]+", text):
+        raise ValueError(text)
+    return [float(part) for part in text.replace(",", " ").split()]

@@ -1,0 +1,76 @@
+"""The outputs that algorithms are made of."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from qgis import core
+
+from . import compat
+from .translation import tr
+
+_SINKS = {
+    "points": compat.POINTS,
+    "lines": compat.LINES,
+    "features": compat.ANY_GEOMETRY,
+    "table": compat.ANY_VECTOR,
+}
+
+
+@dataclass(frozen=True)
+class Output:
+    """`key` is the job's name for it. A raster's `kind` is the color ramp that it is shown in.
+
+    Asking for an output switches on the option in `implies`, if that is not set.
+    """
+
+    id: str
+    key: str
+    kind: str
+    label: str
+    implies: tuple[str, Any] | None = None
+
+    @property
+    def is_features(self) -> bool:
+        return self.kind in _SINKS
+
+    def definition(self, is_main: bool, is_usual: bool) -> Any:
+        settings = {"optional": not is_main, "createByDefault": is_usual}
+        if self.is_features:
+            return core.QgsProcessingParameterFeatureSink(self.id, self.label, _SINKS[self.kind], **settings)
+        if self.kind in ("html", "json"):
+            pattern = tr("HTML files (*.html)") if self.kind == "html" else tr("Model files (*.json)")
+            return core.QgsProcessingParameterFileDestination(self.id, self.label, pattern, **settings)
+        return core.QgsProcessingParameterRasterDestination(self.id, self.label, **settings)
+
+
+PREDICTION = Output("PREDICTION", "prediction", "viridis", tr("Prediction"))
+VARIANCE = Output("VARIANCE", "variance", "magma", tr("Variance"))
+REPORT = Output("REPORT", "report", "html", tr("Report"))
+SAVED_MODEL = Output("SAVED_MODEL", "model", "json", tr("Saved model"))
+STD = Output("STD", "std", "magma", tr("Standard error"), ("std", True))
+LOWER = Output("LOWER", "lower", "viridis", tr("Lower bound"), ("interval", 0.95))
+UPPER = Output("UPPER", "upper", "viridis", tr("Upper bound"), ("interval", 0.95))
+QUANTILE = Output("QUANTILE", "quantile", "viridis", tr("Quantiles"))
+EXCEEDANCE = Output("EXCEEDANCE", "exceed", "cividis", tr("Probability of exceeding"))
+CONTOURS = Output("CONTOURS", "contours", "lines", tr("Contours"))
+PLACES = Output("OUTPUT", "places", "features", tr("Predictions at features"))
+PROBABILITY = Output("PROBABILITY", "probability", "cividis", tr("Probability"))
+ERRORS = Output("OUTPUT", "errors", "points", tr("Errors"))
+IGC = Output("OUTPUT", "points", "points", tr("Points with IGC"))
+TABLE = Output("TABLE", "table", "table", tr("Table"))
+SIMULATIONS = Output("SIMULATIONS", "realizations", "viridis", tr("Realizations"))
+SIMULATED_MEAN = Output("SIMULATED_MEAN", "mean", "viridis", tr("Mean"))
+SITES = Output("OUTPUT", "sites", "points", tr("Sites"))
+BEFORE = Output("VARIANCE_BEFORE", "before", "magma", tr("Variance before"))
+AFTER = Output("VARIANCE_AFTER", "after", "magma", tr("Variance after"))
+
+# Figures that a model or a script can use: each id with its label, and its key in the cross-validation.
+FIGURES = {
+    "RMSE": (tr("Root mean squared error"), "rmse"),
+    "MAE": (tr("Mean absolute error"), "mae"),
+    "MEAN_ERROR": (tr("Mean error"), "mean_error"),
+    "MSSE": (tr("Mean squared standardized error"), "mean_squared_standardized_error"),
+    "COVERAGE": (tr("Share within the 95% interval"), "coverage_95"),
+}

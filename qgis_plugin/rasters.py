@@ -1,0 +1,101 @@
+"""Rasters through QGIS's own GDAL. Its error mode is global, so both modes are handled and neither is set."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+
+from geokrige_gis.core.arrays import Array
+from geokrige_gis.errors import GeoKrigeError
+from geokrige_gis.spatial.grid import Window
+from geokrige_gis.spatial.protocols import RasterSpec
+
+# Bytes that GDAL may hold before they go to disk. Its cache is shared with all of QGIS.
+_UNFLUSHED = 32 << 20
+
+
+@contextlib.contextmanager
+def _failing_with(error: Exception) -> Iterator[None]:
+    gdal.ErrorReset()
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        yield
+    except (RuntimeError, AttributeError, TypeError):
+        # Without exceptions GDAL gives None, which fails at its first use.
+        raise error from None
+    finally:
+        gdal.PopErrorHandler()
+    if gdal.GetLastErrorType() >= gdal.CE_Failure:
+        raise error
+
+
+class GdalRaster:
+    """`crs` is the layer's, which the user may have set in place of the file's."""
+
+    def __init__(self, source: str | Path, crs: str | None = None) -> None:
+        self.name, self.crs = Path(source).name, crs
+        self.unreadable = GeoKrigeError(f"{self.name} cannot be read as a raster. Give a GeoTIFF, or check the file.")
+        with _failing_with(self.unreadable):
+            self.dataset: Any = gdal.Open(str(source))
+            self.width, self.height = self.dataset.RasterXSize, self.dataset.RasterYSize
+            self.geotransform: tuple[float, ...] = tuple(self.dataset.GetGeoTransform())
+
+    def read(self, window: Window, band: int = 1) -> Array:
+        box = (window.column, window.row, window.width, window.height)
+        with _failing_with(self.unreadable):
+            layer = self.dataset.GetRasterBand(band)
+            # Plain bytes, since GDAL's array module may be built for another numpy.
+            cells = np.frombuffer(layer.ReadRaster(*box, buf_type=gdal.GDT_Float64))
+            known = np.frombuffer(layer.GetMaskBand().ReadRaster(*box, buf_type=gdal.GDT_Byte), dtype=np.uint8)
+            cells = np.where(known, cells * (layer.GetScale() or 1.0) + (layer.GetOffset() or 0.0), np.nan)
+        return cells.reshape(window.height, window.width)
+
+    def close(self) -> None:
+        self.dataset = None
+
+
+def _writing() -> contextlib.AbstractContextManager[None]:
+    return _failing_with(OSError("a write failed"))
+
+
+class GdalWriter:
+    def __init__(self, path: Path, spec: RasterSpec) -> None:
+        self.spec, self.unflushed, grid = spec, 0, spec.grid
+        options = [f"{name}={value}" for name, value in spec.creation_options.items()]
+        with _writing():
+            driver = gdal.GetDriverByName("GTiff")
+            self.dataset: Any = driver.Create(
+                str(path), grid.width, grid.height, len(spec.bands), gdal.GDT_Float32, options
+            )
+            self.dataset.SetGeoTransform(grid.geotransform)
+            if grid.crs is not None:
+                self.dataset.SetProjection(grid.crs.to_wkt())
+            self.dataset.SetMetadata(spec.tags)
+            for number, name in enumerate(spec.bands, 1):
+                self.dataset.GetRasterBand(number).SetNoDataValue(float("nan"))
+                self.dataset.GetRasterBand(number).SetDescription(name)
+
+    def write(self, window: Window, bands: Array) -> None:
+        with _writing():
+            self.dataset.WriteRaster(window.column, window.row, window.width, window.height, bands.tobytes())
+            self.unflushed += bands.nbytes
+            if self.unflushed > _UNFLUSHED:
+                self.dataset.FlushCache()
+                self.unflushed = 0
+
+    def finish(self, band_tags: list[dict[str, str]]) -> None:
+        with _writing():
+            for number, tags in enumerate(band_tags, 1):
+                self.dataset.GetRasterBand(number).SetMetadata(tags)
+            if self.spec.overviews:
+                self.dataset.BuildOverviews("NEAREST", self.spec.overviews)
+            self.dataset.FlushCache()
+        self.close()
+
+    def close(self) -> None:
+        self.dataset = None

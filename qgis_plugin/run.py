@@ -1,0 +1,198 @@
+"""One run of an algorithm: read its inputs, run the job, and hand over its outputs."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import re
+from concurrent.futures import wait
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+)
+
+from geokrige_gis import jobs
+from geokrige_gis.errors import Cancelled, GeoKrigeError, UsageError
+from geokrige_gis.jobs.delivery import Files, deliver
+from geokrige_gis.jobs.options import build, flag
+from geokrige_gis.jobs.outcome import Outcome
+from geokrige_gis.jobs.staging import refuse_inputs
+
+from . import background, styles, vectors
+from .arguments import Arguments, file_of
+from .outputs import FIGURES, Output
+from .rasters import GdalRaster, GdalWriter
+from .requirements import FOR_REPORTS, missing
+from .translation import tr
+
+# Each stage's stretch of the progress bar.
+_STAGES = {
+    "Mapping": (25, 85),
+    "Predicting": (25, 85),
+    "Cross-validating": (85, 92),
+    "Writing the report": (92, 100),
+}
+# These are made, even with no destination, once the option that asks for them is set.
+_ON_REQUEST = {
+    "lower": "interval",
+    "upper": "interval",
+    "quantile": "quantile",
+    "exceed": "exceed",
+    "contours": "contours",
+    "places": "at",
+}
+
+
+def _render(outcome: Outcome) -> str:
+    from geokrige_gis.report import render
+
+    return render(outcome)
+
+
+class Run:
+    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> None:
+        self.algorithm, self.task, self.given = algorithm, algorithm.task, dict(parameters)
+        self.context, self.feedback = context, feedback
+        self.mailbox = background.Mailbox(feedback.isCanceled)
+
+    def results(self) -> dict[str, Any]:
+        try:
+            with contextlib.ExitStack() as stack:
+                return self._results(Arguments(self.algorithm, self.given, self.context, self.mailbox, stack))
+        except Cancelled:
+            self._load_nothing()
+            raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+        except GeoKrigeError as error:
+            self._load_nothing()
+            raise QgsProcessingException(self._in_dialog_terms(str(error))) from None
+
+    def _load_nothing(self) -> None:
+        loading = self.context.layersToLoadOnCompletion()
+        own = {output.id for output in self._outputs}
+        self.context.setLayersToLoadOnCompletion(
+            {key: one for key, one in loading.items() if one.outputName not in own}
+        )
+
+    @property
+    def _outputs(self) -> list[Output]:
+        return [*self.task.outputs, *self.task.more_outputs]
+
+    def _results(self, arguments: Arguments) -> dict[str, Any]:
+        job: Any = importlib.import_module(f"{jobs.__name__}.{self.task.job}")
+        asked = [output for output in self._outputs if arguments.is_set(output.id)]
+        implied = dict(output.implies for output in asked if output.implies)
+        options = build(job.Options, implied | arguments.values)
+        made = {*job.outputs(options), "table"}
+        wanted = [output for output in self._outputs if output.key in made and self._is_wanted(output, arguments)]
+        for output in asked:
+            if output.key not in made and output in self.task.more_outputs:
+                self.mailbox.notice(tr('"{0}" is not made with these options.').format(output.label))
+        if any(output.key == "report" for output in wanted) and (problem := missing(FOR_REPORTS)):
+            self.mailbox.notice(problem)
+            wanted = [output for output in wanted if output.key != "report"]
+        paths = {output.key: self._path(output) for output in wanted if not output.is_features}
+        self._spare_inputs([output for output in wanted if output.is_features], arguments)
+
+        def work() -> tuple[Outcome, dict[str, Any], dict[str, str]]:
+            outcome = deliver(
+                job, options, paths, arguments.paths, Files(GdalWriter, GdalRaster, _render), self.mailbox
+            )
+            outcome.complete()
+            crs = {key: layer.crs.to_wkt() for key, layer in outcome.features.items() if layer.crs is not None}
+            return outcome, outcome.summary(), crs
+
+        outcome, summary, crs = self._awaited(background.start(work))
+        results = self._figures(summary)
+        for output in wanted:
+            place = (
+                self._sink(output, outcome, crs.get(output.key, "")) if output.is_features else str(paths[output.key])
+            )
+            results[output.id] = place
+            self._present(output, place, outcome, summary.get("field"))
+        return results
+
+    def _is_wanted(self, output: Output, arguments: Arguments) -> bool:
+        if arguments.is_set(output.id):
+            return True
+        if not arguments.values.get(_ON_REQUEST.get(output.key, "")):
+            return False
+        main = self.given.get(self.task.outputs[0].id)
+        project = main.destinationProject if isinstance(main, QgsProcessingOutputLayerDefinition) else None
+        self.given[output.id] = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+        return True
+
+    def _path(self, output: Output) -> Path:
+        if output.kind in ("html", "json"):
+            return Path(self.algorithm.parameterAsFileOutput(self.given, output.id, self.context))
+        path = Path(self.algorithm.parameterAsOutputLayer(self.given, output.id, self.context))
+        if path.suffix.lower() not in (".tif", ".tiff"):
+            raise UsageError(tr("Rasters are written as GeoTIFF, so {0} must end in .tif.").format(path.name))
+        return path
+
+    def _spare_inputs(self, sinks: list[Output], arguments: Arguments) -> None:
+        """Writing a new layer into an input's GeoPackage is fine. Replacing the file or the layer is not."""
+        for output in sinks:
+            value = self.given[output.id]
+            text = str(value.sink.staticValue() if isinstance(value, QgsProcessingOutputLayerDefinition) else value)
+            table = re.search(r'table="([^"]*)"', text)
+            same = [
+                s for s in arguments.sources if not table or "layername=" not in s or f"layername={table.group(1)}" in s
+            ]
+            refuse_inputs(file_of(text), [file_of(source) for source in same])
+
+    def _awaited(self, future: Any) -> Any:
+        shown, stage = 0.0, ""
+        while True:
+            is_done = bool(wait([future], timeout=0.05).done)
+            while not self.mailbox.unread.empty():
+                self.feedback.pushWarning(self._in_dialog_terms(self.mailbox.unread.get()))
+            latest, fraction = self.mailbox.latest
+            if latest != stage:
+                self.feedback.setProgressText(stage := latest)
+            start, stop = _STAGES.get(stage, (0, 25))
+            self.feedback.setProgress(shown := max(shown, start + fraction * (stop - start)))
+            if is_done:
+                return future.result()
+
+    def _in_dialog_terms(self, sentence: str) -> str:
+        """The library names options as the command line does."""
+        labels = {flag(parameter.option): parameter.label for parameter in reversed(self.task.parameters)}
+        named = [word for word in dict.fromkeys(re.findall(r"--[a-z-]+", sentence)) if word in labels]
+        glosses = "; ".join(tr('{0} is "{1}" here').format(word, labels[word]) for word in named)
+        return f"{sentence} ({glosses}.)" if glosses else sentence
+
+    def _figures(self, summary: dict[str, Any]) -> dict[str, Any]:
+        verdict = [self._in_dialog_terms(sentence) for sentence in summary.get("verdict", ())]
+        for line in [*(f"{subject}: {text}" for subject, text in summary["choices"].items()), *verdict]:
+            self.feedback.pushInfo(line)
+        found = {"VERDICT": " ".join(verdict), "MODEL_TEXT": summary.get("model")}
+        found |= {name: summary.get("cross_validation", {}).get(key) for name, (_, key) in FIGURES.items()}
+        return {name: value for name, value in found.items() if self.algorithm.outputDefinition(name)}
+
+    def _sink(self, output: Output, outcome: Outcome, wkt: str) -> str:
+        features = outcome.features[output.key]
+        fields, wkb_type = vectors.layout_of(features)
+        crs = QgsCoordinateReferenceSystem.fromWkt(wkt)
+        sink, place = self.algorithm.parameterAsSink(self.given, output.id, self.context, fields, wkb_type, crs)
+        if sink is None:
+            raise GeoKrigeError(self.algorithm.invalidSinkError(self.given, output.id))
+        for feature in vectors.qgis_features(features, fields, for_csv=place.lower().endswith(".csv")):
+            if not sink.addFeature(feature):
+                raise GeoKrigeError(tr("{0} could not be written: {1}").format(place, sink.lastError()))
+        sink.flushBuffer()
+        return str(place)
+
+    def _present(self, output: Output, place: str, outcome: Outcome, field: str | None) -> None:
+        if not self.context.willLoadLayerOnCompletion(place):
+            return
+        details = self.context.layerToLoadOnCompletionDetails(place)
+        surface = outcome.rasters.get(output.key)
+        if field:
+            details.name, details.forceName = f"{field} {output.label.lower()}", True
+        if surface is not None:
+            span = (0.0, 1.0) if output.kind == "cividis" else surface.span
+            details.setPostProcessor(styles.RasterStyler.kept(output.kind, *span))

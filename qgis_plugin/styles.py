@@ -1,0 +1,62 @@
+"""Perceptually uniform colors for loaded rasters."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsColorRampShader,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsRasterShader,
+    QgsSingleBandPseudoColorRenderer,
+)
+from qgis.PyQt.QtGui import QColor
+
+# Nine evenly spaced colors of each of Matplotlib's maps (CC0), since a profile's styles may lack them.
+_RAMPS = {
+    "viridis": "440154 472d7b 3b528b 2c728e 21918c 28ae80 5ec962 addc30 fde725",
+    "magma": "000004 1d1147 51127c 832681 b73779 e75263 fc8961 fec488 fcfdbf",
+    "cividis": "00224e 1a386f 434e6c 61656f 7d7c78 9b9476 bcae6c dec958 fee838",
+}
+
+
+def ramp(name: str) -> QgsGradientColorRamp:
+    colors = [QColor(f"#{code}") for code in _RAMPS[name].split()]
+    stops = [QgsGradientStop(index / 8, color) for index, color in enumerate(colors)]
+    return QgsGradientColorRamp(colors[0], colors[-1], False, stops[1:-1])
+
+
+class RasterStyler(QgsProcessingLayerPostProcessorInterface):
+    # QGIS does not keep the Python half of a post-processor alive until it has run.
+    _waiting: ClassVar[list[RasterStyler]] = []
+
+    def __init__(self, colors: str, low: float, high: float) -> None:
+        super().__init__()
+        self.colors, self.low, self.high = colors, low, high if high > low else low + (abs(low) or 1.0)
+
+    @classmethod
+    def kept(cls, colors: str, low: float, high: float) -> RasterStyler:
+        cls._waiting.append(cls(colors, low, high))
+        return cls._waiting[-1]
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        colors, low, high = ramp(self.colors), self.low, self.high
+        function = QgsColorRampShader(low, high, colors.clone())
+        values = {share: low + share * (high - low) for share in (index / 8 for index in range(9))}
+        function.setColorRampItemList(
+            [
+                QgsColorRampShader.ColorRampItem(value, colors.color(share), f"{value:.4g}")
+                for share, value in values.items()
+            ]
+        )
+        shader = QgsRasterShader(low, high)
+        shader.setRasterShaderFunction(function)
+        renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+        renderer.setClassificationMin(low)
+        renderer.setClassificationMax(high)
+        layer.setRenderer(renderer)
+        layer.triggerRepaint()
+        if self in self._waiting:
+            self._waiting.remove(self)

@@ -1,0 +1,125 @@
+"""QGIS features as the library's tables and polygons, and its features as QGIS ones."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsLineString, QgsPointXY, QgsWkbTypes
+
+from geokrige_gis.core.arrays import Array
+from geokrige_gis.core.feedback import Feedback
+from geokrige_gis.spatial.features import Features, inert
+from geokrige_gis.spatial.polygons import Polygons
+from geokrige_gis.spatial.table import Geometry, Table
+
+from . import compat
+
+
+@dataclass(frozen=True)
+class _Rows:
+    fields: QgsFields
+    wkb_type: Any
+    attributes: list[list[Any]]
+    shapes: list[QgsGeometry]
+
+
+def crs_text(crs: Any) -> str | None:
+    if not crs.isValid():
+        return None
+    return str(crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt(compat.FULL_WKT))
+
+
+def _single_parts(shape: QgsGeometry) -> Iterator[QgsGeometry]:
+    if shape.isEmpty():
+        return
+    if not shape.isMultipart():
+        yield shape
+        return
+    for part in shape.asGeometryCollection():
+        yield from _single_parts(part)
+
+
+def _rings(polygon: QgsGeometry) -> list[Array]:
+    straight = QgsGeometry(polygon.constGet().segmentize())
+    return [np.array([(point.x(), point.y()) for point in ring]) for ring in straight.asPolygon()]
+
+
+def boundary_of(features: Iterable[QgsFeature], crs: Any, name: str) -> Polygons:
+    parts = (part for feature in features for part in _single_parts(feature.geometry()))
+    return Polygons.boundary(
+        [_rings(part) for part in parts if part.type() == compat.POLYGON_SHAPE], crs_text(crs), name
+    )
+
+
+def table_of(
+    features: Iterable[QgsFeature], fields: QgsFields, wkb_type: Any, crs: Any, name: str, feedback: Feedback
+) -> Table:
+    rows = _Rows(QgsFields(fields), wkb_type, [], [])
+    points, point_rows, line_rows, polygons = [], [], [], {}
+    for row, feature in enumerate(features):
+        if row % 2000 == 0:
+            feedback.check()
+        rows.attributes.append(feature.attributes())
+        rows.shapes.append(feature.geometry())
+        parts = []
+        for part in _single_parts(rows.shapes[-1]):
+            if part.type() == compat.POINT_SHAPE:
+                point = part.asPoint()
+                points.append((point.x(), point.y()))
+                point_rows.append(row)
+            elif part.type() == compat.POLYGON_SHAPE:
+                parts.append(_rings(part))
+            else:
+                line_rows.append(row)
+        if found := parts and Polygons.of(parts, name=name):
+            polygons[row] = found
+    names = tuple(fields.names())
+    is_numeric = [field.isNumeric() for field in fields]
+
+    def column(field: str) -> Array:
+        index = names.index(field)
+        cells = [compat.python_value(attributes[index]) for attributes in rows.attributes]
+        return np.array(cells, dtype=float) if is_numeric[index] else np.fromiter(cells, dtype=object)
+
+    geometry = Geometry(np.reshape(points, (-1, 2)), np.array(point_rows, dtype=int), polygons, tuple(line_rows))
+    has_geometry = QgsWkbTypes.flatType(wkb_type) != compat.WKB_NONE
+    return Table(name, names, column, len(rows.shapes), geometry if has_geometry else None, crs_text(crs), native=rows)
+
+
+def layout_of(features: Features) -> tuple[QgsFields, Any]:
+    """The fields and the geometry type of a layer that can hold them."""
+    fields, wkb_type = QgsFields(), compat.WKB_NONE
+    if features.source is not None:
+        wkb_type = features.source.native.wkb_type
+        for field, name in zip(features.source.native.fields, features.kept_names(), strict=True):
+            kept = QgsField(field)
+            # A GeoPackage takes "fid" for its key, and the parts of a multipoint would repeat it.
+            is_repeated_key = name.lower() == "fid" and len(np.unique(features.rows)) < len(features.rows)  # type: ignore[arg-type]
+            kept.setName("old_fid" if is_repeated_key else name)
+            fields.append(kept)
+    for name, values in features.columns.items():
+        fields.append(compat.new_field(name, values.dtype.kind))
+    if features.points is not None or features.lines is not None:
+        wkb_type = compat.WKB_POINT if features.lines is None else compat.WKB_LINE
+    return fields, wkb_type
+
+
+def qgis_features(features: Features, fields: QgsFields, for_csv: bool) -> Iterator[QgsFeature]:
+    columns = (values.astype(int) if values.dtype.kind == "b" else values for values in features.columns.values())
+    for index, new in enumerate(zip(*(values.tolist() for values in columns), strict=True)):
+        feature = QgsFeature(fields)
+        attributes = [None if isinstance(value, float) and math.isnan(value) else value for value in new]
+        if features.source is not None and features.rows is not None:
+            rows = features.source.native
+            attributes = rows.attributes[features.rows[index]] + attributes
+            feature.setGeometry(rows.shapes[features.rows[index]])
+        if features.points is not None:
+            feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*features.points[index])))
+        elif features.lines is not None:
+            feature.setGeometry(QgsGeometry(QgsLineString(*features.lines[index].T.tolist())))
+        feature.setAttributes(list(map(inert, attributes)) if for_csv else attributes)
+        yield feature

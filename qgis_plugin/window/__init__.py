@@ -1,0 +1,1 @@
+"""The variogram window: choosing a model by eye."""
