@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 from qgis.core import QgsApplication
@@ -60,3 +61,6 @@ class GeoKrigePlugin:
         if self.translator is not None:
             QCoreApplication.removeTranslator(self.translator)
         self.window = self.action = self.provider = self.translator = None
+        # QGIS forgets most of a plugin's modules, but not packages that were imported only on the way.
+        for name in [name for name in sys.modules if name.startswith(f"{__package__}.")]:
+            del sys.modules[name]

@@ -195,4 +195,6 @@ class Run:
             details.name, details.forceName = f"{field} {output.label.lower()}", True
         if surface is not None:
             span = (0.0, 1.0) if output.kind == "cividis" else surface.span
-            details.setPostProcessor(styles.RasterStyler.kept(output.kind, *span))
+            is_main = surface is next(iter(outcome.rasters.values()))
+            details.setPostProcessor(styles.RasterStyler.kept(output.kind, *span, is_main))
+            details.layerSortKey = int(is_main)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import Any, ClassVar
 
 from qgis.core import (
+    QgsBasicNumericFormat,
+    QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsGradientColorRamp,
     QgsGradientStop,
@@ -32,13 +34,14 @@ class RasterStyler(QgsProcessingLayerPostProcessorInterface):
     # QGIS does not keep the Python half of a post-processor alive until it has run.
     _waiting: ClassVar[list[RasterStyler]] = []
 
-    def __init__(self, colors: str, low: float, high: float) -> None:
+    def __init__(self, colors: str, low: float, high: float, is_main: bool) -> None:
         super().__init__()
+        self.is_main = is_main
         self.colors, self.low, self.high = colors, low, high if high > low else low + (abs(low) or 1.0)
 
     @classmethod
-    def kept(cls, colors: str, low: float, high: float) -> RasterStyler:
-        cls._waiting.append(cls(colors, low, high))
+    def kept(cls, colors: str, low: float, high: float, is_main: bool) -> RasterStyler:
+        cls._waiting.append(cls(colors, low, high, is_main))
         return cls._waiting[-1]
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
@@ -51,6 +54,11 @@ class RasterStyler(QgsProcessingLayerPostProcessorInterface):
                 for share, value in values.items()
             ]
         )
+        digits, legend = QgsBasicNumericFormat(), QgsColorRampLegendNodeSettings()
+        digits.setRoundingType(QgsBasicNumericFormat.RoundingType.SignificantFigures)
+        digits.setNumberDecimalPlaces(4)
+        legend.setNumericFormat(digits)
+        function.setLegendSettings(legend)
         shader = QgsRasterShader(low, high)
         shader.setRasterShaderFunction(function)
         renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
@@ -58,5 +66,8 @@ class RasterStyler(QgsProcessingLayerPostProcessorInterface):
         renderer.setClassificationMax(high)
         layer.setRenderer(renderer)
         layer.triggerRepaint()
+        # Where QGIS loads outputs in any order, another raster could cover the main one.
+        if not self.is_main and context.project() and (node := context.project().layerTreeRoot().findLayer(layer)):
+            node.setItemVisibilityChecked(False)
         if self in self._waiting:
             self._waiting.remove(self)

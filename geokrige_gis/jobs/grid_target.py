@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import math
+import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -200,7 +201,7 @@ class GridTarget:
 
     def _surface(self, key: str, bands: tuple[str, ...], side: int, stack: contextlib.ExitStack) -> Surface:
         tags = {
-            f"GEOKRIGE_{name.upper().replace(' ', '_')}": text for name, text in self.study.feedback.choices.items()
+            "GEOKRIGE_" + re.sub(r"\W+", "_", name.upper()): text for name, text in self.study.feedback.choices.items()
         }
         spec = RasterSpec(self.grid, bands, side, tags | self._option_tags())
         create = self.context.create_raster

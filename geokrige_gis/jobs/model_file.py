@@ -25,6 +25,7 @@ class Fitted:
     transform: str = "none"
     shift: float | None = None
     exponent: float | None = None
+    secondary_shifts: tuple[float | None, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,9 @@ def model_or_file(text: str) -> str | ModelFile:
 
 
 def _fitted_document(fitted: Fitted) -> dict[str, Any]:
-    transform = {"name": fitted.transform, "shift": fitted.shift, "exponent": fitted.exponent}
+    transform: dict[str, Any] = {"name": fitted.transform, "shift": fitted.shift, "exponent": fitted.exponent}
+    if fitted.secondary_shifts:
+        transform["secondary_shifts"] = fitted.secondary_shifts
     return {"model": str(fitted.model), "transform": transform}
 
 
@@ -115,7 +118,8 @@ def _read_fitted(entry: dict[str, Any]) -> Fitted:
     shift, exponent = (_optional_number(transform.get(key)) for key in ("shift", "exponent"))
     if transform["name"] not in TRANSFORMS or abs(exponent or 0) > 10:
         raise ValueError("unknown transform")
-    return Fitted(Model.parse(_typed(entry["model"], str)), transform["name"], shift, exponent)
+    shifts = tuple(map(_optional_number, transform.get("secondary_shifts", ())))
+    return Fitted(Model.parse(_typed(entry["model"], str)), transform["name"], shift, exponent, shifts)
 
 
 def _typed(value: Any, kind: type) -> Any:

@@ -32,8 +32,10 @@ def method_for(
 ) -> tuple[Method, str | Model]:
     """A model file supplies the transform and trend that the options leave open, and must agree with the rest."""
     transform, shift, exponent, trend = options.transform, options.shift, None, options.trend
+    secondary_shifts: tuple[float | None, ...] = ()
     if isinstance(choice, ModelFile):
         fitted = _entry(choice, group)
+        secondary_shifts = fitted.secondary_shifts
         _check_agreement(choice, fitted, options, variables, feedback)
         transform, shift, exponent, trend = fitted.transform, fitted.shift, fitted.exponent, choice.trend
         choice = _in_working_unit(fitted.model, choice, frame, feedback)
@@ -45,6 +47,7 @@ def method_for(
         transform=transform or "none",
         shift=shift,
         exponent=exponent,
+        secondary_shifts=secondary_shifts,
         neighborhood=options.neighborhood,
         fit=options.fit,
         lags=lags or Lags(),
@@ -129,9 +132,10 @@ def _in_working_unit(model: Model, file: ModelFile, frame: Frame, feedback: Feed
 
 
 def _fitted(training: Training) -> Fitted:
-    transform = training.transform
-    shift = transform.shift if transform.name in ("log", "boxcox") else None
-    return Fitted(training.predictor.model, transform.name, shift, transform.exponent)
+    transforms = (training.transform, *training.secondary_transforms)
+    shift, *others = (one.shift if one.name in ("log", "boxcox") else None for one in transforms)
+    shifts = () if shift is None else tuple(others)
+    return Fitted(training.predictor.model, transforms[0].name, shift, transforms[0].exponent, shifts)
 
 
 def model_file(trainings: Training | Mapping[str, Training], frame: Frame) -> ModelFile:
@@ -170,5 +174,7 @@ def state_choices(training: Training, feedback: Feedback) -> None:
     )
     if training.transform.name != "none":
         feedback.chose("Transform", f"{training.transform.describe()}; results are back in the data's units")
+        for variable, transform in zip(training.variables[1:], training.secondary_transforms, strict=True):
+            feedback.chose(f"Transform of {variable.name}", transform.describe())
     feedback.chose("Model", f"{predictor.model} ({training.selection.reason})")
     feedback.chose("Neighborhood", method.neighborhood.describe(len(primary)))

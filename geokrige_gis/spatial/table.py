@@ -25,6 +25,12 @@ def plain_name(name: str) -> str:
     return " ".join("".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf")).split())
 
 
+def _is_cut_short(name: str, whole: str) -> bool:
+    """Whether a shapefile, in a one-byte code page or in UTF-8, would keep just this much of the whole name."""
+    in_utf8 = whole.encode(errors="replace")[:_SHAPEFILE_NAME_BYTES].decode(errors="ignore")
+    return plain_name(name) in (plain_name(whole[:_SHAPEFILE_NAME_BYTES]), plain_name(in_utf8))
+
+
 @dataclass(frozen=True, eq=False)
 class Geometry:
     """`points` has a row for each point, and `point_rows` says which row of the table it belongs to."""
@@ -66,11 +72,7 @@ class Table:
         tests: tuple[Callable[[str], bool], ...] = (
             lambda own: own == name,
             lambda own: plain_name(own) == wanted,
-            lambda own: (
-                0 <= _SHAPEFILE_NAME_BYTES - len(own.encode(errors="replace")) <= 1 - name.isascii()
-                and wanted.startswith(plain_name(own).rstrip("\ufffd"))
-                and self.lines is None
-            ),
+            lambda own: self.lines is None and _is_cut_short(own, name),
         )
         return next((found for test in tests if (found := [own for own in self.fields if test(own)])), [])
 

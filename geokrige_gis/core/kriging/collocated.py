@@ -11,6 +11,13 @@ from .predictor import Predictor
 from .problem import Solution
 
 
+def _is_better_as_log(secondary: Array, scores: Array) -> bool:
+    if secondary.min() <= 0:
+        return False
+    plain, logs = np.abs(np.corrcoef([scores, secondary, np.log(secondary)])[0, 1:])
+    return bool(logs > plain)
+
+
 class CollocatedPredictor(Predictor):
     """Under the Markov model a secondary is a line in the primary at the same place, plus noise.
 
@@ -31,12 +38,17 @@ class CollocatedPredictor(Predictor):
         for name, column in zip(names, seen.T, strict=True):
             if is_constant(column):
                 raise GeoKrigeError(f'The secondary "{name}" is the same at every sample. Leave it out.')
+        self.takes_log = np.array([self.transform.name != "none" and _is_better_as_log(c, scores) for c in seen.T])
+        seen = self._rescaled(seen)
         self.spread = seen.std(axis=0)
         self.slope, self.intercept = np.polyfit(scores, seen / self.spread, 1)
         noise = seen / self.spread - self.intercept - np.outer(scores, self.slope)
         covariance = noise.T @ noise / (len(noise) - 2) + 1e-9 * np.eye(len(names))
         self.gain = np.linalg.solve(covariance, self.slope)
         self.correlations = [float(np.corrcoef(scores, column)[0, 1]) for column in seen.T]
+
+    def _rescaled(self, secondaries: Array) -> Array:
+        return np.where(self.takes_log, np.log(np.where(secondaries > 0, secondaries, np.nan)), secondaries)
 
     def from_rows(self, rows: Array) -> Predictor:
         return CollocatedPredictor(super().from_rows(rows), self.secondaries[rows], self.names)
@@ -46,7 +58,7 @@ class CollocatedPredictor(Predictor):
 
     def _estimate(self, solution: Solution, mean: Array, covariates: Array) -> Estimate:
         center = solution.prediction[0] + mean
-        seen = covariates[:, -len(self.names) :] / self.spread
+        seen = self._rescaled(covariates[:, -len(self.names) :]) / self.spread
         surprise = (seen - self.intercept - np.outer(center, self.slope)) @ self.gain
         kept = np.where(np.isfinite(surprise), 1 / (1 + solution.variance * (self.slope @ self.gain)), 1.0)
         variance = solution.variance * kept

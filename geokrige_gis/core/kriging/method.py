@@ -48,6 +48,8 @@ class Method:
     transform: str = "none"
     shift: float | None = None
     exponent: float | None = None
+    # From a model file: each secondary's shift before the transform, or None if it is not transformed.
+    secondary_shifts: tuple[float | None, ...] = ()
     neighborhood: Neighborhood = field(default_factory=Neighborhood)
     fit: str = "reml"
     lags: Lags = field(default_factory=Lags)

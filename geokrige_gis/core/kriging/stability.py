@@ -13,7 +13,8 @@ from ..variogram.model import Model, Structure, as_sill
 from .problem import Known
 
 # All are shares of the semivariance across the data.
-_SAFE_NUGGET = 1e-4
+_SAFE_NUGGETS = (1e-4, 1e-3, 1e-2, 1e-1)
+_ILL_CONDITIONED = 1e-3
 _SINGULAR = 1e-10
 # Samples this many times rougher (in variance) than a smooth model allows make it overshoot.
 _TOO_ROUGH = 25.0
@@ -33,16 +34,18 @@ def stabilized(model: Model, known: Known, feedback: Feedback) -> Model:
         )
     noise = covariance.on_contact[Between.SAMPLES] / np.sqrt(np.outer(level, level))
     is_valid = all(s.family.most_dimensions >= points.shape[1] for s in model.spatial_structures)
-    if is_valid and np.linalg.eigvalsh(noise)[0] >= _SAFE_NUGGET * 0.99:
+    if is_valid and np.linalg.eigvalsh(noise)[0] >= _SAFE_NUGGETS[0] * 0.99:
         return model
-    smallest, roughness = _probe(known, covariance, level)
+    probes = _probes(known, covariance, level)
+    smallest = min(values[0] for values, _ in probes)
     if smallest < -1e-6:
         raise invalid_model(model)
     is_smooth = any(s.family.is_smooth(*s.shape) for s in model.spatial_structures)
-    if smallest > _SINGULAR and not (is_smooth and smallest < _SAFE_NUGGET and roughness > _TOO_ROUGH):
+    if smallest > _SINGULAR and not (is_smooth and smallest < _ILL_CONDITIONED and _is_too_rough(probes, 0.0)):
         return model
     # A rough model cannot overshoot, so it needs only enough to outweigh rounding.
-    nugget = [significant(value, 3) for value in level * (_SAFE_NUGGET if is_smooth else 1e-8)]
+    share = next((s for s in _SAFE_NUGGETS if not _is_too_rough(probes, s)), _SAFE_NUGGETS[-1]) if is_smooth else 1e-8
+    nugget = [significant(value, 3) for value in level * share]
     feedback.notice(
         "The model has too little nugget for samples this close together, which makes kriging unstable. "
         f"A nugget of {nugget[0]:g} was added to stabilize it."
@@ -74,8 +77,8 @@ def _level(model: Model, extent: float) -> float:
     return model.sill if model.is_bounded else float(model.semivariance(extent or 1.0))
 
 
-def _probe(known: Known, covariance: Covariance, level: Array) -> tuple[float, float]:
-    """The smallest eigenvalue, and how rough the values are for the model, where samples crowd most."""
+def _probes(known: Known, covariance: Covariance, level: Array) -> list[tuple[Array, Array]]:
+    """Where samples crowd most and elsewhere: the eigenvalues, and the values' component along each."""
     points = known.places.T
     variable = np.zeros(len(known), dtype=int) if known.variable is None else known.variable
     if len(known) <= 6 * _PROBE_SIZE:
@@ -86,13 +89,18 @@ def _probe(known: Known, covariance: Covariance, level: Array) -> tuple[float, f
         spread = np.linspace(0, len(known) - 1, _PROBES // 2).astype(int)
         groups = tree.query(points[np.r_[np.argsort(gaps)[: _PROBES // 2], spread]], _PROBE_SIZE)[1]
     spreads = np.array([known.values[0, variable == v].std() or 1.0 for v in range(len(level))])
-    smallest, roughness = np.inf, 0.0
+    probes = []
     for group in groups:
         part, scale = known.take(group), np.sqrt(level[variable[group]])
         values, vectors = np.linalg.eigh(part.among(covariance) / np.outer(scale, scale))
-        components = vectors.T @ (part.values[0] / spreads[variable[group]])
-        fragile = values < 100 * _SAFE_NUGGET
-        if fragile.any():
-            roughness = max(roughness, np.mean(components[fragile] ** 2 / np.maximum(values[fragile], 1e-16)))
-        smallest = min(smallest, values[0])
-    return float(smallest), float(roughness)
+        probes.append((values, vectors.T @ (part.values[0] / spreads[variable[group]])))
+    return probes
+
+
+def _is_too_rough(probes: list[tuple[Array, Array]], nugget: float) -> bool:
+    """Whether the values vary far more than the model allows in the ways that it allows least."""
+    return any(
+        np.mean(components[fragile] ** 2 / (np.maximum(values[fragile], 1e-16) + nugget)) > _TOO_ROUGH
+        for values, components in probes
+        if (fragile := values < 10 * _ILL_CONDITIONED).any()
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from collections.abc import Sequence
 
@@ -13,7 +14,7 @@ from ..feedback import Aside, Feedback
 from ..fitting.coregionalization import fit_coregionalization, paired
 from ..fitting.fitter import Fitter
 from ..fitting.selection import FEW_SAMPLES, Selection, select_model
-from ..transforms import fit_transform
+from ..transforms import Transform, fit_transform
 from ..variogram.model import Model
 from ..variogram.template import Template
 from .drift import Drift
@@ -54,8 +55,27 @@ class Training:
         if len(variables) > 1:
             _check_secondaries(variables)
         self.transform = fit_transform(method.transform, primary.values, feedback, method.shift, method.exponent)
-        self.scores = [self.transform.forward(primary.values), *(v.values for v in variables[1:])]
+        self.secondary_transforms = [self._secondary_transform(number) for number in range(1, len(variables))]
+        self.variables = [
+            primary,
+            *(
+                dataclasses.replace(v, values=t.forward(v.values))
+                for v, t in zip(variables[1:], self.secondary_transforms, strict=True)
+            ),
+        ]
+        self.scores = [self.transform.forward(primary.values), *(v.values for v in self.variables[1:])]
         self._check_mean()
+
+    def _secondary_transform(self, number: int) -> Transform:
+        """The primary's kind, since a skewed secondary is a poor linear guide to a transformed primary.
+
+        One with negative values is not a skewed amount, and takes no logarithm.
+        """
+        variable, name, shifts = self.variables[number], self.transform.name, self.method.secondary_shifts
+        shift = shifts[number - 1] if number <= len(shifts) else None
+        if name in ("log", "boxcox") and (shift is None if shifts else variable.values.min() < 0):
+            return Transform()
+        return fit_transform(name, variable.values, Aside(self.feedback, variable.name), shift, self.transform.exponent)
 
     def _check_mean(self) -> None:
         scores = self.scores[0]

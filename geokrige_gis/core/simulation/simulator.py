@@ -83,7 +83,7 @@ class Simulator:
 
     def _kriged(self, points: Array, covariates: Array, lattice: Array | None) -> Array:
         if self.predictor is None:
-            return np.full((self.count, len(points)), self.mean)
+            return np.full((self.count, len(points)), float(self.mean))
         if self.system is None:
             return np.tile(self.coefficients @ self.predictor.drift(points, covariates), (self.count, 1))
         drift, mean = self.predictor.target_drift(points, covariates)

@@ -82,10 +82,13 @@ def neighbor_scores(points: Array, values: Array) -> tuple[Array, Array] | Unava
     """The median of each sample's eight neighbors, and how far it is from that in robust deviations."""
     if reason := lacking(values, 10):
         return reason
-    around = np.median(values[cKDTree(points, balanced_tree=False).query(points, range(2, 10))[1]], axis=1)
-    gap = values - around
+    near = cKDTree(points, balanced_tree=False).query(points, range(2, 10))[1]
+    # On a slope, a sample at the edge has all its neighbors below it or above it, and is no outlier for that.
+    centered = points - points.mean(axis=0)
+    level = values - centered @ np.linalg.lstsq(centered, values - values.mean(), rcond=None)[0]
+    around, gap = np.median(values[near], axis=1), level - np.median(level[near], axis=1)
     gap -= np.median(gap)
-    return around, gap / (1.4826 * np.median(np.abs(gap)) or gap.std())
+    return around, gap / (1.4826 * np.median(np.abs(gap)) or gap.std() or 1.0)
 
 
 def independence_test(points: Array, values: Array, seed: int = 0) -> dict[str, Any] | Unavailable:

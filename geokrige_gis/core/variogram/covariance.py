@@ -13,9 +13,9 @@ from .model import Model, Structure
 class Between(enum.Enum):
     """What the two places are, which decides what they share when they coincide."""
 
-    SAMPLES = ("nugget", "error")
-    POINTS = ("nugget",)
-    BLOCKS = ()
+    SAMPLES = frozenset({"nugget", "error"})
+    POINTS = frozenset({"nugget"})
+    BLOCKS = frozenset[str]()
 
 
 def squared_distance(a: Array, b: Array) -> Array:

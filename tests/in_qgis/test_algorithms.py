@@ -1,0 +1,245 @@
+"""The algorithms in real QGIS."""
+
+import dataclasses
+import importlib
+import json
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+import processing
+import pytest
+from osgeo import gdal
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProject,
+    QgsVectorLayer,
+)
+from same_in_both import CASES
+from support import DATA, REFERENCE, ROOT, SAMPLES, SPHERICAL, assert_matches, table
+
+FROM_SHELL = Path(os.environ["GEOKRIGE_WORK"])
+MEUSE, PLAIN = str(SAMPLES / "meuse.shp"), str(SAMPLES / "meuse_area.shp")
+ZINC = {"INPUT": MEUSE, "FIELD": "log_zinc", "MODEL": SPHERICAL}
+TEMPORARY = "TEMPORARY_OUTPUT"
+
+
+def run(name, feedback=None, **parameters):
+    return processing.run(f"geokrige:{name}", parameters, feedback=feedback)
+
+
+def column(layer, name):
+    return [feature[name] for feature in layer.getFeatures()]
+
+
+def delimited(path):
+    return QgsVectorLayer(f"{path.as_uri()}?xField=x&yField=y&crs=EPSG:28992", path.stem, "delimitedtext")
+
+
+def cells(path):
+    raster = gdal.Open(str(path))
+    return np.frombuffer(raster.ReadRaster(), np.float32).reshape(-1, raster.RasterYSize, raster.RasterXSize)
+
+
+def test_every_algorithm_is_compared_with_the_command_line():
+    provider = QgsApplication.processingRegistry().providerById("geokrige")
+    assert {algorithm.name() for algorithm in provider.algorithms()} == {case.algorithm for case in CASES.values()}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_same_result_as_the_command_line(name):
+    case = CASES[name]
+    main = (
+        QgsApplication.processingRegistry()
+        .algorithmById(f"geokrige:{case.algorithm}")
+        .destinationParameterDefinitions()[0]
+        .name()
+    )
+    extra = {} if case.algorithm == "igc" else {"REPORT": TEMPORARY}
+    results = run(case.algorithm, **case.parameters, **{main: TEMPORARY} | extra)
+    expected = FROM_SHELL / f"{name}{case.ending}"
+    assert results["VERDICT"] and (not extra or "data:image/png" in Path(results["REPORT"]).read_text())
+    if case.ending == ".tif":
+        ours, theirs = gdal.Open(results[main]), gdal.Open(str(expected))
+        assert ours.GetGeoTransform() == theirs.GetGeoTransform() and ours.GetSpatialRef().IsSame(
+            theirs.GetSpatialRef()
+        )
+        assert ours.GetRasterBand(1).GetDescription() == theirs.GetRasterBand(1).GetDescription()
+        # A fit stops at slightly different places with another scipy.
+        np.testing.assert_allclose(
+            cells(results[main]), cells(expected), rtol=0, atol=1e-4 * np.nanmax(np.abs(cells(expected)))
+        )
+    elif case.ending == ".gpkg":
+        theirs = QgsVectorLayer(str(expected))
+        assert column(results[main], case.column) == pytest.approx(column(theirs, case.column), rel=1e-4)
+        assert results[main].crs() == theirs.crs() and results[main].extent().toString(3) == theirs.extent().toString(3)
+    elif case.ending == ".json":
+        assert (
+            results["MODEL_TEXT"]
+            == json.loads(expected.read_text())["model"]
+            == json.loads(Path(results[main]).read_text())["model"]
+        )
+    else:
+        assert results["VERDICT"] in expected.read_text()
+
+
+def test_nothing_that_qgis_lacks_is_used():
+    run("ordinarykriging", **ZINC, CELL_SIZE=100, PREDICTION=TEMPORARY, REPORT=TEMPORARY)
+    for name in (
+        "rasterio",
+        "fiona",
+        "geopandas",
+        "click",
+        "tqdm",
+        "threadpoolctl",
+        "geokrige_gis",
+        "matplotlib.pyplot",
+    ):
+        assert sys.modules.get(name) is None
+
+
+def memory_layer():
+    layer = QgsVectorLayer("MultiPointZ?crs=EPSG:28992&field=log_zinc:string&field=keep:integer", "memory", "memory")
+    rows = [
+        (f"MultiPointZ(({row['x']} {row['y']} 3))", repr(float(row["log_zinc"])), 1)
+        for row in table(DATA / "meuse.csv")
+    ]
+    for shape, *attributes in [
+        *rows,
+        ("MultiPointZ((180000 331000 0))", None, 1),
+        ("", "5", 1),
+        ("MultiPointZ((180000 331000 0))", "99", 0),
+    ]:
+        feature = QgsFeature(layer.fields())
+        feature.setGeometry(QgsGeometry.fromWkt(shape))
+        feature.setAttributes(attributes)
+        layer.dataProvider().addFeature(feature)
+    return layer
+
+
+@pytest.mark.parametrize("kind", ["delimited text", "filtered", "selected", "geopackage"])
+def test_any_point_source_equals_gstat(kind, tmp_path):
+    source = delimited(DATA / "meuse.csv") if kind == "delimited text" else memory_layer()
+    if kind == "selected":
+        QgsProject.instance().addMapLayer(source).selectByExpression("keep = 1")
+        source = QgsProcessingFeatureSourceDefinition(source.id(), True)
+    elif kind != "delimited text":
+        source.setSubsetString("keep = 1")
+    if kind == "geopackage":
+        source = processing.run("native:savefeatures", {"INPUT": source, "OUTPUT": str(tmp_path / "s.gpkg")})["OUTPUT"]
+    results = run(
+        "krigingatfeatures",
+        **ZINC | {"INPUT": source},
+        PLACES=delimited(REFERENCE / "meuse_targets.csv"),
+        OUTPUT=TEMPORARY,
+    )
+    assert_matches("ordinary", column(results["OUTPUT"], "prediction"), column(results["OUTPUT"], "variance"))
+    errors = table(REFERENCE / "leave_one_out.csv")["prediction"] - table(DATA / "meuse.csv")["log_zinc"]
+    assert (results["MODEL_TEXT"], results["RMSE"]) == (SPHERICAL, pytest.approx(np.sqrt(np.mean(errors**2))))
+
+
+def test_further_outputs_come_with_their_options_and_extent_has_its_own_crs():
+    options = {"EXCEED": "6; 6,5", "CONTOUR_STEP": 0.5, "STD": TEMPORARY, "VARIANCE": TEMPORARY, "MINIMUM": 5.2}
+    results = run(
+        "ordinarykriging", **ZINC, EXTENT="5.73,5.75,50.96,50.98 [EPSG:4326]", PREDICTION=TEMPORARY, **options
+    )
+    np.testing.assert_allclose(cells(results["STD"]) ** 2, cells(results["VARIANCE"]), rtol=1e-5)
+    assert cells(results["PREDICTION"]).min() == np.float32(5.2) and len(cells(results["EXCEEDANCE"])) == 2
+    assert {5.5, 6.0, 6.5} <= set(column(results["CONTOURS"], "level"))
+    raster = gdal.Open(results["PREDICTION"])
+    assert raster.RasterYSize * -raster.GetGeoTransform()[5] == pytest.approx(0.02 * 111_250, rel=0.01)
+
+
+def test_stored_processing_model_chains_into_a_native_algorithm():
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(ROOT / "tests" / "stored" / "krige_then_zonal_mean.model3"))
+    zones = processing.run(model, {"samples": MEUSE, "area": PLAIN, "zonal:zones": TEMPORARY})["zonal:zones"]
+    mapped = run("ordinarykriging", **ZINC, BOUNDARY=PLAIN, CELL_SIZE=40, PREDICTION=TEMPORARY)["PREDICTION"]
+    assert column(zones, "_mean") == pytest.approx([np.nanmean(cells(mapped), dtype=float)])
+
+
+def test_cancel_leaves_no_file(tmp_path):
+    feedback = QgsProcessingFeedback()
+    feedback.progressChanged.connect(lambda percent: percent > 25.1 and feedback.cancel())
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run(
+            "ordinarykriging",
+            feedback,
+            **ZINC,
+            CELL_SIZE=0.5,
+            PREDICTION=str(tmp_path / "p.tif"),
+            REPORT=str(tmp_path / "r.html"),
+        )
+    assert feedback.progress() < 30 and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "says"),
+    [
+        ("ordinarykriging", {"FIELD": "zn"}, 'Did you mean "zinc"'),
+        ("ordinarykriging", {"CELL_SIZE": 0.001}, '--cell-size is "Cell size" here'),
+        ("ordinarykriging", {"EXCEED": "5,5"}, "cannot be read"),
+        ("krigingatfeatures", {"PLACES": PLAIN, "OUTPUT": PLAIN}, "never overwritten"),
+    ],
+)
+def test_errors_are_the_librarys_sentences(name, parameters, says):
+    with pytest.raises(QgsProcessingException, match=says):
+        run(name, **ZINC | {"PREDICTION": TEMPORARY} | parameters)
+
+
+def test_notices_reach_the_log():
+    class Listener(QgsProcessingFeedback):
+        heard = ""
+
+        def pushWarning(self, text):
+            self.heard += text
+
+    listener = Listener()
+    run("ordinarykriging", listener, INPUT=MEUSE, FIELD="om", CELL_SIZE=200, PREDICTION=TEMPORARY)
+    assert "Dropped 2 of 155 rows" in listener.heard
+
+
+def test_every_parameter_is_an_option_of_its_job_and_has_help():
+    from geokrige_qgis.tasks import TASKS
+
+    for task in TASKS:
+        job = importlib.import_module(f"geokrige_qgis.geokrige_gis.jobs.{task.job}")
+        options = {item.name for item in dataclasses.fields(job.Options)} | {"secondary_layer"}
+        assert {parameter.option for parameter in task.parameters} <= options
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"geokrige:{task.id}")
+        assert len(algorithm.parameterDefinitions()) == len((*task.parameters, *task.outputs, *task.more_outputs))
+        assert all(algorithm.parameterDefinition(parameter.id).help() for parameter in task.parameters)
+        assert f"`{task.id}`" in (ROOT / "docs" / "qgis-reference.md").read_text()
+
+
+def test_batch_dialog_runs_its_rows(tmp_path):
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("geokrige:ordinarykriging")
+    rows = [ZINC | {"CELL_SIZE": size, "PREDICTION": str(tmp_path / f"{size}.tif")} for size in (100, 200)]
+    dialog = BatchAlgorithmDialog(algorithm)
+    dialog.execute(rows)
+    assert [gdal.Open(row["PREDICTION"]).GetGeoTransform()[1] for row in rows] == [100, 200]
+
+
+def test_spanish_is_complete_and_uses_the_fields_terms():
+    sys.path.append(str(ROOT / "tools"))
+    import interface_texts
+    from qgis.PyQt.QtCore import QTranslator
+
+    translator, wanted = QTranslator(), interface_texts.translations(ROOT / "qgis_plugin" / "i18n" / "geokrige_es.ts")
+    assert translator.load(str(Path(sys.modules["geokrige_qgis"].__file__).parent / "i18n" / "geokrige_es.qm"))
+    assert list(wanted) == interface_texts.source_texts() and all(wanted.values())
+    assert {text: translator.translate("GeoKrige", text.encode()) for text in wanted} == wanted
+    assert [wanted[text] for text in ("Nugget", "Partial sill", "Range")] == [
+        "Efecto pepita",
+        "Meseta parcial",
+        "Rango",
+    ]

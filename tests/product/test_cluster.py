@@ -1,0 +1,60 @@
+"""Tiles on a real Dask scheduler with two worker processes, on loopback."""
+
+import os
+import signal
+import socket
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from layers import DISTANCE, MEUSE, PLAIN, read
+from support import SPHERICAL
+
+import geokrige_gis as gk
+from geokrige_gis.api.running import execute
+from geokrige_gis.core.feedback import Aside
+
+OPTIONS = {"model": SPHERICAL, "boundary": PLAIN, "cell_size": 4, "neighbors": 16, "covariate": DISTANCE}
+
+
+@pytest.fixture
+def client():
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1, "silence_logs": 50}
+    with LocalCluster(n_workers=2, **settings) as cluster, Client(cluster) as client:
+        yield client
+
+
+def test_cluster_gives_the_local_raster(client, shell):
+    words = ["krige", MEUSE, "--value", "zinc", "--transform", "log", "--model", SPHERICAL, "--no-report"]
+    assert (
+        shell(*words, "-o", "here.tif")[0]
+        == shell(*words, "-o", "there.tif", "--scheduler", client.scheduler.address)[0]
+        == 0
+    )
+    np.testing.assert_array_equal(read("there.tif"), read("here.tif"))
+    local, remote = (
+        gk.cokrige(MEUSE, "zinc", secondary="elev", cell_size=20, neighbors=12, executor=e) for e in (None, client)
+    )
+    np.testing.assert_allclose(remote.variance, local.variance, rtol=1e-12)
+    assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 10
+
+
+def test_worker_killed_in_the_middle(client):
+    victims = list(client.run(os.getpid).values())[:1]
+
+    class Saboteur(Aside):
+        def show_progress(self, stage, fraction):
+            if stage == "Mapping" and fraction > 0.2 and victims:
+                os.kill(victims.pop(), signal.SIGKILL)
+
+    result = execute("krige", {"points": MEUSE, "value": "log_zinc", "executor": client, **OPTIONS}, Saboteur())
+    assert not victims
+    np.testing.assert_allclose(result.prediction, gk.krige(MEUSE, "log_zinc", **OPTIONS).prediction, rtol=1e-12)
+
+
+def test_unreachable_scheduler(shell):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        code, _, err = shell("krige", MEUSE, "--value", "zinc", "-o", "z.tif", "--scheduler", address)
+    assert code == 1 and f"No Dask scheduler answers at {address}" in err

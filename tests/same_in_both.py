@@ -1,0 +1,122 @@
+"""Jobs that are run through both the command line and QGIS, whose results must agree."""
+
+import shlex
+from typing import NamedTuple
+
+from support import SAMPLES, SPHERICAL
+
+MEUSE, PLAIN, DISTANCE, PM10, GERMANY, COAHUILA = (
+    str(SAMPLES / name)
+    for name in (
+        "meuse.shp",
+        "meuse_area.shp",
+        "meuse_sqrt_dist.tif",
+        "germany_pm10.shp",
+        "germany.shp",
+        "coahuila.shp",
+    )
+)
+DAILY = SAMPLES / "germany_pm10_daily.csv"
+
+
+class Case(NamedTuple):
+    words: list
+    algorithm: str
+    parameters: dict
+    ending: str = ".tif"
+    column: str = ""
+
+
+def meuse(command, algorithm, ending=".tif", column="", **parameters):
+    """Of log zinc, and if it is a map, on the flood plain with a given model."""
+    name, _, flags = command.partition(" -")
+    words = [*name.split(), MEUSE, "--value", "log_zinc", *shlex.split(flags and f"-{flags}")]
+    given = {"INPUT": MEUSE, "FIELD": "log_zinc", "FIELDS": ["log_zinc", "elev"]} | parameters
+    if ending == ".tif" or name.startswith("network"):
+        words += ["--boundary", PLAIN, *["--cell-size", "80"] * ("spacing" not in name)]
+        given |= {"BOUNDARY": PLAIN, "CELL_SIZE": 80}
+    if name not in ("cokrige", "igc", "explore", "variogram"):
+        words, given = [*words, "--model", SPHERICAL], given | {"MODEL": SPHERICAL}
+    return Case(words, algorithm, given, ending, column)
+
+
+CASES = {
+    "germany": Case(
+        ["krige", PM10, "--value", "pm10", "--boundary", GERMANY],
+        "ordinarykriging",
+        {"INPUT": PM10, "FIELD": "pm10", "BOUNDARY": GERMANY},
+    ),
+    "coahuila": Case(
+        ["krige", COAHUILA, "--value", "temp", "--crs", "EPSG:4326", "--neighbors", "12"],
+        "ordinarykriging",
+        {"INPUT": COAHUILA, "FIELD": "temp", "TARGET_CRS": "EPSG:4326", "NEIGHBORS": 12},
+    ),
+    "meuse": Case(
+        ["krige", MEUSE, "--value", "zinc", "--boundary", PLAIN, "--transform", "log"],
+        "ordinarykriging",
+        {"INPUT": MEUSE, "FIELD": "zinc", "BOUNDARY": PLAIN, "TRANSFORM": 1},
+    ),
+    "daily": Case(
+        [
+            "krige",
+            str(DAILY),
+            "--value",
+            "pm10",
+            "--by",
+            "date",
+            "--where",
+            "date < '2005-02-04'",
+            "--model",
+            "linear",
+            "--cell-size",
+            "20000",
+        ],
+        "krigingbygroup",
+        {
+            "INPUT": f"delimitedtext://{DAILY.as_uri()}?xField=lon&yField=lat&crs=EPSG:4326",
+            "FIELD": "pm10",
+            "BY": "date",
+            "WHERE": "date < '2005-02-04'",
+            "MODEL": "linear",
+            "CELL_SIZE": 20000,
+        },
+    ),
+    "simple": meuse("krige --mean 5.9", "simplekriging", MEAN=5.9),
+    "universal": meuse("krige --trend 2", "universalkriging", DEGREE=1),
+    "drift": meuse(f"krige --covariate {shlex.quote(DISTANCE)}", "externaldriftkriging", COVARIATES=[DISTANCE]),
+    "regression": meuse("krige --trend 1 --residual", "regressionkriging", TREND=1),
+    "block": meuse("krige --block cell", "blockkriging"),
+    "at": meuse(f"krige --at {shlex.quote(PLAIN)}", "krigingatfeatures", ".gpkg", "variance", PLACES=PLAIN),
+    "indicator": meuse(
+        "indicator --threshold 5.5 --threshold 6.5 --above", "indicatorkriging", THRESHOLDS="5.5, 6.5", ABOVE=True
+    ),
+    "explore": meuse("explore --value elev", "explore", ".html"),
+    "variogram": meuse(
+        "variogram --model 'nugget(0.05) + spherical(?, 900)' --fit wls",
+        "variogram",
+        ".json",
+        MODEL="nugget(0.05) + spherical(?, 900)",
+        FIT=2,
+    ),
+    "validate": meuse("validate --folds 5", "validate", ".gpkg", "z_score", FOLDS=5),
+    "cokrige": meuse(
+        "cokrige --secondary elev --model 'spherical(?, 900) + nugget'",
+        "cokriging",
+        MODEL="spherical(?, 900) + nugget",
+        SECONDARY_LAYER=MEUSE,
+        SECONDARY_LAYER_FIELDS=["elev"],
+    ),
+    "components": meuse("components --value elev", "components"),
+    "igc": meuse("igc --value elev", "igc", ".gpkg", "igc"),
+    "simulate": meuse("simulate --realizations 4 --seed 3", "simulate", REALIZATIONS=4, SEED=3),
+    "spacing": meuse(
+        "network spacing --target-error 0.45",
+        "networkspacing",
+        ".gpkg",
+        "longitude",
+        TARGET_ERROR="0.45",
+        FIELDS=["log_zinc"],
+    ),
+    "add": meuse("network add --count 3", "networkadd", ".gpkg", "mean_var", COUNT=3),
+    "thin": meuse("network thin --count 3", "networkthin", ".gpkg", "mean_var", COUNT=3),
+}
