@@ -7,7 +7,13 @@ import re
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSourceDefinition, QgsProcessingUtils
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+)
 from qgis.PyQt.QtCore import QUrl
 
 from geokrige_gis.core.feedback import Feedback
@@ -67,7 +73,11 @@ class Arguments:
         return [file_of(source) for source in self.sources]
 
     def is_set(self, name: str) -> bool:
-        value = compat.python_value(self.given.get(name))
+        value = self.given.get(name)
+        # Batch gives an empty destination for a skipped output, and a model may give an expression.
+        value = value.sink if isinstance(value, QgsProcessingOutputLayerDefinition) else value
+        value = value.value(self.context.expressionContext())[0] if isinstance(value, QgsProperty) else value
+        value = compat.python_value(value)
         is_empty = value is None or (isinstance(value, str | list) and not value)
         return not is_empty or self.algorithm.parameterDefinition(name).type() == "enum"
 
@@ -94,7 +104,7 @@ class Arguments:
         if kind == "extent":
             box = self._as("Extent", parameter)
             self.values["extent_crs"] = vectors.crs_text(self._as("ExtentCrs", parameter))
-            return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+            return None if box.isNull() else (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
         if kind == "raster":
             return self._raster(self._as("RasterLayer", parameter))
         if kind == "rasters":

@@ -13,7 +13,7 @@ def tr(text: str) -> str:
 
 
 def install_translator() -> QTranslator | None:
-    translator, language = QTranslator(), QgsApplication.locale()[:2]
+    translator, language = QTranslator(), (QgsApplication.instance().translation() or QgsApplication.locale())[:2]
     if not translator.load(str(Path(__file__).with_name("i18n") / f"geokrige_{language}.qm")):
         return None
     QCoreApplication.installTranslator(translator)

@@ -62,7 +62,7 @@ class VariogramWindow(Form):
             ((self.close_button.clicked,), self.close),
         ):
             for signal in signals:
-                signal.connect(lambda *_, slot=slot: slot())
+                signal.connect(slot)
         for worker in (self.fitter, self.checker):
             worker.failed.connect(self.status.setText)
 

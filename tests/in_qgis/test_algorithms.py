@@ -4,6 +4,7 @@ import dataclasses
 import importlib
 import json
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from qgis.core import (
     QgsApplication,
     QgsFeature,
     QgsGeometry,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
@@ -87,7 +89,7 @@ def test_same_result_as_the_command_line(name):
             == json.loads(Path(results[main]).read_text())["model"]
         )
     else:
-        assert results["VERDICT"] in expected.read_text()
+        assert results["VERDICT"] in " ".join(re.findall("<p>(.*)</p>", expected.read_text()))
 
 
 def test_nothing_that_qgis_lacks_is_used():
@@ -223,10 +225,17 @@ def test_batch_dialog_runs_its_rows(tmp_path):
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 
     algorithm = QgsApplication.processingRegistry().createAlgorithmById("geokrige:ordinarykriging")
-    rows = [ZINC | {"CELL_SIZE": size, "PREDICTION": str(tmp_path / f"{size}.tif")} for size in (100, 200)]
-    dialog = BatchAlgorithmDialog(algorithm)
-    dialog.execute(rows)
-    assert [gdal.Open(row["PREDICTION"]).GetGeoTransform()[1] for row in rows] == [100, 200]
+    dialog, sizes = BatchAlgorithmDialog(algorithm), (100, 200)
+    panel = dialog.mainWidget()
+    panel.addRow(len(sizes) - panel.batchRowCount())
+    for row, size in enumerate(sizes):
+        for name, value in (ZINC | {"CELL_SIZE": size}).items():
+            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, QgsProcessingContext())
+        panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["PREDICTION"]).setValue(
+            str(tmp_path / f"{size}.tif")
+        )
+    dialog.runAlgorithm()
+    assert [gdal.Open(str(tmp_path / f"{size}.tif")).GetGeoTransform()[1] for size in sizes] == list(sizes)
 
 
 def test_spanish_is_complete_and_uses_the_fields_terms():

@@ -6,6 +6,7 @@ import time
 import numpy as np
 import pytest
 from qgis.core import QgsField, QgsProject, QgsVectorLayer
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QVariant
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
@@ -48,6 +49,7 @@ def window():
     choose(opened.fields, "log_zinc")
     yield opened
     opened.close()
+    sip.delete(opened)
 
 
 def test_curve_follows_at_once_and_the_figures_in_the_background(window):

@@ -1,0 +1,66 @@
+"""Ordinary kriging of 1000 × 1000 cells, with prediction and variance."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from geokrige_gis.core import Kriging
+
+from . import peers
+from .workloads import MODEL, SIDE, WORKLOADS, Row, krige, samples, timed
+
+# Peers are slow, so they krige the middle 300 × 300 cells, and their time for each cell is carried to all.
+_MIDDLE = slice(350, 650)
+_CENTERS = np.arange(1000) * 10.0 + 5
+
+
+def _peers_for(name: str) -> dict[str, Callable[..., peers.Answer]]:
+    # PyKrige's vectorized back end has no moving window, and all of its back ends need n² distances.
+    backends = {"stations": ("vectorized", "C"), "survey": ("C",), "dense": ()}[name]
+    found: dict[str, Any] = {f"PyKrige ({one})": functools.partial(peers.pykrige, backend=one) for one in backends}
+    return found | {"gstat": peers.gstat, "SAGA": peers.saga}
+
+
+def against_peers() -> Iterator[Row]:
+    for name, (count, neighbors) in WORKLOADS.items():
+        frame = samples(count)
+        ours, result = timed(functools.partial(krige, frame, neighbors=neighbors), 5)
+        for label, peer in _peers_for(name).items():
+            start_up = peer(frame, _CENTERS[500:503], neighbors)[0]
+            seconds, *answers = peer(frame, _CENTERS[_MIDDLE], neighbors)
+            theirs = start_up + (seconds - start_up) * 1e6 / len(answers[0])
+            mine = (result.prediction, result.variance)
+            gap = max(np.abs(a - b[_MIDDLE, _MIDDLE].ravel()).max() for a, b in zip(answers, mine, strict=True))
+            # SAGA writes 32-bit numbers.
+            assert gap < (1e-5 if label == "SAGA" else 1e-7), f"{label} differs by {gap:g} on {name}"
+            yield {
+                "Workload": name,
+                "GeoKrige, s": f"{ours:.2f}",
+                "Peer": label,
+                "Peer, s": f"{theirs:.1f}",
+                "Times faster": f"{theirs / ours:.1f}",
+                "Largest difference": f"{gap:.0e}",
+            }
+
+
+def against_matrix_product() -> Iterator[Row]:
+    """The variance from n samples takes a triangular product: n² operations for each target."""
+    matrix = np.random.default_rng(0).random((3000, 3000))
+    rate = 2 * 3000**3 / timed(lambda: matrix @ matrix)[0]
+    scattered = np.random.default_rng(1).uniform(0, SIDE, (100_000, 2))
+    for count in (500, 2000):
+        frame = samples(count)
+        kriging = Kriging(MODEL, neighbors="all").fit(frame.get_coordinates(), frame["z"])
+        at_points = timed(functools.partial(kriging.predict, scattered), 2)[0] / len(scattered)
+        on_grid = timed(functools.partial(krige, frame, neighbors="all"), 2)[0] / 1e6
+        yield {
+            "Samples, all used": count,
+            "Matrix product, GFLOP/s": f"{rate / 1e9:.0f}",
+            "n² at that rate, µs": f"{count**2 / rate * 1e6:.1f}",
+            "A scattered point, µs": f"{at_points * 1e6:.1f}",
+            "A grid cell, µs": f"{on_grid * 1e6:.1f}",
+        }
