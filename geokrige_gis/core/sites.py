@@ -74,13 +74,14 @@ def cell_numbers(points: Array, side: float, shift: float = 0.0) -> tuple[Array,
 def spread_subset(points: Array, count: int) -> Array:
     """About `count` rows spread evenly over the area, however clustered the points are."""
     # Awkward numbers keep gridded samples off the edges and centers of the squares, where rounding decides.
-    side, shift = 0.9137 * diameter(points), 0.2371
+    width, shift = diameter(points), 0.2371
+    side, typical = 0.9137 * width, points[:: max(1, len(points) // max(8 * count, 20_000))]
     for _ in range(60):
-        number, off_center = cell_numbers(points, side, shift)
-        occupied = len(np.unique(number))
-        if occupied >= 0.85 * min(count, len(points)) or side < 1e-5 * diameter(points):
+        occupied = len(np.unique(cell_numbers(typical, side, shift)[0]))
+        if occupied >= 0.85 * min(count, len(typical)) or side < 1e-5 * width:
             break
         side *= min(0.95, (occupied / count) ** (1 / max(2, points.shape[1])))
+    number, off_center = cell_numbers(points, side, shift)
     order = np.lexsort((off_center, number))
     return np.sort(order[np.unique(number[order], return_index=True)[1]])
 

@@ -55,7 +55,7 @@ def method_for(
         threads=options.threads,
     )
     # Before any fitting, so that the refusal comes at once.
-    if variables and all(method.neighborhood.is_global(len(variable)) for variable in variables):
+    if variables and method.neighborhood.is_global(max(map(len, variables))):
         require_room_for(sum(map(len, variables)), "Leave out --neighbors, or use --neighbors 64.")
     return method, choice
 
@@ -177,4 +177,4 @@ def state_choices(training: Training, feedback: Feedback) -> None:
         for variable, transform in zip(training.variables[1:], training.secondary_transforms, strict=True):
             feedback.chose(f"Transform of {variable.name}", transform.describe())
     feedback.chose("Model", f"{predictor.model} ({training.selection.reason})")
-    feedback.chose("Neighborhood", method.neighborhood.describe(len(primary)))
+    feedback.chose("Neighborhood", method.neighborhood.describe(max(map(len, training.variables))))

@@ -257,6 +257,20 @@ def test_cokriging_without_cross_correlation_is_kriging_and_with_it_is_never_les
         assert_same(on_grid(related)[1], related.predict(on_grid(related)[0]))
 
 
+@pytest.mark.parametrize("count", [30, 400])
+def test_cokriging_with_a_large_secondary_is_near_the_exact_result(count):
+    points, _, targets = data(20, count + 1500)
+    field = gaussian_field(points, GAMMA, np.random.default_rng(0))
+    model = "nugget([[0.1, 0], [0, 0.1]]) + exponential([[1, 0.9], [0.9, 1]], scale=30)"
+    usual, exact = (
+        Kriging(model, neighbors=n).fit(points[:count], field[:count], secondaries=[(points[count:], field[count:])])
+        for n in (None, "all")
+    )
+    assert usual.predict(targets).variance.mean() == pytest.approx(exact.predict(targets).variance.mean(), rel=0.06)
+    cells, gridded = on_grid(usual, 20, 0.3)
+    assert_same(usual.predict(cells), gridded, 1e-8)
+
+
 @pytest.mark.parametrize("options", [{"mean": [0.3, -0.2]}, {"trend": 1}, {"neighbors": 7}])
 def test_cokriging_equals_the_full_system(options):
     (a, za, targets), (b, zb, _) = data(18, 25), data(19, 40)

@@ -17,7 +17,8 @@ USUAL_NEIGHBORS = 32
 MOST_LOCAL_NEIGHBORS = 2000
 
 # The default for large data: the nearest few from each of several ever sparser, evenly spread subsets.
-_LEVEL_NEIGHBORS = 24
+_NEAREST = 24
+_FROM_BETWEEN = 48
 _COARSEST = 48
 _THINNING = 8
 
@@ -68,7 +69,7 @@ class Neighborhood:
 
     def describe(self, samples: int) -> str:
         if self.is_layered(samples):
-            return f"the nearest {_LEVEL_NEIGHBORS} samples, plus ever sparser ones further out in all directions"
+            return f"the nearest {_NEAREST} samples, plus ever sparser ones further out in all directions"
         count = self.count_among(samples)
         text = f"all {samples:,} samples" if count >= samples else f"the nearest {count} samples"
         if self.sectors:
@@ -77,10 +78,13 @@ class Neighborhood:
             text += f" within {self.radius:g}"
         return text + (f", and at least {self.min_neighbors}" if self.min_neighbors > 1 else "")
 
-    def pools(self, points: Array, samples: Array) -> list[Pool]:
-        """The searches to make among `samples`, which are row numbers of `points` and of one variable."""
-        if not self.is_layered(len(samples)):
-            count = self.count_among(len(samples))
+    def pools(self, points: Array, samples: Array, most: int) -> list[Pool]:
+        """The searches to make among `samples`, which are row numbers of `points` and of one variable.
+
+        `most` is the count of the variable that has most, so that all are searched in the same way.
+        """
+        if not self.is_layered(most):
+            count = self.count_among(most)
             if self.radius is not None and count > USUAL_NEIGHBORS and not self.sectors:
                 count = min(count, _most_within(points[samples], self.radius))
             if min(count, len(samples)) > MOST_LOCAL_NEIGHBORS:
@@ -89,14 +93,16 @@ class Neighborhood:
                     f"{MOST_LOCAL_NEIGHBORS} or fewer (64 is plenty), or --neighbors all with no --radius."
                 )
             return [Pool(points, samples, count, self.radius, self.sectors)]
-        pools: list[Pool] = []
-        size = _COARSEST
+        levels, size = [], _COARSEST
         while size * 2.5 < len(samples):
             chosen = spread_subset(points[samples], size)
-            count = _LEVEL_NEIGHBORS if pools else len(chosen)
-            pools.append(Pool(points, samples[chosen], count, fades=bool(pools)))
+            levels.append(samples[chosen])
             samples, size = np.delete(samples, chosen), size * _THINNING
-        return [*pools, Pool(points, samples, _LEVEL_NEIGHBORS, fades=True)] if len(samples) else pools
+        if not levels:
+            return [Pool(points, samples, _COARSEST, fades=True, is_densest=True)]
+        count = min(_NEAREST, _FROM_BETWEEN // max(len(levels) - 1, 1))
+        pools = [Pool(points, level, count if n else len(level), fades=True) for n, level in enumerate(levels)]
+        return [*pools, Pool(points, samples, _NEAREST, fades=True, is_densest=True)]
 
 
 def _most_within(points: Array, radius: float) -> int:
@@ -119,11 +125,14 @@ class Pool:
         radius: float | None = None,
         sectors: int | None = None,
         fades: bool = False,
+        is_densest: bool = False,
     ) -> None:
         self.samples, self.sectors = samples, sectors
         self.count = count if sectors else min(count, len(samples))
         self.radius = np.inf if radius is None else radius
-        self.fades = fades and count < len(samples)
+        self.fades, self.is_densest = fades, is_densest
+        # Neighbors, and for fading the first sample left out.
+        self.needed = min(self.count + fades, len(samples))
         self.places = np.ascontiguousarray(points[samples].T)
         self.tree = cKDTree(points[samples], balanced_tree=False)
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,8 @@ _TIE_MARGIN = 1 + 1e-7
 _FURTHEST_SECTOR_SEARCH = 4096
 # Fading starts at this share of the distance to the first sample left out.
 _FADE_FROM = 0.85
+# A fading neighborhood ends at this many times the distance to the last neighbor in its densest pool.
+_REACH = 8.0
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ def find_neighbors(
                 return
     for patch in _chunks(waiting[:, None], pools):
         barred = None if exclude is None else exclude[patch]
-        yield _joined(patch, [_search_singly(pool, targets[:, patch], barred) for pool in pools])
+        yield _joined(patch, pools, [_search_singly(pool, targets[:, patch], barred) for pool in pools])
 
 
 def _chunks(patches: Array, pools: list[Pool]) -> Iterator[Array]:
@@ -80,6 +83,7 @@ def _tile_with_squares(lattice: Array, side: int) -> Array:
     return np.where(table < 0, last, table)[last[:, 0] >= 0]
 
 
+# Candidates and which are used; if fading, their distances, and those over that of the first left out.
 _Found = tuple[Array, Array, Array | None, Array | None]
 
 
@@ -91,8 +95,8 @@ def _search_patches(pools: list[Pool], targets: Array, patch: Array) -> tuple[Pa
     queries = []
     for pool in reversed(pools):
         rows = np.flatnonzero(fits)
-        distance, position = pool.nearest(center.T[rows], int(2.4 * pool.count) + 4)
-        kth = distance[:, pool.count - 1 + pool.fades]
+        distance, position = pool.nearest(center.T[rows], int((4.0 if pool.fades else 2.4) * pool.count) + 4)
+        kth = distance[:, pool.needed - 1]
         needed = (np.minimum(kth + spread[rows], pool.radius) + spread[rows]) * _TIE_MARGIN
         if distance.shape[1] < len(pool.samples):
             fits[rows] = distance[:, -1] > needed
@@ -102,9 +106,9 @@ def _search_patches(pools: list[Pool], targets: Array, patch: Array) -> tuple[Pa
     found = []
     for pool, rows, position, wanted in reversed(queries):
         kept = fits[rows]
-        width = max(wanted[kept].max(), pool.count + pool.fades)
+        width = max(wanted[kept].max(), pool.needed)
         found.append(_choose(pool, places[:, fits], position[kept, :width], None))
-    return _joined(patch[fits], found), fits
+    return _joined(patch[fits], pools, found), fits
 
 
 def _search_singly(pool: Pool, places: Array, barred: Array | None) -> _Found:
@@ -163,9 +167,7 @@ def _choose(pool: Pool, places: Array, position: Array, barred: Array | None) ->
     if not pool.fades:
         return samples, used, None, None
     distance = np.sqrt(np.where(used, squared, 0.0))
-    share = distance / np.sqrt(np.where(used, np.inf, squared).min(axis=2, keepdims=True))
-    fading = (np.maximum(share - _FADE_FROM, 0.0) / np.maximum(1.0 - share, 1e-9)) ** 2
-    return samples, used, fading, distance
+    return samples, used, distance / np.sqrt(np.where(used, np.inf, squared).min(axis=2, keepdims=True)), distance
 
 
 def _nearest_by_sector(key: Array, offset: Array, sectors: int, each: int) -> Array:
@@ -183,14 +185,17 @@ def _nearest_by_sector(key: Array, offset: Array, sectors: int, each: int) -> Ar
     return used
 
 
-def _joined(patch: Array, found: list[_Found]) -> Patches:
-    if len(found) == 1:
-        return Patches(patch, *found[0])
+def _joined(patch: Array, pools: list[Pool], found: list[_Found]) -> Patches:
     samples, used = (np.concatenate([part[i] for part in found], axis=-1) for i in (0, 1))
-    if all(part[2] is None for part in found):
+    if not pools[0].fades:
         return Patches(patch, samples, used)
-    fading, distance = (
-        np.concatenate([np.zeros(part[1].shape) if part[i] is None else part[i] for part in found], axis=-1)
-        for i in (2, 3)
-    )
-    return Patches(patch, samples, used, fading, distance)
+    parts: list[Any] = found
+    for pool, (_, _, share, distance) in zip(reversed(pools), reversed(parts), strict=True):
+        if pool.is_densest:
+            reach = _REACH * distance.max(axis=2, keepdims=True)
+        # Among dense samples, distant ones add nothing but time.
+        np.maximum(share, distance / reach, out=share)
+    share, distance = (np.concatenate([part[i] for part in parts], axis=-1) for i in (2, 3))
+    used &= share < 1
+    fading = (np.maximum(share - _FADE_FROM, 0.0) / np.maximum(1.0 - share, 1e-9)) ** 2
+    return Patches(patch, samples, used, fading * used, distance)

@@ -40,7 +40,8 @@ class System:
         variable = np.zeros(len(known), dtype=int) if known.variable is None else known.variable
         groups = [np.flatnonzero(variable == number) for number in range(model.variables)]
         terms = int(known.drift[:, groups[0]].any(axis=1).sum())
-        most = min(neighborhood.count_among(len(groups[0])), len(groups[0]))
+        largest = max(map(len, groups))
+        most = min(neighborhood.count_among(largest), len(groups[0]))
         if most < terms:
             raise GeoKrigeError(
                 f"The trend has {terms} terms, but a prediction may use only {counted(most, 'sample')}. "
@@ -52,12 +53,12 @@ class System:
                 "samples. Lower it."
             )
         self.solver: GlobalSolver | LocalSolver
-        if all(neighborhood.is_global(len(group)) for group in groups):
+        if neighborhood.is_global(largest):
             require_room_for(len(known), "Leave out --neighbors, or use --neighbors 64.")
             with self._reporting_failure():
                 self.solver = GlobalSolver(known, self.covariance)
         else:
-            pools = [pool for group in groups for pool in neighborhood.pools(points, group)]
+            pools = [pool for group in groups for pool in neighborhood.pools(points, group, largest)]
             self.solver = LocalSolver(known, self.covariance, pools, max(neighborhood.min_neighbors, terms))
 
     @property

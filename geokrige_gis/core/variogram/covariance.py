@@ -30,7 +30,7 @@ def squared_distance(a: Array, b: Array) -> Array:
 
 
 def _turned(matrix: Array, places: Array) -> Array:
-    return np.einsum("ij,j...->i...", matrix, places)
+    return (matrix @ places.reshape(len(places), -1)).reshape(places.shape)
 
 
 class Covariance:
