@@ -33,8 +33,12 @@ def against_peers() -> Iterator[Row]:
             start_up = peer(frame, _CENTERS[500:503], neighbors)[0]
             seconds, *answers = peer(frame, _CENTERS[_MIDDLE], neighbors)
             theirs = start_up + (seconds - start_up) * 1e6 / len(answers[0])
-            mine = (result.prediction, result.variance)
-            gap = max(np.abs(a - b[_MIDDLE, _MIDDLE].ravel()).max() for a, b in zip(answers, mine, strict=True))
+            mine = np.array([result.prediction, result.variance])[:, _MIDDLE, _MIDDLE].reshape(2, -1)
+            if label == "SAGA":
+                # Its variance leaves out the Lagrange term.
+                kriging = Kriging(MODEL, neighbors=neighbors).fit(frame.get_coordinates(), frame["z"])
+                mine[1] -= kriging.predict(peers.cells(_CENTERS[_MIDDLE]))._multiplier
+            gap = np.abs(answers - mine).max()
             # SAGA writes 32-bit numbers.
             assert gap < (1e-5 if label == "SAGA" else 1e-7), f"{label} differs by {gap:g} on {name}"
             yield {

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, counted
 from ..spatial.coordinates import names_coordinates
@@ -18,6 +19,7 @@ from ..spatial.table import Table
 Row = tuple[int, Sequence[Any]]
 
 HEAD = 100
+_SUMMARIES = ("total", "totals", "totales", "sum", "suma", "soma", "mean", "average", "promedio", "média")
 _NUMERIC = re.compile(r"[<>nsewo]? ?[-+]?[.,]?[0-9][-+0-9.,e °ºnsewo'\"′″:]*")
 
 
@@ -46,6 +48,13 @@ def find_header(head: Sequence[Row]) -> tuple[int, bool] | None:
     if not first_data or max(filled[:first_data]) < 2:
         return None
     return max(range(first_data), key=lambda position: (filled[position], position)), False
+
+
+def _closing_summaries(grid: Array) -> int:
+    """How many of the last rows are labeled as a total or a mean, in a column where no other row is."""
+    labeled = [[tidy(cell).rstrip(":") in _SUMMARIES for cell in row] for row in grid[-20:]]
+    count = next((n for n, row in enumerate(reversed(labeled)) if not any(row)), 0)
+    return 0 if np.any(labeled[: len(labeled) - count]) else count
 
 
 def table_of(rows: Iterable[Row], name: str, delimiter: str | None, feedback: Feedback) -> Table:
@@ -89,6 +98,9 @@ def table_of(rows: Iterable[Row], name: str, delimiter: str | None, feedback: Fe
             "as empty. Check that no cell is missing from the middle."
         )
     grid = np.array(flat, dtype=object).reshape(len(lines), width)
+    if summaries := _closing_summaries(grid):
+        feedback.notice(f"Left out the total or mean at the end of {name}, from line {lines[-summaries]}.")
+        grid, lines = grid[:-summaries], lines[:-summaries]
     columns = [n for n, field in enumerate(fields) if field or not _is_blank(grid[:, n].tolist())]
     names = [fields[n] or f"column {n + 1}" for n in columns]
     grid = grid[:, columns]

@@ -39,6 +39,7 @@ TEXTS = {
     "UTF-16 with no mark": joined().encode("utf-16-le"),
     "mark and old Mac lines": joined(end="\r").encode("utf-8-sig"),
     "title, blank rows and a footer": ("Zinc, lead, and more\n\n" + joined(end="\n,,\n") + "Source: survey\n").encode(),
+    "closing mean": (joined(end=",a\n").replace(",a", ",id", 1) + "180000,331000,5.9,Mean\n").encode(),
     "padding": joined(" , ").encode(),
     "spaces": joined("   ").replace("Año µg", '"Año µg"').encode(),
     "quoted decimal commas": ('"' + joined('","', ",", '"\n"')[:-1]).encode(),
