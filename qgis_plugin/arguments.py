@@ -19,6 +19,7 @@ from qgis.PyQt.QtCore import QUrl
 from geokrige_gis.core.feedback import Feedback
 from geokrige_gis.errors import GeoKrigeError, UsageError
 from geokrige_gis.jobs.model_file import ModelFile, model_or_file
+from geokrige_gis.spatial.numbers import typed_number
 
 from . import compat, vectors
 from .parameters import Parameter
@@ -168,7 +169,7 @@ class Arguments:
 def _numbers(text: str) -> list[float]:
     """Between semicolons a comma is a decimal mark. Without them it separates, unless that is in doubt."""
     if ";" in text:
-        return [float(part.replace(",", ".")) for part in text.split(";") if part.strip()]
-    if re.fullmatch(r"-?[0-9]+,[0-9]+", text):
+        return [typed_number(part) for part in text.split(";") if part.strip()]
+    if re.fullmatch(r"-?[0-9]+,[0-9]+", text) or re.search(r"[0-9],0[0-9]", text):
         raise ValueError(text)
     return [float(part) for part in text.replace(",", " ").split()]

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
 )
@@ -20,13 +19,13 @@ from geokrige_gis.errors import Cancelled, GeoKrigeError, UsageError
 from geokrige_gis.jobs.delivery import Files, deliver
 from geokrige_gis.jobs.options import build, flag
 from geokrige_gis.jobs.outcome import Outcome
-from geokrige_gis.jobs.staging import refuse_inputs
 
-from . import background, styles, vectors
-from .arguments import Arguments, file_of
+from . import background, styles
+from .arguments import Arguments
 from .outputs import FIGURES, Output
 from .rasters import GdalRaster, GdalWriter
 from .requirements import FOR_REPORTS, missing
+from .sinks import Sink
 from .translation import tr
 
 # Each stage's stretch of the progress bar.
@@ -62,7 +61,7 @@ class Run:
     def results(self) -> dict[str, Any]:
         try:
             with contextlib.ExitStack() as stack:
-                return self._results(Arguments(self.algorithm, self.given, self.context, self.mailbox, stack))
+                return self._results(Arguments(self.algorithm, self.given, self.context, self.mailbox, stack), stack)
         except Cancelled:
             self._load_nothing()
             raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
@@ -81,7 +80,7 @@ class Run:
     def _outputs(self) -> list[Output]:
         return [*self.task.outputs, *self.task.more_outputs]
 
-    def _results(self, arguments: Arguments) -> dict[str, Any]:
+    def _results(self, arguments: Arguments, stack: contextlib.ExitStack) -> dict[str, Any]:
         job: Any = importlib.import_module(f"{jobs.__name__}.{self.task.job}")
         asked = [output for output in self._outputs if arguments.is_set(output.id)]
         implied = dict(output.implies for output in asked if output.implies)
@@ -95,7 +94,11 @@ class Run:
             self.mailbox.notice(problem)
             wanted = [output for output in wanted if output.key != "report"]
         paths = {output.key: self._path(output) for output in wanted if not output.is_features}
-        self._spare_inputs([output for output in wanted if output.is_features], arguments)
+        sinks = {
+            output.key: Sink(self.algorithm, self.given, output.id, self.context, arguments.sources, stack)
+            for output in wanted
+            if output.is_features
+        }
 
         def work() -> tuple[Outcome, dict[str, Any], dict[str, str]]:
             outcome = deliver(
@@ -108,9 +111,8 @@ class Run:
         outcome, summary, crs = self._awaited(background.start(work))
         results = self._figures(summary)
         for output in wanted:
-            place = (
-                self._sink(output, outcome, crs.get(output.key, "")) if output.is_features else str(paths[output.key])
-            )
+            sink = sinks.get(output.key)
+            place = sink.fill(outcome.features[output.key], crs.get(output.key, "")) if sink else str(paths[output.key])
             results[output.id] = place
             self._present(output, place, outcome, summary.get("field"))
         return results
@@ -132,17 +134,6 @@ class Run:
         if path.suffix.lower() not in (".tif", ".tiff"):
             raise UsageError(tr("Rasters are written as GeoTIFF, so {0} must end in .tif.").format(path.name))
         return path
-
-    def _spare_inputs(self, sinks: list[Output], arguments: Arguments) -> None:
-        """Writing a new layer into an input's GeoPackage is fine. Replacing the file or the layer is not."""
-        for output in sinks:
-            value = self.given[output.id]
-            text = str(value.sink.staticValue() if isinstance(value, QgsProcessingOutputLayerDefinition) else value)
-            table = re.search(r'table="([^"]*)"', text)
-            same = [
-                s for s in arguments.sources if not table or "layername=" not in s or f"layername={table.group(1)}" in s
-            ]
-            refuse_inputs(file_of(text), [file_of(source) for source in same])
 
     def _awaited(self, future: Any) -> Any:
         shown, stage = 0.0, ""
@@ -172,19 +163,6 @@ class Run:
         found = {"VERDICT": " ".join(verdict), "MODEL_TEXT": summary.get("model")}
         found |= {name: summary.get("cross_validation", {}).get(key) for name, (_, key) in FIGURES.items()}
         return {name: value for name, value in found.items() if self.algorithm.outputDefinition(name)}
-
-    def _sink(self, output: Output, outcome: Outcome, wkt: str) -> str:
-        features = outcome.features[output.key]
-        fields, wkb_type = vectors.layout_of(features)
-        crs = QgsCoordinateReferenceSystem.fromWkt(wkt)
-        sink, place = self.algorithm.parameterAsSink(self.given, output.id, self.context, fields, wkb_type, crs)
-        if sink is None:
-            raise GeoKrigeError(self.algorithm.invalidSinkError(self.given, output.id))
-        for feature in vectors.qgis_features(features, fields, for_csv=place.lower().endswith(".csv")):
-            if not sink.addFeature(feature):
-                raise GeoKrigeError(tr("{0} could not be written: {1}").format(place, sink.lastError()))
-        sink.flushBuffer()
-        return str(place)
 
     def _present(self, output: Output, place: str, outcome: Outcome, field: str | None) -> None:
         if not self.context.willLoadLayerOnCompletion(place):

@@ -89,7 +89,7 @@ def krige(
 
     >>> result = krige("sample_shapefiles/meuse.shp", "zinc", transform="log", cell_size=40)
     >>> result.prediction.shape, result.grid.crs.to_epsg()
-    ((98, 70), 28992)
+    ((99, 70), 28992)
     """
     return _run("krige", locals())
 

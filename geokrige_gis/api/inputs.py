@@ -29,11 +29,13 @@ class Inputs:
         self.values = values = dict(arguments)
         self.points: Table | None = None
         if values.get("points") is not None:
-            values["points"] = self.points = self.sources.table(values["points"], "the samples", values.get("layer"))
+            values["points"] = self.points = self.sources.table(
+                values["points"], "the sample layer", values.get("layer")
+            )
         openers = {
-            "at": lambda source: self.sources.table(source, "the places", kinds=("Point", "Polygon")),
+            "at": lambda source: self.sources.table(source, "the layer of places", kinds=("Point", "Polygon")),
             "test": lambda source: self.sources.table(source, "the test set"),
-            "candidates": lambda source: self.sources.table(source, "the candidates", kinds=("Point", "None")),
+            "candidates": lambda source: self.sources.table(source, "the candidate layer", kinds=("Point", "None")),
             "boundary": self.sources.polygons,
             "like": self._raster,
         }

@@ -37,6 +37,21 @@ class Result:
     def __init__(self, outcome: Outcome, outputs: Mapping[str, str], inputs: Sequence[Path]) -> None:
         self._outcome, self._outputs, self._inputs = outcome, outputs, inputs
         self._loaded: dict[str, Any] = {}
+        self._stamps = self._file_stamps()
+
+    def _file_stamps(self) -> dict[str, tuple[int, ...] | None]:
+        paths = {name: self._outcome.paths[name] for name, one in self._outcome.rasters.items() if one.values is None}
+        found = {name: path.stat() if path.exists() else None for name, path in paths.items()}
+        return {name: one and (one.st_ino, one.st_size, one.st_mtime_ns) for name, one in found.items()}
+
+    def _check_files(self, *names: str) -> None:
+        now = self._file_stamps()
+        for name in names:
+            if now[name] != self._stamps[name]:
+                raise GeoKrigeError(
+                    f"{self._outcome.paths[name]} has been replaced or removed since this result was streamed to it. "
+                    "Give each run its own output."
+                )
 
     @property
     def names(self) -> list[str]:
@@ -62,6 +77,7 @@ class Result:
         surface = self._outcome.rasters[name]
         bands, window = surface.values, Window(0, 0, *surface.spec.grid.shape)
         if bands is None:
+            self._check_files(name)
             with contextlib.closing(RasterFile(self._outcome.paths[name])) as file:
                 bands = np.array([file.read(window, band + 1) for band in range(len(surface.spec.bands))])
         is_stack = name in _STACKS or "groups" in self._outcome.facts or self._outcome.command == "components"
@@ -96,8 +112,10 @@ class Result:
 
     def save(self, path: str | os.PathLike[str], *, report: bool = True) -> dict[str, Path]:
         """Writes what the command would with `-o path`, and gives each output's path."""
+        self._check_files(*self._stamps)
         with small_cache():
             save(self._outcome, output_paths(path, self._outputs, report), self._inputs, FILES)
+        self._stamps = self._file_stamps()
         return dict(self._outcome.paths)
 
     def plot(self) -> Figure:

@@ -14,7 +14,9 @@ Array: TypeAlias = NDArray[Any]
 
 def as_columns(data: ArrayLike, what: str) -> Array:
     try:
-        columns = np.asarray(data, dtype=float)
+        columns = np.asarray(
+            np.ma.filled(data.astype(float), np.nan) if isinstance(data, np.ma.MaskedArray) else data, dtype=float
+        )
     except (TypeError, ValueError):
         raise GeoKrigeError(f"The {what} must be numbers, one row for each place.") from None
     if columns.ndim not in (1, 2):

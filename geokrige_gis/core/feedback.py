@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import warnings
 
 from ..errors import Cancelled, GeoKrigeWarning
@@ -15,7 +16,11 @@ class Feedback:
         self.choices: dict[str, str] = {}
 
     def show_notice(self, text: str) -> None:
-        warnings.warn(text, GeoKrigeWarning, stacklevel=4)
+        # Blamed on the caller's own line, however deep the notice arose.
+        level, frame = 1, inspect.currentframe()
+        while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == __name__.partition(".")[0]:
+            level, frame = level + 1, frame.f_back
+        warnings.warn(text, GeoKrigeWarning, stacklevel=level)
 
     def show_progress(self, stage: str, fraction: float) -> None:
         pass

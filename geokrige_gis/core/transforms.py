@@ -6,6 +6,7 @@ import functools
 
 import numpy as np
 from scipy import optimize, special
+from scipy.spatial import cKDTree
 
 from ..errors import GeoKrigeError, figure
 from .arrays import Array, is_constant, significant
@@ -31,6 +32,10 @@ class Transform:
 
     def backward(self, scores: Array) -> Array:
         return scores
+
+    def at_samples(self, points: Array, values: Array) -> Array:
+        """`forward`, for values whose places are known."""
+        return self.forward(values)
 
     def moments(self, center: Array, variance: Array, multiplier: Array) -> tuple[Array, Array]:
         return center, variance
@@ -103,7 +108,7 @@ class BoxCox(_Integrated):
 
 
 class NormalScore(_Integrated):
-    """Tied values share the score of their middle rank. Between samples the transform is linear.
+    """A tied value comes back from the whole interval of its ranks' scores. Between samples it is linear.
 
     Each tail runs on with the slope between the extreme sample and the decile next to it, out to a score
     of ±6, and not below zero if no sample is.
@@ -114,17 +119,47 @@ class NormalScore(_Integrated):
 
     def __init__(self, values: Array) -> None:
         levels, counts = np.unique(values, return_counts=True)
-        scores = special.ndtri((np.cumsum(counts) - counts / 2) / len(values))
+        ranked, starts = special.ndtri((np.arange(len(values)) + 0.5) / len(values)), np.cumsum(counts) - counts
         inner = max(1, len(levels) // 10)
-        low = (levels[inner] - levels[0]) / (scores[inner] - scores[0])
-        high = (levels[-1] - levels[-1 - inner]) / (scores[-1] - scores[-1 - inner])
-        least = levels[0] - low * (scores[0] + self._LIMIT)
+        low = (levels[inner] - levels[0]) / (ranked[starts[inner]] - ranked[0])
+        high = (levels[-1] - levels[-1 - inner]) / (ranked[-1] - ranked[starts[-1 - inner]])
+        least = levels[0] - low * (ranked[0] + self._LIMIT)
         least = max(least, 0.0) if levels[0] >= 0 else least
-        self.levels = np.r_[least, levels, levels[-1] + high * (self._LIMIT - scores[-1])]
-        self.scores = np.r_[-self._LIMIT, scores, self._LIMIT]
+        most = levels[-1] + high * (self._LIMIT - ranked[-1])
+        knots = np.union1d(starts, starts + counts - 1)
+        self.levels = np.r_[least, np.sort(values)[knots], most]
+        self.scores = np.r_[-self._LIMIT, ranked[knots], self._LIMIT]
+        self.distinct, self.counts, self.starts = levels, counts, starts
 
     def forward(self, values: Array) -> Array:
+        """Of a tied value, the top of its interval: above that score, the value is exceeded."""
         return np.interp(values, self.levels, self.scores, left=-np.inf, right=np.inf)
+
+    def at_samples(self, points: Array, values: Array) -> Array:
+        """Ties are ordered by the values around them (despiking, after Verly), so that the scores are normal.
+
+        With one score for all the dry gauges of a rainfall map, its mean would come out far too low.
+        """
+        level = np.minimum(np.searchsorted(self.distinct, values), len(self.distinct) - 1)
+        tied = np.flatnonzero((self.counts[level] > 1) & (self.distinct[level] == values))
+        scores, tree = self.forward(values), cKDTree(points, balanced_tree=False) if len(tied) else None
+        if tree is None:
+            return scores
+        around = np.empty(len(tied))
+        for start in range(0, len(tied), 50_000):
+            rows = tied[start : start + 50_000]
+            distance, near = tree.query(points[rows], range(2, min(len(points), 33) + 1))
+            around[start : start + 50_000] = np.average(scores[near] - scores[rows, None], 1, distance**-2.0)
+        # Each tie's place among its own, from 0 to 1. Those that even their surroundings do not part share one.
+        _, group, sizes = np.unique(
+            np.c_[level[tied], around.round(9)], axis=0, return_inverse=True, return_counts=True
+        )
+        present = np.bincount(level[tied], minlength=len(self.distinct))
+        rank = (np.cumsum(sizes) - sizes / 2)[group.ravel()] - (np.cumsum(present) - present)[level[tied]]
+        count = self.counts[level[tied]]
+        position = np.clip(rank / present[level[tied]] * count, 0.5, count - 0.5)
+        scores[tied] = special.ndtri((self.starts[level[tied]] + position) / self.counts.sum())
+        return scores
 
     def backward(self, scores: Array) -> Array:
         return np.interp(scores, self.scores, self.levels)

@@ -124,7 +124,8 @@ def frame_of_features(features: Features) -> pd.DataFrame:
         source = _source_frame(features.source).iloc[features.rows]
         if (active := _geometry_name(source)) is not None:
             shapes, name, source = source.geometry.to_numpy(), active, source.drop(columns=active)
-        frame = pd.DataFrame(source).set_axis(features.kept_names(), axis=1).assign(**features.columns)
+        kept = pd.DataFrame(source).set_axis(features.kept_names(), axis=1).reset_index(drop=True)
+        frame = pd.concat([kept, frame], axis=1).set_axis(source.index).copy()
     if features.points is not None:
         shapes = np.where(np.isfinite(features.points).all(axis=1), shapely.points(features.points), None)
     elif features.lines is not None:

@@ -24,6 +24,8 @@ _IN_DEGREES = (".gpx", ".kml")
 
 def _driver(path: Path) -> str:
     try:
+        if path.suffix.lower() == ".dbf":
+            raise ValueError("it would replace part of a shapefile")
         return _DRIVERS.get(path.suffix.lower()) or str(pyogrio.detect_write_driver(str(path)))
     except ValueError:
         raise UsageError(
@@ -110,10 +112,15 @@ def _write_layer(path: Path, frame: pd.DataFrame, features: Features, feedback: 
     if driver == "GPKG":
         # Version 1.2 opens in QGIS 3.22 without a warning, and "fid" would be taken for the row's key.
         options |= {"VERSION": "1.2"} | ({"FID": "row_id"} if "fid" in map(str.lower, frame.columns) else {})
+        options |= {"GEOMETRY_NAME": "the_geometry"} if "geom" in map(str.lower, frame.columns) else {}
     elif driver == "FlatGeobuf":
         options["SPATIAL_INDEX"] = "NO"  # The index would put the rows in another order.
     elif ending == ".shp" and (long := [name for name in frame.columns if len(name.encode()) > 10]):
-        feedback.notice(f"A shapefile cuts field names to 10 letters ({listed(long, 4)}). A .gpkg file keeps them.")
+        # Numbered, since a name merely cut, such as exceed_100 for exceed_1000, would mislead.
+        short = {name: f"{name.encode()[:5].decode(errors='ignore')}_f{n}" for n, name in enumerate(long, 1)}
+        frame = frame.rename(columns=short)
+        pairs = listed((f"{new} is {old}" for old, new in short.items()), 40)
+        feedback.notice(f"A shapefile's field names have at most 10 letters, so {pairs}. A .gpkg file keeps them.")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

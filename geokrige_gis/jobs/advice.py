@@ -27,6 +27,10 @@ def _transform(facts: dict[str, Any]) -> Advice:
     skew, logs = facts["statistics"]["skewness"], facts["logarithms"]
     if isinstance(skew, Unavailable):
         return "No transform can be judged.", f"Skewness is unavailable: {skew.reason}.", None
+    if facts["statistics"]["count"] < 10:
+        return "No transform can be judged.", "That takes ten samples or more.", None
+    if facts["distinct_values"] == 2:
+        return "With only two values, map a probability.", "No transform changes two values.", "indicator"
     evidence = f"Skewness is {skew:.2f}; beyond ±1, a few extreme values dominate the variogram."
     if abs(skew) <= 1:
         return "No transform is needed.", evidence, None

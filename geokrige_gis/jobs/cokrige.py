@@ -10,7 +10,7 @@ import numpy as np
 from ..core.feedback import Aside
 from ..core.fitting.coregionalization import cross_variograms
 from ..core.kriging.predictor import Predictor
-from ..core.kriging.training import Training
+from ..core.kriging.training import Training, given_model
 from ..errors import UsageError, figure
 from . import diagnosis, krige, modeling, secondaries
 from .feature_target import FeatureTarget, target_for
@@ -73,12 +73,15 @@ def _diagnose(training: Training, predictor: Predictor, places: Places, outcome:
         "cokriging": (predictor, facts["cross_validation"]),
         "kriging": (alone, diagnosis.holdout_facts(diagnosis.quick_holdout(alone, feedback))),
     }
+    if len(training.variables) > 1 and given_model(training.wanted) is None:
+        own = Training([training.primary], alone.method, "auto", feedback).predictor
+        checks["kriging_with_own_model"] = (own, diagnosis.holdout_facts(diagnosis.quick_holdout(own, feedback)))
     facts["comparison"] = compared = {
         name: {key: checked.get(key) for key in ("rmse", "mae", "coverage_95")} | _variance_figures(one, places)
         for name, (one, checked) in checks.items()
     }
-    with_help, without = compared["cokriging"]["rmse"], compared["kriging"]["rmse"]
-    if isinstance(with_help, float) and isinstance(without, float) and without > 0:
+    with_help, *others = (one["rmse"] for one in compared.values())
+    if all(isinstance(one, float) for one in (with_help, *others)) and (without := min(others)) > 0:
         answer = "helped" if with_help < 0.97 * without else "did not help"
         sentence = (
             f"The secondary {answer}: the cross-validation RMSE is {figure(with_help)}, against "

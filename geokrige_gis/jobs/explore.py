@@ -38,7 +38,7 @@ def run(options: Options, context: Context) -> Outcome:
     for index, name in enumerate(names):
         context.feedback.progress("Exploring", index / len(names))
         rows, sites = study.samples.of_field(index), study.sites(index)
-        fields[name] = facts = _field_facts(rows, sites, study.rows_chosen, options.seed)
+        fields[name] = facts = _field_facts(rows, sites, len(study.chosen_rows), options.seed)
         facts["advice"] = advise(facts)
         outcome.details["fields"][name] = study.backdrop(sites) | {
             "values": rows.values[:, 0],
@@ -71,6 +71,7 @@ def _field_facts(rows: Samples, sites: Samples, chosen: int, seed: int) -> dict[
     return {
         "statistics": {"count": len(values), "missing": chosen - len(np.unique(rows.placed.rows))} | statistics,
         "sites": len(sites),
+        "distinct_values": len(np.unique(values)),
         "normality": distribution.normality(values, seed),
         "logarithms": logs,
         "outliers": {

@@ -38,21 +38,24 @@ class FeatureTarget:
         if block == "cell":
             raise UsageError("--block cell needs a grid. With --at, give the block's size, or give polygons.")
         self.support = None if block is None else block_support(float(block), 2)
-        if table.geometry is not None and table.geometry.line_rows:
+        if table.geometry is not None and set(table.geometry.line_rows) - table.geometry.polygons.keys():
             raise GeoKrigeError(f"{table.name} holds lines. Predict at points along them, or over polygons.")
         self.placed = placed = study.place(table, np.arange(table.length))
         points = study.frame.to_working(placed.points, placed.crs)
         alone = np.bincount(placed.rows, minlength=table.length)[placed.rows] == 1
         self.areas = {int(row): points[placed.rows == row] for row in np.unique(placed.rows[~alone])}
+        # The area that each point of a polygon stands for.
+        self.weights: dict[int, float] = {}
         for row, polygons in table.geometry.polygons.items() if table.geometry else ():
             own = dataclasses.replace(polygons, crs=placed.crs)
-            self.areas[row] = study.frame.polygons_in(own, output=False).even_points(_POLYGON_POINTS)[0]
+            self.areas[row], size = study.frame.polygons_in(own, output=False).even_points(_POLYGON_POINTS)
+            self.weights[row] = size / len(self.areas[row])
         self.rows, self.points = placed.rows[alone], points[alone]
         if unplaced := table.length - len(self.rows) - len(self.areas):
             study.feedback.notice(f"{counted(unplaced, 'row')} of {table.name} with no position got no prediction.")
         self._check_place()
         self._clip()
-        self.covariates = study.covariates_at(sources, table, self.rows, self.points)
+        self.covariates = study.covariates_at(sources, table, self.rows, self.points, self.support)
         if self.support is not None:
             study.feedback.chose("Support", f"the mean of a square of {block:g} around each point")
         if self.areas:
@@ -69,20 +72,29 @@ class FeatureTarget:
     def _clip(self) -> None:
         if self.study.boundary is None:
             return
-        inside = self.study.frame.polygons_in(self.study.boundary, output=False).contains(self.points)
-        if not inside.all():
-            self.study.feedback.notice(
-                f"{counted(int((~inside).sum()), 'point')} outside the boundary got no prediction."
-            )
+        boundary = self.study.frame.polygons_in(self.study.boundary, output=False)
+        inside = boundary.contains(self.points)
+        kept = {row: points[boundary.contains(points)] for row, points in self.areas.items()}
+        if outside := int((~inside).sum()) + sum(not len(points) for points in kept.values()):
+            self.study.feedback.notice(f"{counted(outside, 'place')} outside the boundary got no prediction.")
+        if any(0 < len(points) < len(self.areas[row]) for row, points in kept.items()):
+            self.study.feedback.notice("Polygons that cross the boundary get the mean of their part inside it.")
         self.rows, self.points = self.rows[inside], self.points[inside]
+        self.areas = {row: points for row, points in kept.items() if len(points)}
 
     def _places(self) -> Iterator[Places]:
+        """In sums over all places, polygons count by their area; or if there are none, each place once."""
         for start in range(0, len(self.rows), _CHUNK):
             chunk = slice(start, start + _CHUNK)
-            yield Places(self.points[chunk], self.covariates[chunk], self.support)
+            yield Places(self.points[chunk], self.covariates[chunk], self.support, weight=float(not self.weights))
         for row, points in self.areas.items():
             covariates = self.study.covariates_at(self.sources, self.table, np.full(len(points), row), points)
-            yield Places(points, covariates, is_area=True)
+            known = np.isfinite(covariates[:, : len(self.study.covariates)]).all(axis=1)
+            if known.any() and not known.all():
+                self.study.feedback.notice("Polygons that a covariate only partly covers get the mean of that part.")
+                points, covariates = points[known], covariates[known]
+            weight = self.weights.get(row, (not self.weights) / len(points))
+            yield Places(points, covariates, weight=weight, is_area=True)
 
     def fill(self, product: Product, outcome: Outcome, contoured: str | None = None) -> dict[str, Array]:
         study, table = self.study, self.table

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import dataclasses
 import math
 import re
@@ -63,6 +64,8 @@ class GridTarget:
                 "Support",
                 "the mean of each cell" if block == "cell" else f"the mean of a square of {block:g}",
             )
+            if block != "cell" and float(block) < 1e-3 * np.abs(cell).max():
+                study.feedback.notice(f"--block {block:g} is tiny beside a cell. It is in {self.frame.unit}.")
         size = f"{grid.cell_width:g}" + (f" by {grid.cell_height:g}" if grid.cell_height != grid.cell_width else "")
         clip = f", clipped to {study.boundary.name}" if study.boundary else ""
         study.feedback.chose("Grid", f"{grid.width:,} × {grid.height:,} cells of {size} {unit_of(grid.crs)[0]}{clip}")
@@ -107,7 +110,11 @@ class GridTarget:
         return self.frame.to_output(placed.points, placed.crs)
 
     def _check_place(self) -> None:
-        area = self.study.area
+        area, crs = self.study.area, self.grid.crs
+        if self.study.has_samples and crs is not None and crs.is_projected:
+            here, there = np.ptp(self._sites(), axis=0).max(), np.ptp(self.study.samples.points, axis=0).max()
+            if here > 20 * there:
+                raise GeoKrigeError("The samples lie across the edge of the output CRS's map. Leave out --crs.")
         if not (self.study.has_samples and (area.extent or area.like)):
             return
         box = grids.bounds_of(self._sites())
@@ -142,9 +149,16 @@ class GridTarget:
         points = move(np.column_stack([xs[lattice[1]], ys[lattice[0]]]))
         covariates = np.empty((len(points), len(self.samplers)))
         for index, sampler in enumerate(self.samplers):
-            covariates[:, index] = sampler(points)
+            covariates[:, index] = sampler(points, self.support)
         area = abs(float(np.linalg.det(self._cell_in_working(window))))
         return Places(points, covariates, self.support, lattice, (xs, ys) if move.is_still else None, area)
+
+    def refined(self) -> GridTarget:
+        """The same area, in at least the usual number of cells."""
+        finer, grid = copy.copy(self), self.grid
+        size = min(grid.cell_width, grids.usual_cell_size(grid.bounds))
+        finer.grid = grid if size == grid.cell_width else grids.grid_over(grid.bounds, None, grid.crs)
+        return finer
 
     def spread_places(self, count: int) -> Places:
         """Up to about `count` of the cells inside the boundary, evenly spaced."""

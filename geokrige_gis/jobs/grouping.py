@@ -6,6 +6,8 @@ import dataclasses
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..core.feedback import Aside
 from ..core.fitting.fitter import Fitter
 from ..core.fitting.selection import select_model
@@ -27,7 +29,10 @@ def groups_of(study: Study, by: str) -> Iterator[tuple[str, Samples]]:
     """Each group's label, and its samples with one for each site."""
     samples = study.samples
     table = samples.placed.table
-    groups = group_rows(table.column(table.find(by))[samples.placed.rows], by, study.feedback)
+    # Rows that were dropped still name their group, so that it keeps its band.
+    rows = np.r_[samples.placed.rows, np.setdiff1d(study.chosen_rows, samples.placed.rows)]
+    found = group_rows(table.column(table.find(by))[rows], by, study.feedback)
+    groups = {label: positions[positions < len(samples)] for label, positions in found.items()}
     if not 0 < len(groups) <= min(MOST_GROUPS, len(samples) / 1.5):
         raise GeoKrigeError(
             f'"{by}" splits {len(samples):,} samples into {len(groups):,} groups. Give --by a field whose values '
@@ -48,13 +53,11 @@ def train_groups(options: Options, study: Study) -> tuple[dict[str, Training | N
     transform = fit_transform(shared.transform, study.samples.values[:, 0], feedback, shared.shift)
     for label, sites in groups_of(study, options.by or ""):
         variables = [sites.variable()]
-        method, wanted = modeling.method_for(options, choice, study.frame, variables, feedback, group=label)
-        if isinstance(choice, str) and transform.name in ("log", "boxcox"):
-            is_common = options.pooled or given_model(wanted) is not None
-            method = dataclasses.replace(
-                method, shift=transform.shift, exponent=transform.exponent if is_common else None
-            )
         try:
+            method, wanted = modeling.method_for(options, choice, study.frame, variables, feedback, group=label)
+            if isinstance(choice, str) and transform.name in ("log", "boxcox"):
+                exponent = transform.exponent if options.pooled or given_model(wanted) else None
+                method = dataclasses.replace(method, shift=transform.shift, exponent=exponent)
             trainings[label] = training = Training(variables, method, wanted, Aside(feedback, label))
             _ = training.fitter if options.pooled else training.predictor
         except UsageError:

@@ -86,10 +86,11 @@ def make_map(
 def _check_plausible(predicted: tuple[float, float], seen: tuple[float, float], study: Study, is_raster: bool) -> None:
     (least, most), (low, high) = predicted, seen
     width, notice = high - low, study.feedback.notice
+    is_transformed = getattr(study.options, "transform", None) not in (None, "none")
     if low >= 0 and least < -1e-9 * width:
         notice(
             f"Some predictions are negative (down to {least:.3g}), though no sample is. If the quantity cannot be "
-            "negative, use --transform log, or --limits 0 inf."
+            f"negative, use {'' if is_transformed else '--transform log, or '}--limits 0 inf."
         )
     if width > 0 and (least < low - width or most > high + width):
         notice(

@@ -53,7 +53,7 @@ def _candidates(options: Options, network: Network) -> tuple[Array, Array, Array
         given = FeatureTarget(study, options.candidates, options.covariate)
         usable = np.isfinite(np.column_stack([given.points, given.covariates])).all(axis=1)
         return given.points[usable], given.covariates[usable], given.rows[usable]
-    places = network.target.spread_places(_USUAL_CANDIDATES)
+    places = network.target.refined().spread_places(_USUAL_CANDIDATES)
     # A site exactly on a cell's center would cancel the nugget there, and look better than it is.
     points = places.points + 1e-3 * np.sqrt(places.weight)
     usable = np.isfinite(places.covariates).all(axis=1)

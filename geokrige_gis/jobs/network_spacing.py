@@ -145,7 +145,7 @@ def run(options: Options, context: Context) -> Outcome:
     feedback.chose("Sites", f"a {options.lattice} lattice of {spacing:g} {study.frame.unit}, {why}")
     feedback.chose(
         "Error",
-        f"at the center of a lattice cell, from {neighbors} neighbors, for "
+        f"at the worst place in a lattice cell, from {neighbors} neighbors, for "
         f"{f'blocks of {options.block:g}' if options.block else 'points'}",
     )
     proposed = [

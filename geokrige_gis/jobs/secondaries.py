@@ -53,7 +53,7 @@ def secondary_variables(options: SecondaryOptions, study: Study, primary: Variab
     for same in parts.values():
         variables.append(_joined(same, np.vstack([variable.points for variable in variables])))
         if len(same) > 1:
-            study.feedback.notice(f'"{same[0].name}" is given more than once, and is taken as one secondary.')
+            study.feedback.chose(f"Secondary {same[0].name}", f"joined from {len(same)} layers")
     return _condensed(variables[1:], options.condense, study) if options.condense else variables[1:]
 
 

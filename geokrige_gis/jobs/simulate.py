@@ -67,20 +67,24 @@ class Realizations:
         values = self.simulator.realize(places.points, places.covariates, places.lattice, places.axes)
         if decisions.limits:
             np.clip(values, *decisions.bounds, out=values)
+        known, thresholds = np.isfinite(values[0]), np.reshape(decisions.exceed, (-1, 1, 1))
+        found = {
+            "area": np.array(places.weight * known.sum()),
+            "total": places.weight * values.sum(axis=1, where=known),
+            "area_above": places.weight * (values > thresholds).sum(axis=2),
+            "negatives": np.array((values < 0).sum()),
+        }
         if places.is_area:
             values = values.mean(axis=1, keepdims=True)
-        known = np.isfinite(values[0])
-        above = values > np.reshape(decisions.exceed, (-1, 1, 1))
-        found = {
+        found |= {
             "realizations": values,
             "mean": values.mean(axis=0, keepdims=True),
             "variance": values.var(axis=0, ddof=min(1, len(values) - 1), keepdims=True),
             "quantile": _quantiles(values, decisions.quantile),
-            "area": np.array(places.weight * known.sum()),
-            "total": places.weight * values.sum(axis=1, where=known),
-            "area_above": places.weight * above.sum(axis=2),
         }
-        return found | ({"exceed": np.where(known, above.mean(axis=1), np.nan)} if decisions.exceed else {})
+        if decisions.exceed:
+            found["exceed"] = np.where(np.isfinite(values[0]), (values > thresholds).mean(axis=1), np.nan)
+        return found
 
 
 def _quantiles(values: Array, levels: tuple[float, ...]) -> Array:
@@ -104,7 +108,10 @@ def run(options: Options, context: Context) -> Outcome:
     feedback.chose("Simulation", f"{options.realizations:,} {kind} Gaussian realizations, with seed {options.seed}")
     sums = target.fill(Realizations(simulator, options.decisions, outcome.facts["field"]), outcome)
     outcome.facts |= {"realizations": options.realizations, "conditional": not options.unconditional}
-    outcome.facts |= _regional_facts(sums, options, f"square {study.frame.unit}" if outcome.grid else "places")
+    is_area = isinstance(target, GridTarget) or bool(target.weights)
+    outcome.facts |= _regional_facts(sums, options, f"square {study.frame.unit}" if is_area else "places")
+    if sums["negatives"] and study.has_samples and study.samples.values.min() >= 0:
+        feedback.notice("Some simulated values are negative, though no sample is. Use --transform, or --limits 0 inf.")
     return outcome
 
 
@@ -153,17 +160,17 @@ def _spread(values: Array) -> dict[str, Any]:
 
 
 def _regional_facts(sums: dict[str, Array], options: Options, unit: str) -> dict[str, Any]:
-    area = float(sums["area"])
+    area, whole = float(sums["area"]) or np.nan, "all the places" if unit == "places" else "the whole area"
     mean = _spread(sums["total"] / area)
     verdict = [
-        f"The mean over the whole area is about {figure(mean['mean'])}; in 90% of the {options.realizations:,} "
+        f"The mean over {whole} is about {figure(mean['mean'])}; in 90% of the {options.realizations:,} "
         f"realizations it is between {figure(mean['quantile_05'])} and {figure(mean['quantile_95'])}."
     ]
     above = []
     for threshold, areas in zip(options.exceed, sums["area_above"], strict=True):
         above.append({"threshold": threshold, "area": _spread(areas), "share": (share := _spread(areas / area))})
         verdict.append(
-            f"About {share['mean']:.1%} of it is above {threshold:g}; in 90% of the realizations, between "
+            f"About {share['mean']:.1%} of {whole} is above {threshold:g}; in 90% of the realizations, between "
             f"{share['quantile_05']:.1%} and {share['quantile_95']:.1%}."
         )
     return {"area": area, "area_unit": unit, "regional_mean": mean, "area_above": above, "verdict": verdict}

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
@@ -37,7 +37,8 @@ def is_same_file(a: Path, b: Path) -> bool:
 
 
 def refuse_inputs(path: Path, inputs: Iterable[Path]) -> None:
-    if any(is_same_file(path, source) for source in inputs):
+    whole = path.with_suffix(".shp") if path.suffix.lower() in (".dbf", ".shx", ".prj", ".cpg") else path
+    if any(is_same_file(one, source) for source in inputs for one in (path, whole)):
         raise GeoKrigeError(f"{path} is an input, and is never overwritten. Choose another output name.")
 
 
@@ -57,7 +58,9 @@ def staged(paths: Mapping[str, Path], inputs: Iterable[Path]) -> Iterator[dict[s
     try:
         for key, path in paths.items():
             try:
-                folders[key] = Path(tempfile.mkdtemp(prefix=".geokrige-", dir=path.parent))
+                # Not mkdtemp: on Windows the outputs would keep its owner-only permissions.
+                folders[key] = path.parent / f".geokrige-{secrets.token_hex(5)}"
+                folders[key].mkdir()
                 (folders[key] / path.name).touch()
                 (folders[key] / path.name).unlink()
             except OSError as error:

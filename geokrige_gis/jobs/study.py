@@ -43,12 +43,15 @@ class Study:
             return
         table = options.points
         names = tuple(table.find(name) for name in (options.value if fields is None else fields))
-        rows = self._chosen_rows(table)
-        self.rows_chosen = len(rows)
-        placed, values = self._read(table, names, rows, is_main=True)
+        self.chosen_rows = self._chosen_rows(table)
+        placed, values = self._read(table, names, self.chosen_rows, is_main=True)
         placed = self._settle_crs(placed)
         self.frame = Frame(placed.crs, placed.points, self._output_crs(), feedback)
         self._samples = self._with_covariates(placed, names, values, self.covariates)
+        if self.area.like is not None:
+            self.frame.center_on(float(outline(self.area.like)[:, 0].mean()))
+        elif self.area.extent and self.area.extent_crs is None:
+            self.frame.center_on((self.area.extent[0] + self.area.extent[2]) / 2)
 
     @property
     def samples(self) -> Samples:
@@ -88,7 +91,7 @@ class Study:
             own = None
         if not is_main and (table.geometry is not None or not (table.matches(x or "") and table.matches(y or ""))):
             x = y = None
-        placed = placement.place_rows(table, rows, self.reading(table), own, self.told, x, y)
+        placed = placement.place_rows(table, rows, self.reading(table).elsewhere(), own, self.told, x, y, self.feedback)
         if not is_main:
             placed = self._beside_samples(placed)
         placement.check_degrees(placed)
@@ -192,16 +195,19 @@ class Study:
     def sampler(self, raster: Raster) -> RasterSampler:
         if read_crs(raster.crs) is None and self.frame.source is not None:
             self.feedback.notice(f"{raster.name} has no CRS, so it is taken to be in the samples'.")
-        return RasterSampler(raster, self.frame.working, self.frame.source)
+        codes = Reading(self.options.nodata).elsewhere().codes
+        return RasterSampler(raster, self.frame.working, self.frame.source, codes, self.feedback)
 
-    def covariates_at(self, sources: Sequence[Raster | str], table: Table, rows: Array, points: Array) -> Array:
+    def covariates_at(
+        self, sources: Sequence[Raster | str], table: Table, rows: Array, points: Array, support: Array | None = None
+    ) -> Array:
         """A column for each source: a field of these rows, or a raster at these working coordinates."""
         columns = np.empty((len(rows), len(sources)))
         for index, source in enumerate(sources):
             if isinstance(source, str):
                 columns[:, index] = read_field(table, source, rows, self.reading(table), self.feedback)[0]
             else:
-                columns[:, index] = self.sampler(source)(points)
+                columns[:, index] = self.sampler(source)(points, support)
         return columns
 
     def _with_covariates(

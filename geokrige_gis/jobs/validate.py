@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..core import validation
 from ..core.arrays import Array
@@ -62,6 +64,9 @@ class _Scheme:
 def run(options: Options, context: Context) -> Outcome:
     options.require_values()
     feedback = context.feedback
+    if (test := options.test) and (shared := [n for n in secondaries.secondary_fields(options) if test.matches(n)]):
+        # As with the other schemes, only the primary is held back.
+        options = dataclasses.replace(options, secondary=(*options.secondary, *((test, name) for name in shared)))
     study = Study(options, feedback, [*options.value, *secondaries.secondary_fields(options)])
     sites = study.sites()
     scheme = _scheme(options, study, sites)
@@ -73,9 +78,7 @@ def run(options: Options, context: Context) -> Outcome:
         entries.append({"name": label, "model": model, **diagnosis.holdout_facts(holdout)})
         holdouts.append(holdout)
     if any(entry["count"] < 2 for entry in entries):
-        raise GeoKrigeError(
-            "Almost no sample could be predicted from the others. Raise --radius, or lower --min-neighbors."
-        )
+        raise GeoKrigeError("Fewer than two samples could be predicted. Give more test samples, or a larger --radius.")
     order = np.argsort([entry["rmse"] for entry in entries], kind="stable")
     best, holdout = entries[order[0]], holdouts[order[0]]
     if unpredicted := len(scheme.judged) - best["count"]:
@@ -108,6 +111,8 @@ def run(options: Options, context: Context) -> Outcome:
 def _scheme(options: Options, study: Study, sites: Samples) -> _Scheme:
     if options.test is not None:
         test = study.other_samples(options.test, options.value[0], with_covariates=True)
+        if repeats := int((cKDTree(sites.points).query(test.points)[0] == 0).sum()):
+            study.feedback.notice(f"{repeats:,} of the test samples are at training sites, which flatters the result.")
         return _Scheme(f"a separate test set of {len(test):,} samples", test)
     if options.spatial_blocks:
         size: Any = options.spatial_blocks

@@ -129,7 +129,7 @@ def _diagnose(training: Training, seen: EmpiricalVariogram, outcome: Outcome) ->
     facts["families"] = _family_table(training, outcome)
     facts["cross_validation"] = diagnosis.holdout_facts(diagnosis.quick_holdout(training.predictor, feedback))
     facts["verdict"] = [
-        *_verdict(facts),
+        *_verdict(facts, bool(training.selection.fits)),
         *facts["cautions"],
         *diagnosis.holdout_verdict(facts["cross_validation"]),
     ]
@@ -192,7 +192,7 @@ def _family_row(fit: Fit, training: Training) -> dict[str, Any]:
     }
 
 
-def _verdict(facts: dict[str, Any]) -> list[str]:
+def _verdict(facts: dict[str, Any], is_fitted: bool) -> list[str]:
     independence, isotropy, verdict = facts["independence"], facts["isotropy"], []
     if not isinstance(independence, Unavailable):
         finding = (
@@ -202,7 +202,7 @@ def _verdict(facts: dict[str, Any]) -> list[str]:
         )
         reach = (
             f", up to about {figure(facts['range'])} {facts['distance_unit']}"
-            if facts["range"] and independence["p"] <= 0.05
+            if is_fitted and facts["range"] and independence["p"] <= 0.05
             else ""
         )
         verdict.append(f"{finding}{reach} (permutation test, p = {independence['p']:.3g}).")

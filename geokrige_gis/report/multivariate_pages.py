@@ -25,7 +25,7 @@ def cokrige(outcome: Outcome) -> Page:
         "Mean variance": "mean_variance",
         "Largest variance": "largest_variance",
     }
-    names = {"cokriging": "Cokriging", "kriging": "Kriging alone"}
+    names = {"cokriging": "Cokriging", "kriging": "Kriging alone", "kriging_with_own_model": "… with its own model"}
     note = (
         "Cross-validation removes only the primary at each site. Kriging alone uses the primary's part of the same "
         "model. Variances are taken at up to 4,000 of the places predicted."

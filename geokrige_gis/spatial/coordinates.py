@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError, listed
 from .numbers import MISSING, Reading, is_number, read_numbers, tidy
 from .table import Table, plain_name
@@ -34,14 +35,19 @@ def _named(fields: Sequence[str], names: str) -> list[str]:
     """The fields with one of these names: as they stand if any, else with a unit or a usual word beside."""
     bare = {field: re.sub(r"\(.*\)|\[.*\]|[\W_]", "", plain_name(field)) for field in fields}
     longer = "|".join(name for name in names.split("|") if name not in "en")
+    side = {_LONGITUDE: "w|west|o|oeste|e|east|este|leste", _LATITUDE: "n|north|norte|s|south|sur|sul"}.get(names, "m")
     for pattern in (
         longer,
-        rf"(?:{_AROUND})*(?:{longer})(?:{_AROUND})*|utm(?:{names})|(?:{names})utm",
+        rf"(?:{_AROUND})*(?:{longer})(?:{_AROUND}|{side})*|utm(?:{names})|(?:{names})utm",
         names,
     ):
         if found := [field for field in fields if re.fullmatch(pattern, bare[field])]:
             return found
     return []
+
+
+def looks_swapped(x: str, y: str) -> bool:
+    return any(_named([x], north) and _named([y], east) for east, north in ((_LONGITUDE, _LATITUDE), (_EAST, _NORTH)))
 
 
 def names_coordinates(fields: Sequence[str]) -> bool:
@@ -73,6 +79,20 @@ def coordinate_fields(table: Table, x: str | None, y: str | None, plane_first: b
         f"No coordinates were recognized in {table.name}, whose fields are: {listed(table.fields, 30)}. "
         "Name them with --x and --y."
     )
+
+
+def signed_by_name(name: str, axis: int, degrees: Array, feedback: Feedback) -> Array:
+    """Under a heading such as "Longitude (W)", positive numbers are west."""
+    words = set(re.findall("[a-z]+", plain_name(name.replace("º", " "))))
+    sides = ({"w", "west", "o", "oeste"}, {"s", "south", "sur", "sul"})[axis]
+    opposite = ({"e", "east", "este", "leste"}, {"n", "north", "norte"})[axis]
+    if not words & sides or words & opposite or not (degrees > 0).any():
+        return degrees
+    side = ("west", "south")[axis]
+    if (degrees < 0).any():
+        raise GeoKrigeError(f'"{name}" is headed as {side}, but has both signs. Use signs throughout, and rename it.')
+    feedback.notice(f'"{name}" is headed as {side}, so its positive numbers were taken as {side}.')
+    return -degrees
 
 
 def read_angle(text: str, axis: int) -> float:

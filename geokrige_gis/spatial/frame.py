@@ -64,6 +64,11 @@ class Frame:
             cause = f"In {crs_label(self.working)}" if usable else "The data are too wide for any plane:"
             feedback.notice(f"{cause} distances between the samples are distorted by up to {error:.1%}. {remedy}.")
 
+    def center_on(self, x: float) -> None:
+        """Output longitudes are written near this one, so that a grid from 0 to 360 works too."""
+        if self.output is not None and self.output.is_geographic and abs(x) <= 360:
+            self.longitude = x
+
     def _mover(self, source: CRS | None, target: CRS | None) -> Mover:
         """Kept, since finding a transformation takes far longer than moving a polygon."""
         key = (id(source), id(target))
@@ -92,4 +97,7 @@ class Frame:
                 f"Part of {polygons.name} cannot be put into {crs_label(target)}: it is too far from the "
                 "samples, or its CRS is wrong. Check its CRS, or clip it to the study area."
             )
+        steps = np.diff(moved.vertices[:, 0])[np.diff(moved.ring) == 0]
+        if target is not None and target.is_geographic and (np.abs(steps) > 180).any():
+            raise GeoKrigeError(f"A grid in degrees cannot follow {polygons.name} around a pole. Leave out --crs.")
         return moved

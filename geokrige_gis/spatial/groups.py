@@ -12,15 +12,18 @@ from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..errors import counted
 from .dates import date_readings
-from .numbers import is_number, tidy
+from .numbers import MISSING, is_number, tidy
 
 _NO_GROUP = ("", "nan", "nat", "<na>")
 
 
 def group_rows(column: Array, name: str, feedback: Feedback) -> dict[str, Array]:
-    """Each group's label and positions. Two spellings of one date, number or name are one group."""
+    """Each group's label and positions. Two spellings of one date or name are one group."""
     cells = np.array(["" if cell is None else " ".join(str(cell).split()) for cell in column], dtype=object)
-    blank = np.array([cell.lower() in _NO_GROUP for cell in cells], dtype=bool)
+    # Among names, NA may be North America; among dates and numbers it is nothing.
+    rest = [cell for cell in dict.fromkeys(cells) if tidy(cell) not in MISSING]
+    is_measured = all(is_number(tidy(cell)) for cell in rest) or bool(date_readings(rest))
+    blank = np.array([cell.lower() in (MISSING if is_measured else _NO_GROUP) for cell in cells], dtype=bool)
     if blank.any():
         feedback.notice(f'{counted(int(blank.sum()), "sample")} with no "{name}" belong to no map.')
     spellings = list(dict.fromkeys(cells[~blank]))
@@ -38,7 +41,9 @@ def _keys(spellings: list[str], name: str, feedback: Feedback) -> tuple[list[Any
     texts = [tidy(spelling) for spelling in spellings]
     if all(is_number(text) and text.count(",") + text.count(".") < 2 for text in texts):
         numbers = [float(text.replace(",", ".")) for text in texts]
-        return numbers, [spelling.removesuffix(".0") for spelling in spellings]
+        labels = [spelling.removesuffix(".0") for spelling in spellings]
+        # Plots 1.1 and 1.10 are two plots.
+        return list(zip(numbers, labels, strict=True)), labels
     readings = date_readings(spellings)
     if not readings:
         # "plot 2" comes before "plot 10".
@@ -47,7 +52,8 @@ def _keys(spellings: list[str], name: str, feedback: Feedback) -> tuple[list[Any
     dates = readings[0]
     if len(readings) == 1:
         is_spelled_out = all(date.year > 1 for date in dates) and all(len(re.findall(r"\w+", t)) > 2 for t in texts)
-        return dates, _iso(dates) if is_spelled_out else spellings
+        labels = _iso(dates)
+        return dates, labels if is_spelled_out and len(set(labels)) == len(set(dates)) else spellings
     if sorted(range(len(dates)), key=dates.__getitem__) != sorted(range(len(dates)), key=readings[1].__getitem__):
         feedback.notice(
             f'Dates in "{name}" such as "{spellings[0]}" could have the day or the month first. Bands are '
@@ -57,7 +63,7 @@ def _keys(spellings: list[str], name: str, feedback: Feedback) -> tuple[list[Any
 
 
 def _iso(dates: list[dt.datetime]) -> list[str]:
-    if all(date.time() == dt.time() for date in dates):
+    if all(not (date.hour or date.minute or date.second) for date in dates):
         return [date.date().isoformat() for date in dates]
     precision = "seconds" if any(date.second for date in dates) else "minutes"
     return [date.isoformat(" ", precision) for date in dates]

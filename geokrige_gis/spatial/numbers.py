@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 import unicodedata
 from collections import Counter
@@ -21,6 +22,7 @@ MISSING = frozenset(
 ) | {"", "no data", "sin dato", "sin datos", "sem dado", "sem dados"}
 _UNDETECTED = re.compile(r"<.*|b\.?d\.?l\.?|l\.?o\.?[dq]\.?|trace|tr")
 _PLAIN_CHARACTERS = re.compile(r"[-+0-9.eE\n]*")
+_SIMPLE = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?")
 _SPACED = re.compile(r"[-+]?[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]*)?")
 
 
@@ -69,6 +71,16 @@ class Reading:
     censored: str = "half"
     usual_mark: str = "."
 
+    @property
+    def codes(self) -> list[float]:
+        """The numbers among `nodata`."""
+        return [float(text.replace(",", ".")) for text in map(tidy, self.nodata) if _SIMPLE.fullmatch(text)]
+
+    def elsewhere(self) -> Reading:
+        """For coordinates and rasters, where a zero is real even if it is no measurement."""
+        kept = [code for code in self.nodata if not re.fullmatch(r"-?0[.,]?0*", tidy(code))]
+        return dataclasses.replace(self, nodata=kept)
+
 
 @dataclass
 class Numbers:
@@ -80,8 +92,7 @@ class Numbers:
 def read_numbers(column: Array, reading: Reading, where: Callable[[int], str]) -> Numbers:
     """NaN for a missing value. `where` names a cell, for the message if it cannot be read."""
     numbers = _read_quickly(column, reading) or _read_by_cell(column, reading, where)
-    codes = [_as_float(tidy(code).replace(",", ".")) for code in reading.nodata]
-    for code in codes:
+    for code in reading.codes:
         # A code that went through a 32-bit field is no longer exact.
         with np.errstate(over="ignore"):
             numbers.values[(numbers.values == code) | (numbers.values == float(np.float32(code)))] = np.nan
@@ -89,8 +100,11 @@ def read_numbers(column: Array, reading: Reading, where: Callable[[int], str]) -
     return numbers
 
 
-def _as_float(text: str) -> float:
-    return float(text) if _WRITTEN_WITH["."].fullmatch(text) and "," not in text else np.nan
+def typed_number(text: str) -> float:
+    """One number by itself, with either decimal mark. Raises ValueError, also for the ambiguous 1,234."""
+    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", text.strip()):
+        raise ValueError(text)
+    return float(text.replace(",", "."))
 
 
 def _read_quickly(column: Array, reading: Reading) -> Numbers | None:

@@ -11,7 +11,7 @@ from pyproj import CRS
 from ..core.arrays import Array, diameter
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, counted
-from .coordinates import coordinate_fields, read_axis
+from .coordinates import coordinate_fields, looks_swapped, read_axis, signed_by_name
 from .crs import LONGITUDE_LATITUDE, Mover, central_longitude, crs_label, same_crs, unwrapped
 from .grid import Bounds, bounds_of
 from .numbers import Reading
@@ -37,8 +37,9 @@ def place_rows(
     reading: Reading,
     own: CRS | None,
     told: CRS | None,
-    x: str | None = None,
-    y: str | None = None,
+    x: str | None,
+    y: str | None,
+    feedback: Feedback,
 ) -> Placed:
     """`own` is the CRS that the table declares, and `told` the one to assume if it has none."""
     if table.geometry is not None and x is None and y is None:
@@ -49,6 +50,12 @@ def place_rows(
         *names, named_degrees = coordinate_fields(table, x, y, plane_first=told is not None and not says_degrees)
         axes = [read_axis(table, n, axis, rows, reading, named_degrees) for axis, n in enumerate(names)]
         points, crs = np.column_stack([values for values, _ in axes]), told
+        if looks_swapped(*names):
+            feedback.notice(f'"{names[0]}" is used as x (east) and "{names[1]}" as y (north), against their names.')
+        elif named_degrees and not (np.abs(np.nan_to_num(points)) > 360).any():
+            points = np.column_stack(
+                [signed_by_name(n, axis, points[:, axis], feedback) for axis, n in enumerate(names)]
+            )
         # Columns named for degrees that hold meters are in the CRS that the user gave, if any.
         is_mislabeled = told is not None and (np.abs(np.nan_to_num(points)) > 360).any()
         if (named_degrees or axes[0][1]) and not says_degrees and not is_mislabeled:
@@ -85,7 +92,8 @@ def without_strays(placed: Placed, feedback: Feedback) -> Placed:
     rest = placed.points[~at_origin]
     if at_origin.any() and len(rest) >= 3:
         gap = np.linalg.norm(rest, axis=1).min()
-        if gap > diameter(rest) * (3.0 if placed.crs is None else 0.75):
+        is_outside = gap_between(bounds_of(rest), (0, 0, 0, 0)) > 0
+        if is_outside and gap > diameter(rest) * (0.1 if placed.crs and placed.crs.is_geographic else 3.0):
             first = placed.table.row_name(placed.rows[at_origin.argmax()])
             feedback.notice(
                 f"Dropped {counted(int(at_origin.sum()), 'sample')} at (0, 0), far from the rest ({first}): "
@@ -157,10 +165,13 @@ def check_near(placed: Placed, other: Array, other_crs: CRS | None, name: str, f
         both = [Mover(placed.crs, common)(points).copy(), area.copy()]
         if not len(area) or not np.isfinite(both[0]).all():
             return np.inf
-        if common is not None and common.is_geographic and np.ptp(area[:, 0]) < 360:
+        if common is not None and common.is_geographic:
             center = central_longitude(area[:, 0])
             for part in both:
                 part[:, 0] = unwrapped(part[:, 0], center)
+            # An outline that meets nearly every meridian goes around a pole, and a box says nothing of it.
+            if np.ptp(both[1][:, 0]) > 260 or np.ptp(area[:, 0]) == 360:
+                return 0.0
         return gap_between(*map(bounds_of, both)) / (diameter(both[0]) or diameter(both[1]) or 1.0)
 
     distance = gap(samples)

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from pyproj import CRS
 
 from ..core.arrays import Array
+from ..core.feedback import Feedback
 from .crs import Mover, read_crs, unwrapped
 from .grid import Window, points_over
 from .protocols import Raster
 
 _BLOCK = 1024
+_USUAL_NODATA = (-9999, -32767, -32768, -99999, -999999)
 
 
 def outline(raster: Raster) -> Array:
@@ -26,15 +30,34 @@ class RasterSampler:
     A raster with no CRS is taken to be in `assumed`.
     """
 
-    def __init__(self, raster: Raster, working: CRS | None, assumed: CRS | None) -> None:
-        self.raster = raster
+    def __init__(
+        self, raster: Raster, working: CRS | None, assumed: CRS | None, nodata: Sequence[float], feedback: Feedback
+    ) -> None:
+        self.raster, self.nodata, self.feedback = raster, nodata, feedback
         crs = read_crs(raster.crs) or assumed
         self.move = Mover(working, crs)
         self.longitude = float(outline(raster)[:, 0].mean()) if crs and crs.is_geographic else None
         x, x_column, x_row, y, y_column, y_row = raster.geotransform
         self.corner, self.inverse = np.array([x, y]), np.linalg.inv([[x_column, x_row], [y_column, y_row]])
 
-    def __call__(self, points: Array) -> Array:
+    def __call__(self, points: Array, support: Array | None = None) -> Array:
+        """With `support`, the mean over those offsets from each point, as far as the raster covers them."""
+        if support is None:
+            return self._at(points)
+        total, count = np.zeros(len(points)), np.zeros(len(points))
+        for offset in support:
+            values = self._at(points + offset)
+            total, count = total + np.nan_to_num(values), count + np.isfinite(values)
+        return total / np.where(count > 0, count, np.nan)
+
+    def _read(self, window: Window) -> Array:
+        cells = self.raster.read(window)
+        undeclared = np.isin(cells, _USUAL_NODATA) | (np.abs(cells) > 1e30)
+        if undeclared.any() and cells[undeclared][0] not in self.nodata:
+            self.feedback.notice(f"Cells of {cells[undeclared][0]:g} in {self.raster.name} were taken as no data.")
+        return np.where(undeclared | np.isin(cells, self.nodata), np.nan, cells)
+
+    def _at(self, points: Array) -> Array:
         points = self.move(points)
         if self.longitude is not None:
             points = np.column_stack([unwrapped(points[:, 0], self.longitude), points[:, 1]])
@@ -54,7 +77,7 @@ class RasterSampler:
     def _interpolate(self, row: Array, column: Array) -> Array:
         top, left = int(row.min()), int(column.min())
         bottom, right = int(np.ceil(row.max())), int(np.ceil(column.max()))
-        cells = self.raster.read(Window(top, left, bottom - top + 1, right - left + 1))
+        cells = self._read(Window(top, left, bottom - top + 1, right - left + 1))
         row, column = row - top, column - left
         total, weights = np.zeros(len(row)), np.zeros(len(row))
         for r, down in ((np.floor(row), 1 - row % 1), (np.ceil(row), row % 1)):

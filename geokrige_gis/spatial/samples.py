@@ -80,13 +80,16 @@ def _check_sentinels(name: str, values: Array, feedback: Feedback) -> None:
         return
     for code in {float(values.min()), float(values.max())}:
         rest = values[values != code]
-        if len(rest) and (abs(code) > 1e30 or np.isclose(_SENTINELS, code, rtol=1e-6, atol=0).any()):
-            is_lone_negative = code < 0 <= rest.min()
-            if is_lone_negative or np.abs(rest - code).min() > np.ptp(rest):
-                feedback.notice(
-                    f'"{name}" has {counted(len(values) - len(rest), "value")} of {code:g}, which looks like a '
-                    f"code for no data but was used as a measurement. If it is one, add --nodata {code:.10g}."
-                )
+        if not len(rest):
+            continue
+        gap, is_usual = np.abs(rest - code).min(), np.isclose(_SENTINELS, code, rtol=1e-6, atol=0).any()
+        is_lone_negative = code < 0 <= rest.min()
+        is_odd = (code <= -99 and code % 1 == 0 and gap > 10 * np.ptp(rest)) or abs(code) > 1e30 > np.abs(rest).max()
+        if is_odd or (is_usual and (is_lone_negative or gap > np.ptp(rest))):
+            feedback.notice(
+                f'"{name}" has {counted(len(values) - len(rest), "value")} of {code:g}, which looks like a '
+                f"code for no data but was used as a measurement. If it is one, add --nodata {code:.10g}."
+            )
 
 
 @dataclass(frozen=True)

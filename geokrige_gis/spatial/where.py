@@ -11,9 +11,9 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..core.arrays import Array
-from ..errors import GeoKrigeError, UsageError
+from ..errors import GeoKrigeError, UsageError, did_you_mean
 from .dates import date_readings, read_date
-from .numbers import MISSING, Reading, is_number, read_numbers, tidy
+from .numbers import MISSING, Reading, is_number, read_numbers, tidy, typed_number
 from .table import Table
 
 _TOKEN = re.compile(
@@ -123,36 +123,56 @@ class _Parser:
         return read_numbers(column, self.reading, lambda row: self.table.cell_name(name, row)).values
 
     def compare(self, name: str, test: Callable[[Any, Any], Any], token: str) -> Array:
-        text = tidy(token[1:-1].replace("''", "'") if token[0] in "'\"`" else token)
-        is_order = test not in (operator.eq, operator.ne)
-        other: Any = None
+        is_quoted, is_order = token[0] in "'\"`", test not in (operator.eq, operator.ne)
+        text = tidy(token[1:-1].replace("''", "'") if is_quoted else token)
+        column, is_numeric = self.table.column(name), name in self.table.numeric_fields()
         if token[0] != "'" and not is_number(token.lower()) and self.table.matches(token.strip('"`')):
-            other = self.numbers(self.table.find(token.strip('"`')))
-        elif is_number(text) and "," not in text and (is_order or name in self.table.numeric_fields()):
-            other = float(text)
-        if other is not None:
-            own = self.numbers(name)
+            return self.compare_numbers(name, test, self.numbers(self.table.find(token.strip('"`'))))
+        # In quotes, the codes 1.1 and 1.10 differ.
+        if is_numeric and is_quoted and not is_order and column.dtype == object and text in map(tidy, column):
+            return self.by_text(name, lambda own: test(own, text))
+        if is_numeric or (is_order and is_number(text)):
+            try:
+                return self.compare_numbers(name, test, typed_number({"true": "1", "false": "0"}.get(text, text)))
+            except ValueError:
+                raise GeoKrigeError(
+                    f'--where compares the numbers in "{name}" with {token}, which is neither a plain number nor a '
+                    f"field.{did_you_mean(text, self.table.fields)}"
+                ) from None
+        if re.search("[0-9]", text) and (read_date(text) or read_date(text, day_first=False)):
+            return self.compare_dates(name, test, text)
+        if is_order and not is_quoted:
+            self.table.find(token)
+        return self.by_text(name, lambda own: test(own, text))
+
+    def compare_numbers(self, name: str, test: Callable[[Any, Any], Any], other: Any) -> Array:
+        own = self.numbers(name)
+        # In a 32-bit field, 0.1 is not quite 0.1.
+        with np.errstate(over="ignore", invalid="ignore"):
+            other = np.where(own == np.float32(other), own, other)
             return np.where(np.isnan(own + other), _UNKNOWN, np.where(test(own, other), _TRUE, _FALSE))
-        return (
-            self.compare_dates(name, test, text)
-            if re.search("[0-9]", text) and read_date(text)
-            else (self.by_text(name, lambda own: test(own, text)))
-        )
 
     def compare_dates(self, name: str, test: Callable[[Any, Any], Any], text: str) -> Array:
-        cells = [cell for cell in dict.fromkeys(map(tidy, self.table.column(name))) if cell not in MISSING]
+        missing = MISSING | set(map(tidy, self.reading.nodata))
+        cells = [cell for cell in dict.fromkeys(map(tidy, self.table.column(name))) if cell not in missing]
         readings = date_readings([text, *cells])
-        if not readings:
+        if not readings and test in (operator.eq, operator.ne) and text in cells:
             return self.by_text(name, lambda own: test(own, text))
-        # A day with no time stands for the whole of that day.
-        part = (lambda date: date) if ":" in text else (lambda date: date.date())
-        answers = [[test(part(date), part(dates[0])) for date in dates[1:]] for dates in readings]
+        if not readings:
+            odd = next((cell for cell in cells if not date_readings([cell])), text)
+            raise GeoKrigeError(
+                f'--where compares "{name}" with a date, but "{odd[:30]}" is not one, or has day and month the other '
+                "way round. Correct it, or if it means no date, give it to --nodata."
+            )
+        # A day with no time stands for the whole day, and a month with no day for the whole month.
+        parts = 6 if ":" in text else 2 if len(re.findall(r"\w+", text.replace(" de ", " "))) == 2 else 3
+        answers = [[test(d.timetuple()[:parts], dates[0].timetuple()[:parts]) for d in dates[1:]] for dates in readings]
         if answers[0] != answers[-1]:
             raise GeoKrigeError(
                 f'The dates in "{name}" or in --where could have the day or the month first, and the rows '
                 "chosen depend on which. Write them as 2005-02-01."
             )
-        return self.by_text(name, dict(zip(cells, answers[0], strict=True)).get, MISSING)
+        return self.by_text(name, dict(zip(cells, answers[0], strict=True)).get, missing)
 
     def by_text(self, name: str, test: Callable[[str], Any], missing: Any = ("", "nan", "nat")) -> Array:
         texts = [tidy(cell) for cell in self.table.column(name)]

@@ -1099,6 +1099,10 @@
       <translation>Elija un campo.</translation>
     </message>
     <message>
+      <source>No two samples are that near. Raise the longest distance.</source>
+      <translation>No hay dos muestras tan cercanas. Aumente la distancia máxima.</translation>
+    </message>
+    <message>
       <source>RMSE of the plain mean</source>
       <translation>RECM de la media simple</translation>
     </message>

@@ -19,6 +19,7 @@ from qgis.PyQt.QtWidgets import (
 
 from geokrige_gis.core.variogram.families import FAMILIES
 from geokrige_gis.core.variogram.model import Model, Structure
+from geokrige_gis.spatial.numbers import typed_number
 
 from ..translation import tr
 
@@ -68,9 +69,10 @@ class NumberControl(QWidget):
 
     def _typed(self, text: str) -> None:
         try:
-            value = float(text.replace(",", "."))
+            value = typed_number(text)
         except ValueError:
-            return
+            value = math.nan
+        self.box.setStyleSheet("color: #d55e00" if math.isnan(value) else "")
         if not math.isnan(value):
             self.value = value
             self._place_slider()

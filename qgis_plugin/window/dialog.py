@@ -15,6 +15,7 @@ from geokrige_gis.errors import GeoKrigeError, figure
 from geokrige_gis.jobs import sketch, variogram
 from geokrige_gis.jobs.model_file import ModelFile
 from geokrige_gis.jobs.options import build
+from geokrige_gis.spatial.numbers import typed_number
 from geokrige_gis.spatial.table import Table
 
 from .. import outputs, parameters, vectors
@@ -35,6 +36,7 @@ class VariogramWindow(Form):
         self.model: Model | None = None
         self.trial: sketch.Trial | None = None
         self.processing_dialog: Any = None
+        self.watched: Any = None
         self.is_loaded = False
         self.fitter, self.checker = Worker(self), Worker(self)
         if layer is not None and layer in [self.layers.layer(index) for index in range(self.layers.count())]:
@@ -91,21 +93,30 @@ class VariogramWindow(Form):
         self._clear(tr("Add a point layer to the project."))
         if layer is None or not self.isVisible():
             return
-        # A copy, so that nothing in the background depends on the layer staying in the project.
-        features = layer.getFeatures(QgsFeatureRequest())
-        self.table = vectors.table_of(features, layer.fields(), layer.wkbType(), layer.crs(), layer.name(), Aside())
-        measured = [
-            name for name in self.table.numeric_fields() if name.lower() not in ("fid", "id", "x", "y", "lon", "lat")
-        ]
+        if self.watched is not layer:
+            self.watched = layer
+            for signal in (layer.subsetStringChanged, layer.afterCommitChanges, layer.crsChanged):
+                signal.connect(self._layer_changed)
+        names = self._copy(layer).numeric_fields()
+        measured = [name for name in names if name.lower() not in ("fid", "id", "x", "y", "lon", "lat")]
         self.fields.setField(measured[0] if measured else "")
         self.fit()
+
+    @staticmethod
+    def _copy(layer: Any) -> Table:
+        """So that nothing in the background depends on the layer staying in the project."""
+        features = layer.getFeatures(QgsFeatureRequest())
+        return vectors.table_of(features, layer.fields(), layer.wkbType(), layer.crs(), layer.name(), Aside())
+
+    def _layer_changed(self) -> None:
+        if self.sender() is self.layers.currentLayer():
+            self.fit() if self.isVisible() else self._clear("")
 
     def _options(self, model: Any) -> variogram.Options:
         """A model file brings its own transform and trend."""
         try:
             lag, reach = (
-                float(box.text().replace(",", ".")) if box.text().strip() else None
-                for box in (self.lag, self.max_distance)
+                typed_number(box.text()) if box.text().strip() else None for box in (self.lag, self.max_distance)
             )
         except ValueError:
             raise GeoKrigeError(tr("The lag width and the longest distance must be numbers, or empty.")) from None
@@ -132,7 +143,8 @@ class VariogramWindow(Form):
             self.status.setText(str(error))
 
     def fit(self) -> None:
-        if self.table is not None:
+        if (layer := self.layers.currentLayer()) is not None:
+            self.table = self._copy(layer)
             has_field = bool(self.fields.currentField())
             self._clear(tr("Fitting…") if has_field else tr("Choose a field."))
             if has_field:
@@ -151,7 +163,10 @@ class VariogramWindow(Form):
         self.trend.setCurrentIndex(found.file.trend)
         if is_new:
             self._use(found.file.whole.model, into_controls=True)
-            self.status.setText(" ".join(notices))
+        is_empty = not len(found.seen.pairs)
+        self.status.setText(
+            tr("No two samples are that near. Raise the longest distance.") if is_empty else " ".join(notices)
+        )
         self.plot.show_variogram(found.seen, self.model, found.file.unit)
 
     def _controls_edited(self) -> None:

@@ -188,6 +188,7 @@ def test_cancel_leaves_no_file(tmp_path):
         ("ordinarykriging", {"FIELD": "zn"}, 'Did you mean "zinc"'),
         ("ordinarykriging", {"CELL_SIZE": 0.001}, '--cell-size is "Cell size" here'),
         ("ordinarykriging", {"EXCEED": "5,5"}, "cannot be read"),
+        ("ordinarykriging", {"EXCEED": "1,000; 2,000"}, "cannot be read"),
         ("krigingatfeatures", {"PLACES": PLAIN, "OUTPUT": PLAIN}, "never overwritten"),
     ],
 )
@@ -252,3 +253,16 @@ def test_spanish_is_complete_and_uses_the_fields_terms():
         "Meseta parcial",
         "Rango",
     ]
+
+
+def test_vector_files_are_checked_first_and_gpx_is_in_degrees(tmp_path):
+    plan = {"BOUNDARY": PLAIN, "MODEL": SPHERICAL}
+    for ending, layer in (("gpx", "|layername=waypoints"), ("shp", ""), ("gpkg", "")):
+        sites = QgsVectorLayer(
+            run("networkspacing", **plan, OUTPUT=str(tmp_path / f"sites.{ending}"))["OUTPUT"] + layer
+        )
+        xs = [feature.geometry().asPoint().x() for feature in sites.getFeatures()]
+        assert len(xs) > 10 and (xs == pytest.approx(column(sites, "longitude"))) == (ending == "gpx")
+    with pytest.raises(QgsProcessingException, match="does not exist"):
+        run("validate", **ZINC, OUTPUT=str(tmp_path / "missing" / "e.gpkg"), REPORT=str(tmp_path / "r.html"))
+    assert {path.stem for path in tmp_path.iterdir()} == {"sites"}

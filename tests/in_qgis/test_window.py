@@ -129,3 +129,10 @@ def test_window_closed_during_a_fit_and_opened_again(window):
     window.show()
     settle(window)
     assert window.trial is not None
+
+
+def test_window_follows_a_filter_on_its_layer(window):
+    settle(window)
+    window.layers.currentLayer().setSubsetString("elev > 9")
+    settle(window)
+    assert window.trial.cross_validation["count"] == np.sum(table(DATA / "meuse.csv")["elev"] > 9)

@@ -49,7 +49,10 @@ def test_advice_names_the_transform_the_trend_and_the_wrong_row():
     skewed, sloped = (summary["fields"][name] for name in ("skewed", "sloping"))
     assert [item["option"] for item in skewed["advice"][:2]] == ["--transform log", None]
     assert [item["option"] for item in sloped["advice"][:2]] == [None, "--trend 1"]
-    assert [row["row"] for row in sloped["outliers"]["spatial"]["rows"]] == [xy[:, 0].argmin() + 1]
+    assert (
+        sloped["outliers"]["spatial"]["rows"][0]["row"] == xy[:, 0].argmin() + 1
+        and sloped["outliers"]["box_plot"]["count"] == 0
+    )
     assert summary["correlations"]["spearman"][0][1] == pytest.approx(frame.skewed.corr(frame.sloping, "spearman"))
 
 

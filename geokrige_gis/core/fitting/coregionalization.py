@@ -13,10 +13,11 @@ from scipy.spatial import cKDTree
 from ...errors import GeoKrigeError
 from ..arrays import Array
 from ..feedback import Feedback
+from ..variogram.anisotropy import Anisotropy
 from ..variogram.empirical import EmpiricalVariogram, cross_variogram, lag_classes
 from ..variogram.model import Model, as_sill
 from ..variogram.template import Template
-from .fitter import Lags, scales_of
+from .fitter import FOUR_DIRECTIONS, Lags, scales_of
 from .parameters import ParameterSpace, tidied
 
 CrossVariograms = dict[tuple[int, int], EmpiricalVariogram]
@@ -46,7 +47,7 @@ def cross_variograms(
     variables: Sequence[tuple[Array, Array]], lags: Lags, feedback: Feedback, covariance: bool = False
 ) -> CrossVariograms:
     """For each pair of variables, given as points and values, that has enough sites in common."""
-    classes = lag_classes(variables[0][0], lags.lag, lags.max_distance)
+    classes = lag_classes(variables[0][0], lags.lag, lags.max_distance, lags.directions)
     found = {}
     for first, second in itertools.combinations_with_replacement(range(len(variables)), 2):
         points, two = paired(variables[first], variables[second], classes.lag / 2)
@@ -63,10 +64,44 @@ def fit_coregionalization(
     wanted: str,
     lags: Lags,
     feedback: Feedback,
+    anisotropy: Anisotropy | None = None,
 ) -> Model:
-    """`wanted` is "auto", or the structures to share, with or without their ranges."""
-    seen = cross_variograms(variables, lags, feedback)
-    count = len(variables)
+    """`wanted` is "auto", which takes `anisotropy` for every structure; or the structures to share."""
+    templates = [Template.parse(text) for text in (_AUTO if wanted.strip().lower() == "auto" else (wanted,))]
+    if any(term.parameters["sill"] is not None for term in templates[0].terms):
+        raise GeoKrigeError(
+            "For several variables, give every number of the model, with a matrix for each sill, or "
+            'leave all sills to be fitted, as in "nugget(?) + spherical(?, 900)".'
+        )
+    if anisotropy is not None and not anisotropy.is_isotropic:
+        templates = [one.with_anisotropy(azimuth=anisotropy.azimuth, ratio=anisotropy.ratio) for one in templates]
+    if directed := [term.parameters for term in templates[0].terms if term.parameters.get("ratio", 1) != 1]:
+        first = directed[0].get("azimuth") or 0.0
+        lags = dataclasses.replace(lags, directions=tuple(first + angle for angle in FOUR_DIRECTIONS))
+    spread = np.array([values.std() for _, values in variables])
+    seen, observed = _observed_matrices(variables, names, lags, feedback)
+    observed /= np.outer(spread, spread)
+    scales = dataclasses.replace(scales_of(variables[0][0], 1.0), spacing=2 * float(seen.distance.min()))
+    fits = []
+    for template in templates:
+        space = ParameterSpace(Template(tuple(t.with_values(sill=1.0) for t in template.terms)), scales)
+        fits.append((*_fit_ranges(space, seen, observed, feedback), template))
+    _, shapes, sills, template = min(fits, key=lambda fit: fit[0])
+    apart = _pairs_apart(variables, names, feedback)
+    structures = []
+    for shape, matrix in zip(shapes.structures, sills * (1 + _MARGIN * np.eye(len(spread))), strict=True):
+        if shape.family.is_pointwise and apart.any():
+            matrix = matrix * ~apart
+            matrix = matrix if np.linalg.eigvalsh(matrix)[0] > 0 else np.diag(matrix.diagonal())
+        structures.append(dataclasses.replace(shape, sill=as_sill(matrix * np.outer(spread, spread))))
+    return tidied(Model(tuple(structures)), template)
+
+
+def _observed_matrices(
+    variables: Sequence[tuple[Array, Array]], names: Sequence[str], lags: Lags, feedback: Feedback
+) -> tuple[EmpiricalVariogram, Array]:
+    """The primary's variogram, and at each of its classes the matrix of all direct and cross semivariances."""
+    seen, count = cross_variograms(variables, lags, feedback), len(variables)
     for first, second in itertools.combinations_with_replacement(range(count), 2):
         if (first, second) not in seen:
             what = f'"{names[first]}" has' if first == second else f'"{names[first]}" and "{names[second]}" share'
@@ -74,37 +109,41 @@ def fit_coregionalization(
                 f"{what} fewer than {_FEWEST_COMMON_SITES} sites, too few to fit how the variables vary "
                 "together. Measure both at some sites, give the secondary as a raster, or type the --model."
             )
-    spread = np.array([values.std() for _, values in variables])
-    distance = seen[0, 0].distance
-    observed = np.empty((len(distance), count, count))
-    for (first, second), variogram in seen.items():
-        gamma = np.interp(distance, variogram.distance, variogram.gamma) / (spread[first] * spread[second])
-        observed[:, first, second] = observed[:, second, first] = gamma
-    weight = seen[0, 0].pairs / distance**2
-    scales = dataclasses.replace(scales_of(variables[0][0], 1.0), spacing=2 * float(distance[0]))
-    fits = []
-    for text in _AUTO if wanted.strip().lower() == "auto" else (wanted,):
-        template = Template.parse(text)
-        if any(term.parameters["sill"] is not None for term in template.terms):
-            raise GeoKrigeError(
-                "For several variables, give every number of the model, with a matrix for each sill, or "
-                'leave all sills to be fitted, as in "nugget(?) + spherical(?, 900)".'
+    own = seen[0, 0]
+    observed = np.empty((len(own.distance), count, count))
+    for (first, second), other in seen.items():
+        for lag, (azimuth, distance) in enumerate(zip(own.azimuth, own.distance, strict=True)):
+            along = np.flatnonzero(other.azimuth == azimuth)
+            along = along if len(along) else np.argsort(other.distance)
+            gamma = np.interp(distance, other.distance[along], other.gamma[along])
+            observed[lag, first, second] = observed[lag, second, first] = gamma
+    return own, observed
+
+
+def _pairs_apart(variables: Sequence[tuple[Array, Array]], names: Sequence[str], feedback: Feedback) -> Array:
+    """Which variables share too few sites to show whether their nuggets are related."""
+    apart = np.zeros((len(variables),) * 2, dtype=bool)
+    for first, second in itertools.combinations(range(len(variables)), 2):
+        if len(paired(variables[first], variables[second], 0.0)[0]) < _FEWEST_COMMON_SITES:
+            apart[first, second] = apart[second, first] = True
+            feedback.notice(
+                f'"{names[first]}" and "{names[second]}" share almost no sites, so near ones were paired to fit '
+                "how they vary together, and their nuggets are taken as unrelated."
             )
-        space = ParameterSpace(Template(tuple(t.with_values(sill=1.0) for t in template.terms)), scales)
-        fits.append((*_fit_ranges(space, distance, observed, weight / weight.sum(), feedback), template))
-    _, shapes, sills, template = min(fits, key=lambda fit: fit[0])
-    sills = sills * (1 + _MARGIN * np.eye(count)) * np.outer(spread, spread)
-    structures = (dataclasses.replace(s, sill=as_sill(m)) for s, m in zip(shapes.structures, sills, strict=True))
-    return tidied(Model(tuple(structures)), template)
+    return apart
 
 
 def _fit_ranges(
-    space: ParameterSpace, distance: Array, observed: Array, weight: Array, feedback: Feedback
+    space: ParameterSpace, seen: EmpiricalVariogram, observed: Array, feedback: Feedback
 ) -> tuple[float, Model, Array]:
+    weight = seen.pairs / seen.distance**2
+    weight /= weight.sum()
+    azimuth = None if np.isnan(seen.azimuth).any() else seen.azimuth
+
     def fitted(vector: Array) -> tuple[float, Model, Array]:
         feedback.check()
         shapes = space.model(vector)
-        basis = np.array([structure.unit_semivariance(distance) for structure in shapes.structures])
+        basis = np.array([structure.unit_semivariance(seen.distance, azimuth) for structure in shapes.structures])
         sills = goulard_voltz(basis, observed, weight)
         misfit = observed - np.einsum("sl,sij->lij", basis, sills)
         return float(np.einsum("l,lij,lij->", weight, misfit, misfit)), shapes, sills
@@ -119,7 +158,7 @@ def _fit_ranges(
         start,
         method="Nelder-Mead",
         bounds=space.bounds,
-        options={"initial_simplex": np.vstack([start, start + steps]), "xatol": 0.02, "maxfev": 60},
+        options={"initial_simplex": np.vstack([start, start + steps]), "xatol": 0.02, "maxfev": 50 * len(start)},
     )
     return fitted(best.x)
 

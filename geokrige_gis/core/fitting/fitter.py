@@ -165,7 +165,7 @@ class Fitter:
     def _by_least_squares(self, space: ParameterSpace, starts: list[Array]) -> tuple[Array, float, float]:
         seen = self.semivariogram
         is_directional = any(term.parameters.get("ratio", 1) != 1 for term in space.template.terms)
-        if is_directional and not self.lags.directions:
+        if is_directional and len(self.lags.directions) < 3:
             seen = self.empirical(directions=FOUR_DIRECTIONS, estimator=seen.estimator)
         if len(seen.gamma) < len(space.slots):
             raise GeoKrigeError(

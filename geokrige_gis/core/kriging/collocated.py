@@ -34,7 +34,7 @@ class CollocatedPredictor(Predictor):
                 f'The secondary "{names[0]}" has a value at only {both.sum()} samples, too few to relate it to '
                 f'"{self.primary.name}". Check its CRS, and that it covers the samples.'
             )
-        scores, seen = self.transform.forward(self.primary.values)[both], secondaries[both]
+        scores, seen = self.scores[both], secondaries[both]
         for name, column in zip(names, seen.T, strict=True):
             if is_constant(column):
                 raise GeoKrigeError(f'The secondary "{name}" is the same at every sample. Leave it out.')

@@ -139,9 +139,9 @@ class GlobalSolver:
             return self.white_drift
         return np.linalg.pinv((self.white_drift / lengths).T, rcond=1e-7) / lengths @ self.whitener
 
-    def precision(self) -> Array:
+    def precision(self, inverse_covariance: Array) -> Array:
         """The samples' corner of the inverse of the whole kriging matrix."""
-        return self.whitener.T @ self.whitener - self.dual[: len(self.white_drift)].T @ self.drift_weights
+        return inverse_covariance - self.dual[: len(self.white_drift)].T @ self.drift_weights
 
     def leave_one_out(self, samples: Array) -> Solution:
         """Each of `samples` from all the others, in closed form (Dubrule, 1983)."""

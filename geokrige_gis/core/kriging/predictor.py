@@ -68,7 +68,11 @@ class Predictor:
         orders = [canonical_order(variable.points) for variable in variables]
         self.position = np.argsort(orders[0])
         ordered = [variable.take(order) for variable, order in zip(variables, orders, strict=True)]
-        scores = [transform.forward(ordered[0].values), *(variable.values for variable in ordered[1:])]
+        scores = [
+            transform.at_samples(ordered[0].points, ordered[0].values),
+            *(variable.values for variable in ordered[1:]),
+        ]
+        self.scores = scores[0][self.position]
         means = known_means(method, scores, bool(self.primary.covariate_names))
         self.is_simple = means is not None
         if self.is_simple and not model.is_bounded:
@@ -119,7 +123,7 @@ class Predictor:
         if self.is_simple or self.method.residual:
             return self.coefficients
         columns = self.drift(self.primary.points, self.primary.covariates)
-        return np.linalg.lstsq(columns.T, self.transform.forward(self.primary.values), rcond=None)[0]
+        return np.linalg.lstsq(columns.T, self.scores, rcond=None)[0]
 
     def target_drift(self, points: Array, covariates: Array, support: Array | None = None) -> tuple[Array, Array]:
         """The drift that the weights must reproduce, and the part of the mean that is added afterwards."""
@@ -174,14 +178,10 @@ class Predictor:
         return Estimate._joined(parts)
 
     def predict_area(self, points: Array, covariates: Array) -> Estimate:
-        """The mean over an area that `points` cover evenly. Points that lack a covariate are left out."""
+        """The mean over an area that `points` cover evenly."""
         drift, mean = self.target_drift(points, self._drift_covariates(covariates))
-        usable = np.isfinite(mean)
-        if not usable.any():
-            return self._estimate(Solution.empty(1, 1), np.zeros(1), np.full((1, covariates.shape[1]), np.nan))
-        points, covariates = points[usable], covariates[usable]
-        solution = self.system.solve_area(points, drift[:, usable])
-        estimate = self._estimate(solution, mean[usable].mean(keepdims=True), covariates.mean(0, keepdims=True))
+        solution = self.system.solve_area(points, drift) if np.isfinite(mean).all() else Solution.empty(1, 1)
+        estimate = self._estimate(solution, mean.mean(keepdims=True), covariates.mean(0, keepdims=True))
         if self.transform.name == "none":
             return estimate
         return estimate._moved_to(self.predict(points, covariates).prediction.mean(keepdims=True))

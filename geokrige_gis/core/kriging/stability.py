@@ -50,7 +50,8 @@ def stabilized(model: Model, known: Known, feedback: Feedback) -> Model:
         "The model has too little nugget for samples this close together, which makes kriging unstable. "
         f"A nugget of {nugget[0]:g} was added to stabilize it."
     )
-    return Model((Structure("nugget", as_sill(np.diag(nugget))), *model.structures))
+    total = np.diag(nugget) + covariance.on_contact[Between.POINTS]
+    return Model((Structure("nugget", as_sill(total)), *(s for s in model.structures if s.name != "nugget")))
 
 
 def invalid_model(model: Model) -> GeoKrigeError:

@@ -89,8 +89,8 @@ class DisjunctivePredictor(ThresholdPredictor):
         self.predictors = [gaussian]
         levels, counts = np.unique(variable.values, return_counts=True)
         share = np.cumsum(counts) / len(variable)
-        self.mean = float(variable.values.mean())
-        self.value_coefficients = _step_coefficients(special.ndtri(share[:-1])) @ np.diff(levels)
+        self.mean, self.levels, self.score_edges = float(variable.values.mean()), levels, special.ndtri(share[:-1])
+        self.value_coefficients = _step_coefficients(self.score_edges) @ np.diff(levels)
         self.below = share[np.searchsorted(levels, thresholds, side="right") - 1]
         self.below_coefficients = -_step_coefficients(special.ndtri(self.below))
         model, system = gaussian.model, gaussian.system
@@ -105,10 +105,17 @@ class DisjunctivePredictor(ThresholdPredictor):
     def _combined(self, solutions: list[Solution]) -> dict[str, Array]:
         kriged = np.array([solution.prediction[0] for solution in solutions])
         variances = np.array([solution.variance for solution in solutions])
+        chances = self.below[:, None] + self.below_coefficients.T @ kriged
+        prediction = np.clip(self.mean + self.value_coefficients @ kriged, self.levels[0], self.levels[-1])
+        # On a sample the value is known, which a series of twenty terms only approaches.
+        known = variances[0] < 1e-10
+        prediction[known] = self.levels[np.searchsorted(self.score_edges, kriged[0, known])]
+        chances[:, known] = prediction[known] <= np.reshape(self.thresholds, (-1, 1))
+        variance = self.value_coefficients**2 @ variances
         return {
-            "probability": ordered_probabilities(self.below[:, None] + self.below_coefficients.T @ kriged),
-            "prediction": (self.mean + self.value_coefficients @ kriged)[None],
-            "variance": (self.value_coefficients**2 @ variances)[None],
+            "probability": ordered_probabilities(chances),
+            "prediction": prediction[None],
+            "variance": variance[None],
         }
 
     def predict(
@@ -174,6 +181,8 @@ def _unit_sill_training(variable: Variable, method: Method, wanted: str | Model,
 
 
 def _check_threshold(variable: Variable, threshold: float, feedback: Feedback) -> None:
+    if not len(variable):
+        raise GeoKrigeError(f'There are no values of "{variable.name}".')
     low, high = variable.values.min(), variable.values.max()
     if not low <= threshold < high:
         raise GeoKrigeError(

@@ -8,13 +8,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import GeoKrigeError
+from ...errors import GeoKrigeError, figure
 from ..arrays import Array, diameter, is_constant
 from ..feedback import Aside, Feedback
 from ..fitting.coregionalization import fit_coregionalization, paired
 from ..fitting.fitter import Fitter
 from ..fitting.selection import FEW_SAMPLES, Selection, select_model
 from ..transforms import Transform, fit_transform
+from ..variogram.anisotropy import Anisotropy
 from ..variogram.model import Model
 from ..variogram.template import Template
 from .drift import Drift
@@ -55,15 +56,20 @@ class Training:
         if len(variables) > 1:
             _check_secondaries(variables)
         self.transform = fit_transform(method.transform, primary.values, feedback, method.shift, method.exponent)
+        if self.transform.name != method.transform:
+            self.method = dataclasses.replace(method, transform="none", shift=None, means=())
         self.secondary_transforms = [self._secondary_transform(number) for number in range(1, len(variables))]
         self.variables = [
             primary,
             *(
-                dataclasses.replace(v, values=t.forward(v.values))
+                dataclasses.replace(v, values=t.at_samples(v.points, v.values))
                 for v, t in zip(variables[1:], self.secondary_transforms, strict=True)
             ),
         ]
-        self.scores = [self.transform.forward(primary.values), *(v.values for v in self.variables[1:])]
+        self.scores = [
+            self.transform.at_samples(primary.points, primary.values),
+            *(v.values for v in self.variables[1:]),
+        ]
         self._check_mean()
 
     def _secondary_transform(self, number: int) -> Transform:
@@ -86,6 +92,26 @@ class Training:
                     f"With a transform, --mean is the mean of the transformed values, which run from "
                     f"{scores.min():.3g} to {scores.max():.3g}; {mean:g} is far outside. Give it on that scale."
                 )
+
+    def _check_scales(self, model: Model) -> None:
+        """A typed model may be for other values, or in another unit."""
+        extent, variance = diameter(self.primary.points), float(self.scores[0].var())
+        if model.range is not None and model.range < extent / np.sqrt(len(self.primary)) / 20:
+            self.feedback.notice(
+                f"The model's range, {figure(model.range)}, is tiny beside the data's width of "
+                f"{figure(extent)}, so the "
+                "map is nearly flat. Distances are in the working CRS's unit, never in degrees."
+            )
+        level = float(model.semivariance(extent))
+        if self.transform.name == "none" or level <= 10 * variance:
+            return
+        text = (
+            f"With a transform, the model describes the transformed values. Their variance is {figure(variance)}, "
+            f"but this model reaches {figure(level)}. Give one on their scale, or leave out --model."
+        )
+        if level > 1000 * variance:
+            raise GeoKrigeError(text)
+        self.feedback.notice(text)
 
     def _drift(self, index: int) -> Array:
         variable = self.variables[index]
@@ -116,11 +142,19 @@ class Training:
     @functools.cached_property
     def selection(self) -> Selection:
         if model := given_model(self.wanted):
+            self._check_scales(model)
             return Selection(model, "as given")
         if len(self.variables) == 1:
             return select_model(self.fitter, str(self.wanted), self.feedback, self.method.threads)
+        if self.method.fit not in ("reml", "wls"):
+            self.feedback.notice("Several variables are always fitted by weighted least squares, whatever --fit says.")
+        wanted, anisotropy = str(self.wanted), Anisotropy()
+        if wanted.strip().lower() == "auto" and self.fitter.points.shape[1] == 2:
+            # Directions are found far more surely by likelihood than from lag classes.
+            alone = select_model(self.fitter, "auto", Aside(self.feedback), self.method.threads).model
+            anisotropy = next((s.anisotropy for s in reversed(alone.spatial_structures)), anisotropy)
         names = [variable.name for variable in self.variables]
-        model = fit_coregionalization(self.residuals, names, str(self.wanted), self.method.lags, Aside(self.feedback))
+        model = fit_coregionalization(self.residuals, names, wanted, self.method.lags, self.feedback, anisotropy)
         return Selection(model, "a linear model of coregionalization, fitted by the Goulard–Voltz method")
 
     @functools.cached_property

@@ -26,17 +26,26 @@ class Steps:
     largest_variance: list[float]
 
 
+def _product(left: Array, right: Array, feedback: Feedback) -> Array:
+    """In bands, so that it can be cancelled."""
+    product = np.empty((len(left), right.shape[1]))
+    for start in range(0, len(left), _ROWS):
+        feedback.check()
+        product[start : start + _ROWS] = left[start : start + _ROWS] @ right
+    return product
+
+
 class _Places:
     """Places, with what gives the covariance of their kriging errors: C − whiteᵀwhite + missingᵀmissing."""
 
-    def __init__(self, predictor: Predictor, points: Array, covariates: Array) -> None:
+    def __init__(self, predictor: Predictor, points: Array, covariates: Array, feedback: Feedback) -> None:
         system = predictor.system
         assert isinstance(system.solver, GlobalSolver)
         solver, self.covariance = system.solver, system.covariance
         self.points = points - system.origin
         self.drift = predictor.target_drift(points, covariates)[0]
         self.cross = solver.known.with_targets(self.covariance, self.points.T.copy(), None)
-        self.white = solver.whitener @ self.cross
+        self.white = _product(solver.whitener, self.cross, feedback)
         factor = np.linalg.cholesky(solver.white_drift @ solver.white_drift.T)
         self.missing = np.linalg.solve(factor, self.drift - solver.white_drift @ self.white)
         squares = (self.missing**2).sum(axis=0) - (self.white**2).sum(axis=0)
@@ -79,7 +88,7 @@ def add_sites(
     feedback: Feedback,
 ) -> Steps:
     """`candidates` and `area`, where the variance is judged, are each points and their covariates."""
-    sites, places = _Places(predictor, *candidates), _Places(predictor, *area)
+    sites, places = _Places(predictor, *candidates, feedback), _Places(predictor, *area, feedback)
     between = np.empty((len(sites.points), len(places.points)))
     for start in range(0, len(between), _ROWS):
         feedback.check()
@@ -113,8 +122,11 @@ def drop_sites(
     """Without a sample, the variance rises by its weight squared over its entry in the inverse matrix."""
     solver = predictor.system.solver
     assert isinstance(solver, GlobalSolver)
-    places, precision = _Places(predictor, *area), solver.precision()
-    weights = precision @ places.cross + solver.drift_weights.T @ places.drift
+    places, precision = (
+        _Places(predictor, *area, feedback),
+        solver.precision(_product(solver.whitener.T, solver.whitener, feedback)),
+    )
+    weights = _product(precision, places.cross, feedback) + solver.drift_weights.T @ places.drift
     variance, floor = places.variance, 1e-9 * precision.diagonal()
     steps, row_of = Steps([], [], []), np.argsort(predictor.position)
     _record(steps, variance)

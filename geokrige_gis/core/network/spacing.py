@@ -42,7 +42,7 @@ class Survey:
     block: float | None = None
 
     def largest_error(self, spacing: float) -> float:
-        """The standard error at the center of a lattice cell."""
+        """The standard error at the center of a lattice cell; or with anisotropy, wherever in it is worst."""
         half = int(np.sqrt(self.neighbors)) + 3
         steps = np.arange(-half, half + 1)
         center = [0.5, 0.5] if self.lattice == "square" else [0.5, np.sqrt(3.0) / 6]
@@ -52,7 +52,12 @@ class Survey:
         known = Known(spacing * sites[nearest].T, np.ones((1, len(nearest))), np.zeros((1, len(nearest))))
         system = System(known, stabilized(self.model, known, Aside()), Neighborhood("all"))
         support = None if self.block is None else block_support(self.block, 2)
-        return float(np.sqrt(system.solve(np.zeros((1, 2)), np.ones((1, 1)), support).variance[0]))
+        targets = np.zeros((1, 2))
+        if not all(structure.anisotropy.is_isotropic for structure in self.model.structures):
+            across = np.linspace(0, 1, 21)
+            sides = np.array([[1.0, 0.0], [0.5 * (self.lattice == "triangular"), row_step(self.lattice)]])
+            targets = spacing * (np.reshape(np.meshgrid(across, across), (2, -1)).T @ sides - center)
+        return float(np.sqrt(system.solve(targets, np.ones((1, len(targets))), support).variance.max()))
 
     def spacing_for(self, error: float, widest: float) -> float:
         """The widest spacing, up to `widest`, at which the standard error is no more than `error`."""

@@ -69,9 +69,11 @@ class Template:
             )
         return Model(tuple(term.structure() for term in self.terms))
 
+    def with_anisotropy(self, **values: float | None) -> Template:
+        return Template(tuple(t if t.family.is_pointwise else t.with_values(**values) for t in self.terms))
+
     def with_free_anisotropy(self, dimensions: int = 2) -> Template:
-        free = dict.fromkeys(["azimuth", "ratio", "vertical_ratio"][:dimensions])
-        return Template(tuple(t if t.family.is_pointwise else t.with_values(**free) for t in self.terms))
+        return self.with_anisotropy(**dict.fromkeys(["azimuth", "ratio", "vertical_ratio"][:dimensions]))
 
 
 def _term(call: Call) -> Term:
