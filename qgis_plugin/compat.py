@@ -34,9 +34,8 @@ ANY_VALIDITY = _first(
     "Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
     "QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks",
 )
-POINT_SHAPE, LINE_SHAPE, POLYGON_SHAPE = (
-    _first(f"Qgis.GeometryType.{name}", f"QgsWkbTypes.GeometryType.{name}Geometry")
-    for name in ("Point", "Line", "Polygon")
+POINT_SHAPE, POLYGON_SHAPE = (
+    _first(f"Qgis.GeometryType.{name}", f"QgsWkbTypes.GeometryType.{name}Geometry") for name in ("Point", "Polygon")
 )
 WKB_POINT, WKB_LINE, WKB_NONE = (
     _first(f"Qgis.WkbType.{name}", f"QgsWkbTypes.Type.{name}") for name in ("Point", "LineString", "NoGeometry")

@@ -98,7 +98,7 @@ def layout_of(features: Features) -> tuple[QgsFields, Any]:
         for field, name in zip(features.source.native.fields, features.kept_names(), strict=True):
             kept = QgsField(field)
             # A GeoPackage takes "fid" for its key, and the parts of a multipoint would repeat it.
-            is_repeated_key = name.lower() == "fid" and len(np.unique(features.rows)) < len(features.rows)  # type: ignore[arg-type]
+            is_repeated_key = name.lower() == "fid" and len(np.unique(features.rows)) < np.size(features.rows)
             kept.setName("old_fid" if is_repeated_key else name)
             fields.append(kept)
     for name, values in features.columns.items():

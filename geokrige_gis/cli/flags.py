@@ -122,7 +122,7 @@ GROUPS: dict[str, dict[str, dict[str, Any]]] = {
         "layer": _value("NAME", "The layer or sheet that holds the samples."),
         "x": _value("FIELD", "A table's easting or longitude."),
         "y": _value("FIELD", "A table's northing or latitude."),
-        "input_crs": _value("CRS", "The CRS of the samples, and of other tables that have none."),
+        "input_crs": _value("CRS", "The CRS of any input that has none; or else the samples' true CRS."),
         "nodata": _value("VALUE", "A number or word that means no value."),
         "where": _value("CONDITION", "Use only these rows, as in \"depth < 30 AND crop = 'maize'\"."),
         "duplicates": _value("mean|error", "What to do with repeated sites. Default: mean."),

@@ -18,11 +18,11 @@ from ..core.kriging.predictor import block_support
 from ..core.machine import map_on_threads, memory_budget, results_in_order
 from ..errors import GeoKrigeError, UsageError, counted
 from ..spatial import grid as grids
-from ..spatial.crs import read_crs, unit_of
-from ..spatial.grid import Grid, Window
-from ..spatial.placement import gap_between
+from ..spatial.grid import Window
 from ..spatial.protocols import Raster, RasterSpec, Region
 from ..version import __version__
+from .grid_choice import choose_grid
+from .options import Options
 from .outcome import Context, Outcome
 from .products import Places, Product
 from .study import Study
@@ -53,8 +53,7 @@ class GridTarget:
             )
         self.samplers = [study.sampler(raster) for raster in rasters]
         self.region: Region | None = study.outline_in_output()
-        self.grid = grid = self._grid()
-        self._check_place()
+        self.grid = grid = choose_grid(study, self.region)
         self._check_memory(1)
         self.support = None
         if block is not None:
@@ -66,63 +65,6 @@ class GridTarget:
             )
             if block != "cell" and float(block) < 1e-3 * np.abs(cell).max():
                 study.feedback.notice(f"--block {block:g} is tiny beside a cell. It is in {self.frame.unit}.")
-        size = f"{grid.cell_width:g}" + (f" by {grid.cell_height:g}" if grid.cell_height != grid.cell_width else "")
-        clip = f", clipped to {study.boundary.name}" if study.boundary else ""
-        study.feedback.chose("Grid", f"{grid.width:,} × {grid.height:,} cells of {size} {unit_of(grid.crs)[0]}{clip}")
-
-    def _grid(self) -> Grid:
-        area, crs = self.study.area, self.frame.output
-        if area.like is not None:
-            left, width, skew, top, shear, height = area.like.geotransform
-            if skew or shear or width <= 0 or height >= 0:
-                raise GeoKrigeError(f"{area.like.name} is not a north-up grid. Give --extent and --cell-size instead.")
-            grid = Grid(left, top, width, -height, area.like.width, area.like.height, crs)
-            grids.check_size(grid.bounds, math.sqrt(-width * height), unit_of(crs)[0])
-            return grid
-        bounds: Any = self._extent() or (self.region.bounds if self.region else grids.bounds_of(self._sites()))
-        size = area.cell_size or grids.usual_cell_size(bounds)
-        grids.check_size(bounds, size, unit_of(crs)[0])
-        if size > max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > 0:
-            raise GeoKrigeError(
-                f"A cell size of {size:g} {unit_of(crs)[0]} is larger than the whole area. "
-                f"--cell-size {grids.usual_cell_size(bounds):g} would work."
-            )
-        if not area.extent:
-            return grids.grid_around(bounds, size, crs)
-        grid = grids.grid_over(bounds, area.cell_size, crs)
-        if not np.allclose(grid.bounds, bounds, rtol=0, atol=1e-4 * size):
-            self.study.feedback.notice(
-                "--extent is not a whole number of cells, so the grid runs a little further east or south."
-            )
-        return grid
-
-    def _extent(self) -> tuple[float, ...]:
-        extent, crs = self.study.area.extent, read_crs(self.study.area.extent_crs)
-        if not extent or crs is None or self.frame.output is None:
-            return extent
-        edge = self.frame.to_output(grids.points_over(extent), crs)
-        if not np.isfinite(edge).all():
-            raise GeoKrigeError("--extent is too far from the samples to be put into their CRS. Draw it around them.")
-        return grids.bounds_of(edge)
-
-    def _sites(self) -> Array:
-        placed = self.study.samples.placed
-        return self.frame.to_output(placed.points, placed.crs)
-
-    def _check_place(self) -> None:
-        area, crs = self.study.area, self.grid.crs
-        if self.study.has_samples and crs is not None and crs.is_projected:
-            here, there = np.ptp(self._sites(), axis=0).max(), np.ptp(self.study.samples.points, axis=0).max()
-            if here > 20 * there:
-                raise GeoKrigeError("The samples lie across the edge of the output CRS's map. Leave out --crs.")
-        if not (self.study.has_samples and (area.extent or area.like)):
-            return
-        box = grids.bounds_of(self._sites())
-        if not gap_between(box, self.grid.bounds) <= math.dist(box[:2], box[2:]):
-            raise GeoKrigeError(
-                f"The grid of {'--extent' if area.extent else '--like'} is nowhere near the samples, which in the "
-                f"output CRS span {' '.join(f'{edge:.8g}' for edge in box)}. Give it in that CRS, or set --crs."
-            )
 
     def _check_memory(self, bands: int) -> None:
         needed = 8 * bands * math.prod(self.grid.shape)
@@ -181,7 +123,11 @@ class GridTarget:
         sums: dict[str, Array] = {}
         wanted = 0
         with contextlib.ExitStack() as stack:
-            surfaces = {key: self._surface(key, layer.bands, side, stack) for key, layer in product.layers.items()}
+            tags = _tags(self.study.options, outcome)
+            surfaces = {
+                key: self._surface(key, RasterSpec(grid, layer.bands, side, tags), stack)
+                for key, layer in product.layers.items()
+            }
             if contoured:
                 surface = surfaces[contoured]
                 surface.mosaics.append(Mosaic(grid, len(surface.spec.bands), _CONTOUR_CELLS))
@@ -213,27 +159,12 @@ class GridTarget:
         }
         return sums
 
-    def _surface(self, key: str, bands: tuple[str, ...], side: int, stack: contextlib.ExitStack) -> Surface:
-        tags = {
-            "GEOKRIGE_" + re.sub(r"\W+", "_", name.upper()): text for name, text in self.study.feedback.choices.items()
-        }
-        spec = RasterSpec(self.grid, bands, side, tags | self._option_tags())
+    def _surface(self, key: str, spec: RasterSpec, stack: contextlib.ExitStack) -> Surface:
         create = self.context.create_raster
         writer = None if create is None else create(key, spec)
         if writer is not None:
             stack.callback(writer.close)
         return Surface(spec, writer, keep=create is None)
-
-    def _option_tags(self) -> dict[str, str]:
-        def word(value: Any) -> str:
-            return " ".join(map(word, value)) if isinstance(value, tuple) else str(getattr(value, "name", value))
-
-        options = self.study.options
-        given = [item.name for item in dataclasses.fields(options) if options.is_given(item.name)]
-        text = "; ".join(
-            f"{name}={word(getattr(options, name))}" for name in given if name not in ("threads", "extent_crs")
-        )
-        return {"GEOKRIGE_OPTIONS": text, "GEOKRIGE_VERSION": __version__}
 
     def _computed(self, product: Product, windows: list[Window]) -> Any:
         """Each tile that has cells to compute: its number, its cells, and the product there.
@@ -284,6 +215,19 @@ def check_coverage(wanted: int, filled: int, noun: str, study: Study) -> None:
         )
     if filled < wanted:
         study.feedback.notice(f"{wanted - filled:,} of {counted(wanted, noun)} have no prediction: {cause}.")
+
+
+def _tags(options: Options, outcome: Outcome) -> dict[str, str]:
+    """What a raster records of how it was made."""
+
+    def word(value: Any) -> str:
+        return " ".join(map(word, value)) if isinstance(value, tuple) else str(getattr(value, "name", value))
+
+    names = [item.name for item in dataclasses.fields(options) if item.name not in ("threads", "extent_crs")]
+    given = "; ".join(f"{name}={word(getattr(options, name))}" for name in names if options.is_given(name))
+    texts = outcome.feedback.choices | {"Options": given, "Version": __version__}
+    texts |= {"Model": outcome.facts["model"]} if "model" in outcome.facts else {}
+    return {"GEOKRIGE_" + re.sub(r"\W+", "_", name.upper()): text for name, text in texts.items()}
 
 
 def _apply(product: Product, places: Places) -> dict[str, Array]:

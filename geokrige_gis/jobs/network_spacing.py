@@ -8,22 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array, significant
+from ..core.arrays import significant
 from ..core.kriging.neighborhood import USUAL_NEIGHBORS
 from ..core.kriging.training import given_model
-from ..core.network.spacing import LATTICES, Survey, row_step
+from ..core.network.spacing import LATTICES, Survey
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, UsageError, counted, figure, require_choice
 from ..spatial.features import Features
-from ..spatial.polygons import Polygons
+from ..spatial.survey_area import MOST_SITES, SurveyArea
 from . import modeling
 from .model_file import ModelFile
 from .options import AreaOptions, InputOptions, ModelOptions
 from .outcome import Context, Outcome
 from .sites_layer import sites_layer
 from .study import Study
-
-MOST_SITES = 1_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,53 +51,11 @@ def outputs(options: Options) -> dict[str, str]:
     return {"sites": ".gpkg", "report": "_report.html"}
 
 
-class _Area:
-    """Lattices laid over the boundary, centered on it."""
-
-    def __init__(self, outline: Polygons) -> None:
-        self.outline, self.size = outline, outline.even_points(100_000)[1]
-        self.low, self.high = np.reshape(outline.bounds, (2, 2))
-        self.width = float((self.high - self.low).max())
-
-    def expected(self, lattice: str, spacing: float) -> float:
-        return self.size / spacing**2 / row_step(lattice)
-
-    def is_countable(self, spacing: float) -> bool:
-        return bool(np.prod(self.high - self.low) / spacing**2 < 20 * MOST_SITES)
-
-    def sites(self, lattice: str, spacing: float) -> Array:
-        """Row by row from the north, every other row backward, as one would walk them."""
-        steps = np.array([spacing, spacing * row_step(lattice)])
-        counts = np.maximum(np.ceil((self.high - self.low) / steps - 1e-9), 1).astype(int)
-        middle = (self.low + self.high) / 2
-        xs = middle[0] + steps[0] * (np.arange(-1, counts[0] + 1) - (counts[0] - 1) / 2)
-        ys = middle[1] - steps[1] * (np.arange(counts[1]) - (counts[1] - 1) / 2)
-        found = []
-        for parity in range(min(2, len(ys))):
-            shifted = xs + (parity - 0.5) * spacing / 2 * (lattice == "triangular")
-            rows, columns = self.outline.mask(shifted, ys[parity::2]).nonzero()
-            found.append(np.column_stack([shifted[columns], ys[parity::2][rows], (1 - 2 * parity) * columns]))
-        sites = np.vstack(found)
-        return sites[np.lexsort((sites[:, 2], -sites[:, 1])), :2]
-
-    def count(self, lattice: str, spacing: float) -> int:
-        return (
-            len(self.sites(lattice, spacing)) if self.is_countable(spacing) else round(self.expected(lattice, spacing))
-        )
-
-    def spacing_for(self, lattice: str, most: int) -> float:
-        """The closest spacing, to within a part in 500, that needs no more than `most` sites."""
-        spacing = math.sqrt(self.expected(lattice, 1.0) / most) * (1 - min(0.3, 1 / math.sqrt(most)))
-        while self.count(lattice, significant(spacing, 4)) > most:
-            spacing *= 1.002
-        return significant(spacing, 4)
-
-
 def run(options: Options, context: Context) -> Outcome:
     feedback = context.feedback
     study = Study(options, feedback)
     assert study.boundary is not None
-    area, models = _Area(study.frame.polygons_in(study.boundary, output=False)), _models(options, study)
+    area, models = SurveyArea(study.frame.polygons_in(study.boundary, output=False)), _models(options, study)
     if not area.size > 0:
         raise GeoKrigeError(f"{study.boundary.name} encloses no area. Check the polygons.")
     neighbors = options.neighborhood.count or USUAL_NEIGHBORS
@@ -202,7 +158,7 @@ def _models(options: Options, study: Study) -> dict[str, Model]:
     return models
 
 
-def _chosen_spacing(options: Options, area: _Area, surveys: list[Survey], reach: float) -> tuple[float, str]:
+def _chosen_spacing(options: Options, area: SurveyArea, surveys: list[Survey], reach: float) -> tuple[float, str]:
     if options.target_error:
         if len(options.target_error) not in (1, len(surveys)):
             raise UsageError("Give --target-error once, or once for each variable.")

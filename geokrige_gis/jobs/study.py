@@ -13,6 +13,7 @@ from ..core.arrays import Array
 from ..core.feedback import Aside, Feedback
 from ..errors import GeoKrigeError, UsageError, counted
 from ..spatial import placement
+from ..spatial.coordinates import names_degrees
 from ..spatial.crs import crs_label, read_crs, same_crs
 from ..spatial.frame import Frame
 from ..spatial.numbers import Reading
@@ -24,6 +25,10 @@ from ..spatial.samples import Samples, read_field, read_fields
 from ..spatial.table import Table
 from ..spatial.where import select_rows
 from .options import AreaOptions, InputOptions, ModelOptions, SecondaryOptions
+
+
+def _is_in_named_degrees(layer: Table | Polygons) -> bool:
+    return isinstance(layer, Table) and layer.geometry is None and names_degrees(layer.fields)
 
 
 class Study:
@@ -38,6 +43,7 @@ class Study:
         if self.boundary is not None:
             self.boundary = dataclasses.replace(self.boundary, crs=read_crs(self.boundary.crs))
         self._samples: Samples | None = None
+        self._samplers: dict[Raster, RasterSampler] = {}
         if options.points is None:
             self.frame = self._frame_of_area()
             return
@@ -85,10 +91,7 @@ class Study:
         """A table other than the samples' is in their CRS, unless it shows its own."""
         own, x, y = read_crs(table.crs), self.options.x, self.options.y
         if is_main and self.told and own and not same_crs(own, self.told):
-            self.feedback.notice(
-                f"{table.name} is labeled {crs_label(own)}; --input-crs overrides that with {crs_label(self.told)}."
-            )
-            own = None
+            own = self._label_to_keep(table, own)
         if not is_main and (table.geometry is not None or not (table.matches(x or "") and table.matches(y or ""))):
             x = y = None
         placed = placement.place_rows(table, rows, self.reading(table).elsewhere(), own, self.told, x, y, self.feedback)
@@ -96,6 +99,21 @@ class Study:
             placed = self._beside_samples(placed)
         placement.check_degrees(placed)
         return placed
+
+    def _label_to_keep(self, table: Table, own: CRS) -> CRS | None:
+        """--input-crs overrides the samples' CRS, unless that is believable and another input has none."""
+        given = [getattr(self.options, item.name) for item in dataclasses.fields(self.options)]
+        given += [item[0] for item in getattr(self.options, "secondary", ()) if isinstance(item, tuple)]
+        others = [item for item in given if isinstance(item, Table | Polygons) and item is not table]
+        lacking = [one.name for one in others if read_crs(one.crs) is None and not _is_in_named_degrees(one)]
+        points = np.empty((0, 2)) if table.geometry is None else table.geometry.points
+        if lacking and not (own.is_geographic and (np.abs(points) > 360).any()):
+            self.feedback.notice(f"--input-crs is taken to be that of {lacking[0]}; {table.name} keeps its own.")
+            return own
+        self.feedback.notice(
+            f"{table.name} is labeled {crs_label(own)}; --input-crs overrides that with {crs_label(self.told)}."
+        )
+        return None
 
     def _beside_samples(self, placed: Placed) -> Placed:
         source, name = self.frame.source, placed.table.name
@@ -156,14 +174,16 @@ class Study:
 
     def _settle_crs(self, placed: Placed) -> Placed:
         name, feedback = placed.table.name, self.feedback
-        lender = next((found for found in self._lenders() if found[2] is not None), None)
+        lender = next(((other, edge, crs) for other, edge, crs in self._lenders() if crs is not None), None)
         if placed.crs is None and lender is not None:
-            crs = placement.borrowed_crs(name, placed.points, *lender, feedback)  # type: ignore[arg-type]
+            crs = placement.borrowed_crs(name, placed.points, *lender, feedback)
             placed = dataclasses.replace(placed, crs=crs)
             placement.check_degrees(placed)
         placement.check_not_degrees(placed, feedback)
         if (boundary := self.boundary) is not None:
-            if boundary.crs is None and placed.crs is not None:
+            if boundary.crs is None and self.told and not same_crs(self.told, placed.crs):
+                self.boundary = boundary = dataclasses.replace(boundary, crs=self.told)
+            elif boundary.crs is None and placed.crs is not None:
                 crs = placement.borrowed_crs(
                     boundary.name, boundary.vertices, name, placed.points, placed.crs, feedback
                 )
@@ -193,10 +213,12 @@ class Study:
         return Frame(crs, points, output, self.feedback)
 
     def sampler(self, raster: Raster) -> RasterSampler:
-        if read_crs(raster.crs) is None and self.frame.source is not None:
-            self.feedback.notice(f"{raster.name} has no CRS, so it is taken to be in the samples'.")
-        codes = Reading(self.options.nodata).elsewhere().codes
-        return RasterSampler(raster, self.frame.working, self.frame.source, codes, self.feedback)
+        if raster not in self._samplers:
+            if read_crs(raster.crs) is None and self.frame.source is not None:
+                self.feedback.notice(f"{raster.name} has no CRS, so it is taken to be in the samples'.")
+            codes = Reading(self.options.nodata).elsewhere().codes
+            self._samplers[raster] = RasterSampler(raster, self.frame.working, self.frame.source, codes, self.feedback)
+        return self._samplers[raster]
 
     def covariates_at(
         self, sources: Sequence[Raster | str], table: Table, rows: Array, points: Array, support: Array | None = None

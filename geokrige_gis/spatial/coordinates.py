@@ -50,6 +50,10 @@ def looks_swapped(x: str, y: str) -> bool:
     return any(_named([x], north) and _named([y], east) for east, north in ((_LONGITUDE, _LATITUDE), (_EAST, _NORTH)))
 
 
+def names_degrees(fields: Sequence[str]) -> bool:
+    return bool(_named(fields, _LONGITUDE) and _named(fields, _LATITUDE))
+
+
 def names_coordinates(fields: Sequence[str]) -> bool:
     return any(
         _named(fields, east) and _named(fields, north) for east, north in ((_LONGITUDE, _LATITUDE), (_EAST, _NORTH))

@@ -148,7 +148,7 @@ def borrowed_crs(
     if not overlaps(lacking_points, having_points):
         raise GeoKrigeError(
             f"{lacking} has no CRS, and in that of {having}, {crs_label(crs)}, the two do not overlap. "
-            f"Give the CRS with --input-crs if it is the samples that lack one; otherwise save {lacking} with its CRS."
+            "Give its CRS with --input-crs."
         )
     feedback.notice(f"{lacking} has no CRS, so it is taken to be in that of {having}: {crs_label(crs)}.")
     return crs

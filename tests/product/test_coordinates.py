@@ -121,3 +121,14 @@ def test_data_too_wide_for_a_plane_get_the_size_of_the_distortion():
     plane, degrees = around(20, 10, 5e6)
     with pytest.warns(gk.GeoKrigeWarning, match=r"too wide for any plane.* \d\d\.\d%"):
         gk.krige(points(degrees, 4326, v=plane[:, 0]), "v", model="linear(1)", cell_size=5e5)
+
+
+def test_input_crs_serves_the_input_that_lacks_one():
+    places = STATIONS[:5].to_crs(32633).get_coordinates() + 900
+    model = QUICK["model"]
+    found = gk.krige_at(PM10, "pm10", places, input_crs=32633, model=model)
+    expected = gk.krige_at(PM10, "pm10", points(places.to_numpy(), 32633), model=model)
+    np.testing.assert_allclose(found.prediction, expected.prediction)
+    outline = gpd.read_file(GERMANY).to_crs(3035)
+    unlabeled = gk.krige(PM10, "pm10", boundary=outline.geometry[0], input_crs=3035, **QUICK)
+    np.testing.assert_allclose(unlabeled.prediction, gk.krige(PM10, "pm10", boundary=outline, **QUICK).prediction)

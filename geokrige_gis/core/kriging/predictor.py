@@ -49,7 +49,7 @@ def known_means(method: Method, scores: Sequence[Array], has_covariates: bool) -
 
 
 class Predictor:
-    """The first of `variables` is predicted, and only it is transformed."""
+    """The first of `variables` is predicted. `transform` is its own; the others come transformed already."""
 
     def __init__(
         self,
@@ -91,7 +91,7 @@ class Predictor:
         self.terms = 0 if self.is_simple else 1 if method.residual else len(columns[0])
         known = Known(
             np.vstack([variable.points for variable in ordered]).T.copy(),
-            linalg.block_diag(*(c[: self.terms if self.terms < 2 else None] for c in columns)),
+            linalg.block_diag(*(c if self.terms > 1 else c[: self.terms] for c in columns)),
             np.concatenate([s - f @ c for s, f, c in zip(scores, fixed, columns, strict=True)])[None],
             np.repeat(np.arange(len(ordered)), [len(v) for v in ordered]) if len(ordered) > 1 else None,
         )

@@ -129,7 +129,7 @@ def _search_singly(pool: Pool, places: Array, barred: Array | None) -> _Found:
             if asked < len(pool.samples):
                 unsettled.append(rows[~_is_settled(pool, distance, found[1], barred is not None)])
         waiting, asked = np.concatenate([waiting[:0], *unsettled]), asked * 3
-    return result[0], result[1], *(result[2:] or (None, None))  # type: ignore[return-value]
+    return (result[0], result[1], result[2], result[3]) if pool.fades else (result[0], result[1], None, None)
 
 
 def _is_settled(pool: Pool, distance: Array, used: Array, one_barred: bool) -> Array:

@@ -1,0 +1,83 @@
+"""Variogram families side by side: their parameters, fit and cross-validation."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from ..core.feedback import Aside, Feedback
+from ..core.fitting.fitter import Fit
+from ..core.kriging.predictor import Predictor
+from ..core.kriging.training import Training
+from ..core.machine import map_on_threads
+from ..core.sites import random_subset
+from ..core.statistics import scores
+from ..core.statistics.unavailable import Unavailable
+from ..core.variogram.empirical import (
+    expected_gamma,
+)
+from ..core.variogram.template import Template
+from ..errors import GeoKrigeError
+
+# Shown beside those that "auto" chooses among.
+_OTHER_FAMILIES = ("circular", "pentaspherical", "cubic", "stable", "wave", "linear", "power")
+_MOST_CHECKED = 1000
+
+
+def family_table(training: Training, feedback: Feedback) -> list[dict[str, Any]]:
+    fitter, fits = training.fitter, list(training.selection.fits)
+    if not fitter.has_variation:
+        return []
+    is_auto = len(fits) > 2 and str(training.wanted).strip().lower() == "auto"
+    others = [Template.parse(name) for name in _OTHER_FAMILIES] if is_auto else []
+    others = [template for template in others if template.terms[-1].family.bounded or fitter.drift.shape[1]]
+    if not fits:
+        fits = [
+            dataclasses.replace(
+                fitter.fit(Template.parse(str(training.predictor.model))), model=training.selection.model
+            )
+        ]
+    rows = []
+    candidates: list[Fit | Template] = [*fits, *others]
+    for row in map_on_threads(
+        lambda item: _family_row(item if isinstance(item, Fit) else fitter.fit(item), training),
+        candidates,
+        feedback,
+        training.method.threads,
+    ):
+        rows.append(row)
+        feedback.progress("Comparing families", len(rows) / len(candidates))
+    return sorted(rows, key=lambda row: (not row["chosen"], row["bic"]))
+
+
+def _family_row(fit: Fit, training: Training) -> dict[str, Any]:
+    model, seen, fitter = fit.model, training.fitter.semivariogram, training.fitter
+    curve = expected_gamma(model, seen.distance, seen.azimuth)
+    rss, total = np.sum((seen.gamma - curve) ** 2), np.sum((seen.gamma - seen.gamma.mean()) ** 2)
+    nugget = model.nugget + model.error
+    row = {
+        "family": " + ".join(s.name for s in model.structures if not s.family.is_pointwise) or "nugget",
+        "anisotropic": not all(structure.anisotropy.is_isotropic for structure in model.structures),
+        "model": str(model),
+        "chosen": model is training.selection.model,
+        "nugget": nugget,
+        "partial_sill": model.sill - nugget if model.is_bounded else None,
+        "range": model.range,
+        "structured_share": 1 - nugget / model.sill if model.is_bounded else None,
+        "r_squared": 1 - rss / total if total > 0 else Unavailable("there is only one lag class"),
+        "rss": rss,
+        "bic": fit.bic,
+    }
+    try:
+        predictor = Predictor(training.variables, training.method, model, training.transform, Aside())
+    except GeoKrigeError as error:
+        return row | {"rmse": Unavailable(str(error))}
+    rows = random_subset(predictor.primary.points, _MOST_CHECKED, fitter.seed)
+    observed, estimate = predictor.primary.values[rows], predictor.leave_one_out(rows)
+    calibration = scores.calibration(observed, estimate)
+    return row | {
+        "rmse": scores.accuracy(observed, estimate.prediction)["rmse"],
+        "coverage_95": calibration["coverage_95"],
+    }

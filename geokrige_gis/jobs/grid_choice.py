@@ -1,0 +1,85 @@
+"""Which grid to map on: from --like, --extent, the boundary or the samples."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..errors import GeoKrigeError
+from ..spatial import grid as grids
+from ..spatial.crs import read_crs, unit_of
+from ..spatial.grid import Grid
+from ..spatial.placement import gap_between
+from ..spatial.protocols import Region
+from .study import Study
+
+
+def choose_grid(study: Study, region: Region | None) -> Grid:
+    """`region` is the boundary in the output CRS."""
+    grid = _grid(study, region)
+    _check_place(study, grid)
+    size = f"{grid.cell_width:g}" + (f" by {grid.cell_height:g}" if grid.cell_height != grid.cell_width else "")
+    clip = f", clipped to {study.boundary.name}" if study.boundary else ""
+    study.feedback.chose("Grid", f"{grid.width:,} × {grid.height:,} cells of {size} {unit_of(grid.crs)[0]}{clip}")
+    return grid
+
+
+def _grid(study: Study, region: Region | None) -> Grid:
+    area, crs = study.area, study.frame.output
+    if area.like is not None:
+        left, width, skew, top, shear, height = area.like.geotransform
+        if skew or shear or width <= 0 or height >= 0:
+            raise GeoKrigeError(f"{area.like.name} is not a north-up grid. Give --extent and --cell-size instead.")
+        grid = Grid(left, top, width, -height, area.like.width, area.like.height, crs)
+        grids.check_size(grid.bounds, math.sqrt(-width * height), unit_of(crs)[0])
+        return grid
+    bounds: Any = _extent(study) or (region.bounds if region else grids.bounds_of(_sites(study)))
+    size = area.cell_size or grids.usual_cell_size(bounds)
+    grids.check_size(bounds, size, unit_of(crs)[0])
+    if size > max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > 0:
+        raise GeoKrigeError(
+            f"A cell size of {size:g} {unit_of(crs)[0]} is larger than the whole area. "
+            f"--cell-size {grids.usual_cell_size(bounds):g} would work."
+        )
+    if not area.extent:
+        return grids.grid_around(bounds, size, crs)
+    grid = grids.grid_over(bounds, area.cell_size, crs)
+    if not np.allclose(grid.bounds, bounds, rtol=0, atol=1e-4 * size):
+        study.feedback.notice(
+            "--extent is not a whole number of cells, so the grid runs a little further east or south."
+        )
+    return grid
+
+
+def _extent(study: Study) -> tuple[float, ...]:
+    extent, crs = study.area.extent, read_crs(study.area.extent_crs)
+    if not extent or crs is None or study.frame.output is None:
+        return extent
+    edge = study.frame.to_output(grids.points_over(extent), crs)
+    if not np.isfinite(edge).all():
+        raise GeoKrigeError("--extent is too far from the samples to be put into their CRS. Draw it around them.")
+    return grids.bounds_of(edge)
+
+
+def _sites(study: Study) -> Array:
+    placed = study.samples.placed
+    return study.frame.to_output(placed.points, placed.crs)
+
+
+def _check_place(study: Study, grid: Grid) -> None:
+    area, crs = study.area, grid.crs
+    if study.has_samples and crs is not None and crs.is_projected:
+        here, there = np.ptp(_sites(study), axis=0).max(), np.ptp(study.samples.points, axis=0).max()
+        if here > 20 * there:
+            raise GeoKrigeError("The samples lie across the edge of the output CRS's map. Leave out --crs.")
+    if not (study.has_samples and (area.extent or area.like)):
+        return
+    box = grids.bounds_of(_sites(study))
+    if not gap_between(box, grid.bounds) <= math.dist(box[:2], box[2:]):
+        raise GeoKrigeError(
+            f"The grid of {'--extent' if area.extent else '--like'} is nowhere near the samples, which in the "
+            f"output CRS span {' '.join(f'{edge:.8g}' for edge in box)}. Give it in that CRS, or set --crs."
+        )
