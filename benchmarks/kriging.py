@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from geokrige_gis.core import Kriging
 
@@ -25,11 +26,23 @@ def _peers_for(name: str) -> dict[str, Callable[..., peers.Answer]]:
     return found | {"gstat": peers.gstat, "SAGA": peers.saga}
 
 
+def _has_no_near_tie(frame: Any, neighbors: int | None) -> Any:
+    """Where the last neighbor and the next are within a millionth of equally far, a peer may take either."""
+    if neighbors is None:
+        return slice(None)
+    last, following = (
+        cKDTree(frame.get_coordinates()).query(peers.cells(_CENTERS[_MIDDLE]), [neighbors, neighbors + 1])[0].T
+    )
+    return following > last * (1 + 1e-6)
+
+
 def against_peers() -> Iterator[Row]:
     for name, (count, neighbors) in WORKLOADS.items():
         frame = samples(count)
-        ours, result = timed(functools.partial(krige, frame, neighbors=neighbors), 5)
+        clear = _has_no_near_tie(frame, neighbors)
         for label, peer in _peers_for(name).items():
+            # Timed again beside each peer, since a shared machine's speed drifts.
+            ours, result = timed(functools.partial(krige, frame, neighbors=neighbors))
             start_up = peer(frame, _CENTERS[500:503], neighbors)[0]
             seconds, *answers = peer(frame, _CENTERS[_MIDDLE], neighbors)
             theirs = start_up + (seconds - start_up) * 1e6 / len(answers[0])
@@ -38,7 +51,7 @@ def against_peers() -> Iterator[Row]:
                 # Its variance leaves out the Lagrange term.
                 kriging = Kriging(MODEL, neighbors=neighbors).fit(frame.get_coordinates(), frame["z"])
                 mine[1] -= kriging.predict(peers.cells(_CENTERS[_MIDDLE]))._multiplier
-            gap = np.abs(answers - mine).max()
+            gap = np.abs(answers - mine)[:, clear].max()
             # SAGA writes 32-bit numbers.
             assert gap < (1e-5 if label == "SAGA" else 1e-7), f"{label} differs by {gap:g} on {name}"
             yield {

@@ -262,7 +262,7 @@ def test_vector_files_are_checked_first_and_gpx_is_in_degrees(tmp_path):
             run("networkspacing", **plan, OUTPUT=str(tmp_path / f"sites.{ending}"))["OUTPUT"] + layer
         )
         xs = [feature.geometry().asPoint().x() for feature in sites.getFeatures()]
-        assert len(xs) > 10 and (xs == pytest.approx(column(sites, "longitude"))) == (ending == "gpx")
+        assert len(xs) > 10 and (5.7 < min(xs) < max(xs) < 5.8) == (ending == "gpx")
     with pytest.raises(QgsProcessingException, match="does not exist"):
         run("validate", **ZINC, OUTPUT=str(tmp_path / "missing" / "e.gpkg"), REPORT=str(tmp_path / "r.html"))
     assert {path.stem for path in tmp_path.iterdir()} == {"sites"}

@@ -43,10 +43,10 @@ class LocalSolver:
         solution = Solution.empty(len(self.known.values), targets.shape[1])
         alone = target_variance(self.covariance, support)
         for patches in find_neighbors(self.pools, targets, lattice, exclude):
-            in_core = patches.used.all(axis=1)
+            in_core = _over_cells(np.logical_and, patches.used)
             if patches.fading is not None and patches.targets.shape[1] > 1:
                 in_core &= ~patches.fading.any(axis=1)
-            in_use = patches.used.any(axis=1)
+            in_use = _over_cells(np.logical_or, patches.used)
             core_size, size = in_core.sum(axis=1), in_use.sum(axis=1)
             order = np.argsort(-(in_core.view(np.int8) + in_use.view(np.int8)), axis=1, kind="stable")
             # Patches with cores of like size go together, since a batch can share only its smallest.
@@ -63,6 +63,14 @@ class LocalSolver:
         sides = len(self.known.drift) + len(self.known.values)
         each = size * (size + sides + cells) + cells * (size // 3) * (size // 3 + sides)
         return np.array_split(rows, min(len(rows), -(-len(rows) * each // _BATCH))) if len(rows) else []
+
+
+def _over_cells(combine: np.ufunc, used: Array) -> Array:
+    """A reduction over each patch's cells, by halves: numpy's own is slow when the last axis is short."""
+    while used.shape[1] > 1:
+        half = used.shape[1] // 2
+        used = combine(used[:, :half], used[:, half:])
+    return used[:, 0].copy()
 
 
 class _Batch:
@@ -135,8 +143,8 @@ class _Batch:
         left = system[core:, core:].transpose(2, 0, 1) - done[:, :, :fringe].swapaxes(1, 2) @ done
         left = np.ascontiguousarray(left)
 
-        used = np.ascontiguousarray(self.used[core:].reshape(fringe, -1).T)
-        counts = used.sum(axis=1)
+        by_sample = self.used[core:].reshape(fringe, -1)
+        used, counts = np.ascontiguousarray(by_sample.T), by_sample.sum(axis=0, dtype=np.int16)
         most = int(counts.max())
         present = None
         if counts.min() == most:
@@ -154,7 +162,7 @@ class _Batch:
             noise = np.take_along_axis(self.noise[core:].reshape(fringe, -1), columns[:most], axis=0)
 
         def row(index: int) -> Array:
-            values = left.take(starts[index] + columns[index:], mode="wrap")
+            values = left.take(starts[index] + columns[index:], mode="clip")
             if noise is not None:
                 values[0] += noise[index]
             return values

@@ -145,7 +145,7 @@ def _choose(pool: Pool, places: Array, position: Array, barred: Array | None) ->
     position = np.sort(position, axis=1)
     samples, width = pool.samples[position], position.shape[1]
     candidates, places = pool.places.take(position, axis=1)[:, :, None, :], places[..., None]
-    squared = squared_distance(candidates, places)
+    squared = _squared_distances(candidates, places)
     if barred is not None:
         squared[samples[:, None, :] == barred[..., None]] = 1e300
     allowed = None
@@ -170,6 +170,17 @@ def _choose(pool: Pool, places: Array, position: Array, barred: Array | None) ->
     return samples, used, distance / np.sqrt(np.where(used, np.inf, squared).min(axis=2, keepdims=True)), distance
 
 
+def _squared_distances(candidates: Array, places: Array) -> Array:
+    """For a large patch one matrix product is quickest; measured from within the patch, it is exact enough."""
+    if places.shape[2] < 16:
+        return squared_distance(candidates, places)
+    there, here = (candidates - places[:, :, :1])[:, :, 0], (places - places[:, :, :1])[..., 0]
+    left = np.stack([*here, (here * here).sum(axis=0), np.ones(here.shape[1:])], axis=2)
+    right = np.stack([*(-2 * there), np.ones(there.shape[1:]), (there * there).sum(axis=0)], axis=1)
+    squared = left @ right
+    return np.abs(squared, out=squared)
+
+
 def _nearest_by_sector(key: Array, offset: Array, sectors: int, each: int) -> Array:
     """Sectors start at north and run clockwise."""
     north = offset[1] if len(offset) > 1 else np.zeros_like(offset[0])
@@ -186,7 +197,9 @@ def _nearest_by_sector(key: Array, offset: Array, sectors: int, each: int) -> Ar
 
 
 def _joined(patch: Array, pools: list[Pool], found: list[_Found]) -> Patches:
-    samples, used = (np.concatenate([part[i] for part in found], axis=-1) for i in (0, 1))
+    samples, used = found[0][:2]
+    if len(found) > 1:
+        samples, used = (np.concatenate([part[i] for part in found], axis=-1) for i in (0, 1))
     if not pools[0].fades:
         return Patches(patch, samples, used)
     parts: list[Any] = found
