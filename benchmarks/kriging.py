@@ -42,7 +42,7 @@ def against_peers() -> Iterator[Row]:
         clear = _has_no_near_tie(frame, neighbors)
         for label, peer in _peers_for(name).items():
             # Timed again beside each peer, since a shared machine's speed drifts.
-            ours, result = timed(functools.partial(krige, frame, neighbors=neighbors))
+            ours, result = timed(functools.partial(krige, frame, neighbors=neighbors), 5)
             start_up = peer(frame, _CENTERS[500:503], neighbors)[0]
             seconds, *answers = peer(frame, _CENTERS[_MIDDLE], neighbors)
             theirs = start_up + (seconds - start_up) * 1e6 / len(answers[0])

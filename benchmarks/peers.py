@@ -59,7 +59,7 @@ def pykrige(frame: gpd.GeoDataFrame, axis: Any, neighbors: int | None, backend: 
         kriging = OrdinaryKriging(frame.geometry.x, frame.geometry.y, frame["z"], "exponential", parameters)
         return kriging.execute("grid", axis, axis[::-1].copy(), backend=backend, n_closest_points=neighbors)
 
-    seconds, (prediction, variance) = timed(work, 3 if neighbors else 1)
+    seconds, (prediction, variance) = timed(work, 5 if neighbors else 1)
     return seconds, np.ravel(prediction), np.ravel(variance)
 
 

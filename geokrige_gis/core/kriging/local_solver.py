@@ -20,7 +20,7 @@ from .problem import Known, Products, Solution, finish, target_variance
 from .search import Patches, find_neighbors
 
 # Numbers in a batch's matrices: enough to outweigh Python's cost for each call, few enough for the cache.
-_BATCH = 1 << 21
+_BATCH = 1 << 22
 # From this many unknowns, LAPACK on one system at a time beats numpy on all at once.
 _LARGE_CORE = 64
 

@@ -18,7 +18,7 @@ from .neighborhood import Pool
 
 _PATCH_SIDES = (16, 8, 4, 2)
 # Distances from targets to candidates that are held at once.
-_CHUNK = 1 << 18
+_CHUNK = 1 << 20
 # Distances that differ only in these last bits (4e-9 of their size) are equal, and the sample first in
 # coordinate order wins.
 _TIE_BITS = 24
