@@ -14,8 +14,8 @@ from geokrige_gis.core import Kriging
 from . import peers
 from .workloads import MODEL, SIDE, WORKLOADS, Row, krige, samples, timed
 
-# Peers are slow, so they krige the middle 300 × 300 cells, and their time for each cell is carried to all.
-_MIDDLE = slice(350, 650)
+# Where peers take minutes, they krige the middle 300 × 300 cells, and their time for a cell is carried to all.
+_PART = {"stations": slice(350, 650), "survey": slice(None), "dense": slice(350, 650)}
 _CENTERS = np.arange(1000) * 10.0 + 5
 
 
@@ -26,31 +26,30 @@ def _peers_for(name: str) -> dict[str, Callable[..., peers.Answer]]:
     return found | {"gstat": peers.gstat, "SAGA": peers.saga}
 
 
-def _has_no_near_tie(frame: Any, neighbors: int | None) -> Any:
+def _has_no_near_tie(frame: Any, axis: Any, neighbors: int | None) -> Any:
     """Where the last neighbor and the next are within a millionth of equally far, a peer may take either."""
     if neighbors is None:
         return slice(None)
-    last, following = (
-        cKDTree(frame.get_coordinates()).query(peers.cells(_CENTERS[_MIDDLE]), [neighbors, neighbors + 1])[0].T
-    )
+    last, following = cKDTree(frame.get_coordinates()).query(peers.cells(axis), [neighbors, neighbors + 1])[0].T
     return following > last * (1 + 1e-6)
 
 
 def against_peers() -> Iterator[Row]:
     for name, (count, neighbors) in WORKLOADS.items():
         frame = samples(count)
-        clear = _has_no_near_tie(frame, neighbors)
+        part = _PART[name]
+        clear = _has_no_near_tie(frame, _CENTERS[part], neighbors)
         for label, peer in _peers_for(name).items():
             # Timed again beside each peer, since a shared machine's speed drifts.
             ours, result = timed(functools.partial(krige, frame, neighbors=neighbors), 5)
             start_up = peer(frame, _CENTERS[500:503], neighbors)[0]
-            seconds, *answers = peer(frame, _CENTERS[_MIDDLE], neighbors)
+            seconds, *answers = peer(frame, _CENTERS[part], neighbors)
             theirs = start_up + (seconds - start_up) * 1e6 / len(answers[0])
-            mine = np.array([result.prediction, result.variance])[:, _MIDDLE, _MIDDLE].reshape(2, -1)
+            mine = np.array([result.prediction, result.variance])[:, part, part].reshape(2, -1)
             if label == "SAGA":
                 # Its variance leaves out the Lagrange term.
                 kriging = Kriging(MODEL, neighbors=neighbors).fit(frame.get_coordinates(), frame["z"])
-                mine[1] -= kriging.predict(peers.cells(_CENTERS[_MIDDLE]))._multiplier
+                mine[1] -= kriging.predict(peers.cells(_CENTERS[part]))._multiplier
             gap = np.abs(answers - mine)[:, clear].max()
             # SAGA writes 32-bit numbers.
             assert gap < (1e-5 if label == "SAGA" else 1e-7), f"{label} differs by {gap:g} on {name}"

@@ -15,6 +15,8 @@ from concurrent.futures import TimeoutError as StillRunning
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from .feedback import Feedback
 
 Item = TypeVar("Item")
@@ -111,6 +113,9 @@ def map_on_threads(
             yield work(item)
         return
     threads = threads or core_count()
+    # Once glibc has freed a block this large, it keeps such blocks for reuse, rather than handing each
+    # batch's arrays back to the system and faulting them in again.
+    np.empty(31 << 20, dtype=np.uint8)
     stopper = _Stopper()
     pool = ThreadPoolExecutor(threads, initializer=lambda: setattr(_worker, "feedback", stopper))
     with single_threaded_blas(), pool:

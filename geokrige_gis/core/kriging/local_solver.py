@@ -20,9 +20,14 @@ from .problem import Known, Products, Solution, finish, target_variance
 from .search import Patches, find_neighbors
 
 # Numbers in a batch's matrices: enough to outweigh Python's cost for each call, few enough for the cache.
-_BATCH = 1 << 22
+_BATCH = 3 << 20
 # From this many unknowns, LAPACK on one system at a time beats numpy on all at once.
 _LARGE_CORE = 64
+_SHARING_CELLS = 64
+# Numbers that stay in the processor's nearer cache through a chain of steps.
+_CACHED = 1 << 16
+# A set of fringe samples is told by the bits of one number, beside its patch.
+_KEY_BITS = 44
 
 
 class LocalSolver:
@@ -112,7 +117,9 @@ class _Batch:
             system[rows, :start] = 0.0
         system[:, size : size + terms] = sample_drift.swapaxes(0, 1)
         system[:, size + terms : size + sides] = known.values.swapaxes(0, 1)
-        system[:, size + sides :] = known.with_targets(covariance, targets.take(self.targets, axis=1), support)
+        places, band = targets.take(self.targets, axis=1), max(1, _CACHED // (cells * patches))
+        for rows in (slice(start, start + band) for start in range(0, size, band)):
+            system[rows, size + sides :] = known.with_targets(covariance, places, support, rows)
         if self.noise is not None and cells == 1:
             system[np.arange(core), np.arange(core)] += self.noise[:core, 0]
 
@@ -138,38 +145,68 @@ class _Batch:
     def _eliminate_fringe(self, system: Array, sides: int) -> Array:
         """Each cell's whitened right-hand sides: a row for each of its fringe neighbors."""
         core, size, (cells, patches) = self.core, len(system), self.targets.shape
-        fringe, width = size - core, system.shape[1] - core
+        fringe = size - core
         done = system[:core, core:].transpose(2, 0, 1).copy()
         left = system[core:, core:].transpose(2, 0, 1) - done[:, :, :fringe].swapaxes(1, 2) @ done
         left = np.ascontiguousarray(left)
 
-        by_sample = self.used[core:].reshape(fringe, -1)
-        used, counts = np.ascontiguousarray(by_sample.T), by_sample.sum(axis=0, dtype=np.int16)
-        most = int(counts.max())
-        present = None
-        if counts.min() == most:
-            chosen = np.flatnonzero(used).reshape(-1, most) - fringe * np.arange(len(used))[:, None]
-        else:
-            chosen = np.argsort(~used, axis=1, kind="stable")[:, :most]
-            present = np.arange(most)[:, None] < counts
-        columns = np.empty((most + sides + 1, cells * patches), dtype=np.intp)
-        columns[:most] = chosen.T
-        columns[most:-1] = fringe + np.arange(sides)[:, None]
-        columns[-1] = fringe + sides + np.repeat(np.arange(cells), patches)
-        starts = (np.tile(np.arange(patches) * fringe, cells) + columns[:most]) * width
-        noise = None
-        if self.noise is not None:
-            noise = np.take_along_axis(self.noise[core:].reshape(fringe, -1), columns[:most], axis=0)
+        used, patch = self.used[core:].reshape(fringe, -1), np.tile(np.arange(patches), cells)
+        own = fringe + sides + np.repeat(np.arange(cells), patches)
+        if self.noise is not None or cells < _SHARING_CELLS or fringe > _KEY_BITS:
+            noise = None if self.noise is None else self.noise[core:].reshape(fringe, -1)
+            white = _eliminate_chosen(left, used, patch, sides, own, noise)[0]
+            return white[:, len(white) :].reshape(-1, sides + 1, cells, patches)
 
-        def row(index: int) -> Array:
-            values = left.take(starts[index] + columns[index:], mode="clip")
-            if noise is not None:
-                values[0] += noise[index]
-            return values
+        # The cells of a large patch have few different sets of neighbors, so each set is factored once.
+        keys = patch.astype(np.int64) << fringe
+        keys += (2.0 ** np.arange(fringe) @ used).astype(np.int64)
+        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+        factors, starts = _eliminate_chosen(left, used[:, first], patch[first], sides)
+        size = len(factors)
+        diagonal = np.einsum("iis->is", factors[:, :size])
+        np.divide(1.0, diagonal, out=diagonal, where=diagonal > 0)
+        white = np.empty((size, sides + 1, len(patch)))
+        for index in range(size):
+            column = factors[: index + 1, index].take(which, axis=1)
+            cross = left.take(starts[index].take(which) + own, mode="clip")
+            cross -= np.einsum("kp,kp->p", column[:index], white[:index, sides])
+            np.multiply(cross, column[index], out=white[index, sides])
+            factors[index, size:].take(which, axis=1, out=white[index, :sides], mode="clip")
+        return white.reshape(size, sides + 1, cells, patches)
 
-        white = np.empty((most, *columns.shape))
-        _eliminate(row, white, present)
-        return white[:, most:].reshape(most, sides + 1, cells, patches)
+
+def _eliminate_chosen(
+    left: Array, used: Array, patch: Array, sides: int, own: Array | None = None, noise: Array | None = None
+) -> tuple[Array, Array]:
+    """For each column of `used`, the factor of those rows of its patch's matrix, and where in `left` they start.
+
+    It is bordered by the drift and the values, and if given by each one's `own` column.
+    """
+    fringe, width = left.shape[1:]
+    counts, by_system = used.sum(axis=0, dtype=np.int16), np.ascontiguousarray(used.T)
+    most, present = int(counts.max()), None
+    if counts.min() == most:
+        chosen = np.flatnonzero(by_system).reshape(-1, most) - fringe * np.arange(len(patch))[:, None]
+    else:
+        chosen = np.argsort(~by_system, axis=1, kind="stable")[:, :most]
+        present = np.arange(most)[:, None] < counts
+    columns = np.empty((most + sides + (own is not None), len(patch)), dtype=np.intp)
+    columns[:most] = chosen.T
+    columns[most : most + sides] = fringe + np.arange(sides)[:, None]
+    if own is not None:
+        columns[-1] = own
+    starts = (patch * fringe + columns[:most]) * width
+    extra = None if noise is None else np.take_along_axis(noise, columns[:most], axis=0)
+
+    def row(index: int) -> Array:
+        values = left.take(starts[index] + columns[index:], mode="clip")
+        if extra is not None:
+            values[0] += extra[index]
+        return values
+
+    factors = np.empty((most, *columns.shape))
+    _eliminate(row, factors, present)
+    return factors, starts
 
 
 def _eliminate_core(system: Array, core: int) -> None:

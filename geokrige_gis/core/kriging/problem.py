@@ -42,10 +42,12 @@ class Known:
             return covariance(a, b, Between.SAMPLES)
         return covariance(a, b, Between.SAMPLES, (self.variable[rows, None], self.variable[None, columns]))
 
-    def with_targets(self, covariance: Covariance, targets: Array, support: Array | None) -> Array:
+    def with_targets(
+        self, covariance: Covariance, targets: Array, support: Array | None, rows: slice = slice(None)
+    ) -> Array:
         """A row a sample and a column a target. `support` holds the offsets that stand for a block."""
-        a, b = self.places[:, :, None], targets[:, None]
-        variables = (0 if self.variable is None else self.variable[:, None], 0)
+        a, b = self.places[:, rows, None], targets[:, None]
+        variables = (0 if self.variable is None else self.variable[rows, None], 0)
         if support is None:
             return covariance(a, b, Between.POINTS, variables)
         offsets = support.reshape(*support.shape, *(1,) * (b.ndim - 1))
