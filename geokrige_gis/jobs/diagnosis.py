@@ -16,12 +16,12 @@ from ..core.validation import Holdout, leave_one_out
 from ..core.variogram.empirical import EmpiricalVariogram
 from ..errors import figure
 
-_MOST_CHECKED = 5000
+MOST_CHECKED = 5000
 
 
-def quick_holdout(predictor: Predictor, feedback: Feedback) -> Holdout:
+def quick_holdout(predictor: Predictor, feedback: Feedback, most: int = MOST_CHECKED) -> Holdout:
     """Leave-one-out, of a seeded sample of the sites when they are many."""
-    rows = random_subset(predictor.primary.points, _MOST_CHECKED, predictor.method.seed)
+    rows = random_subset(predictor.primary.points, most, predictor.method.seed)
     if len(rows) < len(predictor.primary):
         feedback.chose("Cross-validation", f"leave-one-out at {len(rows):,} samples drawn at random")
     return leave_one_out(predictor, rows, feedback)

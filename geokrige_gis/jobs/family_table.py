@@ -15,9 +15,7 @@ from ..core.machine import map_on_threads
 from ..core.sites import random_subset
 from ..core.statistics import scores
 from ..core.statistics.unavailable import Unavailable
-from ..core.variogram.empirical import (
-    expected_gamma,
-)
+from ..core.variogram.empirical import expected_gamma
 from ..core.variogram.template import Template
 from ..errors import GeoKrigeError
 

@@ -19,15 +19,17 @@ from .study import Study
 
 def choose_grid(study: Study, region: Region | None) -> Grid:
     """`region` is the boundary in the output CRS."""
-    grid = _grid(study, region)
-    _check_place(study, grid)
+    sites = _sites(study) if study.has_samples else np.empty((0, 2))
+    grid = _grid(study, region, sites)
+    if study.has_samples:
+        _check_place(study, grid, sites)
     size = f"{grid.cell_width:g}" + (f" by {grid.cell_height:g}" if grid.cell_height != grid.cell_width else "")
     clip = f", clipped to {study.boundary.name}" if study.boundary else ""
     study.feedback.chose("Grid", f"{grid.width:,} × {grid.height:,} cells of {size} {unit_of(grid.crs)[0]}{clip}")
     return grid
 
 
-def _grid(study: Study, region: Region | None) -> Grid:
+def _grid(study: Study, region: Region | None, sites: Array) -> Grid:
     area, crs = study.area, study.frame.output
     if area.like is not None:
         left, width, skew, top, shear, height = area.like.geotransform
@@ -36,7 +38,7 @@ def _grid(study: Study, region: Region | None) -> Grid:
         grid = Grid(left, top, width, -height, area.like.width, area.like.height, crs)
         grids.check_size(grid.bounds, math.sqrt(-width * height), unit_of(crs)[0])
         return grid
-    bounds: Any = _extent(study) or (region.bounds if region else grids.bounds_of(_sites(study)))
+    bounds: Any = _extent(study) or (region.bounds if region else grids.bounds_of(sites))
     size = area.cell_size or grids.usual_cell_size(bounds)
     grids.check_size(bounds, size, unit_of(crs)[0])
     if size > max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > 0:
@@ -69,15 +71,15 @@ def _sites(study: Study) -> Array:
     return study.frame.to_output(placed.points, placed.crs)
 
 
-def _check_place(study: Study, grid: Grid) -> None:
+def _check_place(study: Study, grid: Grid, sites: Array) -> None:
     area, crs = study.area, grid.crs
-    if study.has_samples and crs is not None and crs.is_projected:
-        here, there = np.ptp(_sites(study), axis=0).max(), np.ptp(study.samples.points, axis=0).max()
+    if crs is not None and crs.is_projected:
+        here, there = np.ptp(sites, axis=0).max(), np.ptp(study.samples.points, axis=0).max()
         if here > 20 * there:
             raise GeoKrigeError("The samples lie across the edge of the output CRS's map. Leave out --crs.")
-    if not (study.has_samples and (area.extent or area.like)):
+    if not (area.extent or area.like):
         return
-    box = grids.bounds_of(_sites(study))
+    box = grids.bounds_of(sites)
     if not gap_between(box, grid.bounds) <= math.dist(box[:2], box[2:]):
         raise GeoKrigeError(
             f"The grid of {'--extent' if area.extent else '--like'} is nowhere near the samples, which in the "

@@ -145,7 +145,7 @@ def _by_group(options: Options, study: Study, with_values: bool, outcome: Outcom
 
 def _diagnose(predictor: ThresholdPredictor, trainings: list[Training], seed: int, outcome: Outcome) -> None:
     variable = predictor.variable
-    rows = random_subset(variable.points, 5000, seed)
+    rows = random_subset(variable.points, diagnosis.MOST_CHECKED, seed)
     chances, verdict = predictor.leave_one_out(rows), []
     for entry, chance in zip(outcome.facts["thresholds"], chances, strict=True):
         known = np.isfinite(chance)

@@ -56,7 +56,7 @@ def method_for(
     )
     # Before any fitting, so that the refusal comes at once.
     if variables and method.neighborhood.is_global(max(map(len, variables))):
-        require_room_for(sum(map(len, variables)), "Leave out --neighbors, or use --neighbors 64.")
+        require_room_for(sum(map(len, variables)))
     return method, choice
 
 
@@ -67,9 +67,8 @@ def train(
     variables: Sequence[Variable],
     feedback: Feedback,
     lags: Lags | None = None,
-    group: str | None = None,
 ) -> Training:
-    method, wanted = method_for(options, choice, frame, variables, feedback, lags, group)
+    method, wanted = method_for(options, choice, frame, variables, feedback, lags)
     return Training(variables, method, wanted, feedback)
 
 

@@ -9,8 +9,6 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback
-from ..core.sites import random_subset
-from ..core.validation import leave_one_out
 from ..core.variogram.empirical import EmpiricalVariogram
 from ..core.variogram.model import Model
 from ..spatial.grid import Window
@@ -54,7 +52,7 @@ def trial(options: variogram.Options, feedback: Feedback) -> Trial:
     context = Context(feedback)
     study, training, _ = variogram.begin(options, context)
     predictor, target = training.predictor, GridTarget(study, context)
-    holdout = leave_one_out(predictor, random_subset(predictor.primary.points, _MOST_CHECKED, options.seed), feedback)
+    holdout = diagnosis.quick_holdout(predictor, feedback, _MOST_CHECKED)
     places = target.places(Window(0, 0, *target.grid.shape), _PREVIEW_STEP)
     assert places.lattice is not None
     preview = np.full(places.lattice.max(axis=1) + 1, np.nan)

@@ -23,12 +23,12 @@ _COVARIANCE_COST = 250
 _WORST_FOR_SERIES = 1e5
 
 
-def require_room_for(samples: int, remedy: str) -> None:
+def require_room_for(samples: int) -> None:
     most = int(np.sqrt(memory_budget() / 8 / 3))
     if samples > most:
         raise GeoKrigeError(
             f"Using all {samples:,} samples at once needs more memory than this computer has "
-            f"(it can take about {most:,}). {remedy}"
+            f"(it can take about {most:,}). Leave out --neighbors, or use --neighbors 64."
         )
 
 

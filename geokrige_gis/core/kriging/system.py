@@ -54,7 +54,7 @@ class System:
             )
         self.solver: GlobalSolver | LocalSolver
         if neighborhood.is_global(largest):
-            require_room_for(len(known), "Leave out --neighbors, or use --neighbors 64.")
+            require_room_for(len(known))
             with self._reporting_failure():
                 self.solver = GlobalSolver(known, self.covariance)
         else:
