@@ -80,3 +80,17 @@ def test_zeros_get_a_stated_shift_and_too_small_a_shift_is_refused():
         Kriging("nugget(1)", transform="log").fit(xy(MEUSE), values)
     with pytest.raises(GeoKrigeError, match="still has no logarithm"):
         Kriging(transform="log", shift=0).fit(xy(MEUSE), values)
+
+
+def test_normal_scores_of_mostly_zeros_are_calibrated():
+    random = np.random.default_rng(0)
+    xy = random.uniform(0, 100, (700, 2))
+    rain = 20 * np.maximum(gaussian_field(xy, spherical(0.05, 0.95, 25), random, 8) - 0.3, 0)
+    estimates = [
+        Kriging("spherical", transform="normal-score").fit(xy[:200], day[:200]).predict(xy[200:]) for day in rain
+    ]
+    for threshold in (0, 0.1, 10):
+        assert np.mean([e.exceedance(threshold) for e in estimates]) == pytest.approx(
+            np.mean(rain[:, 200:] > threshold), abs=0.04
+        )
+    assert np.mean([e.prediction for e in estimates]) == pytest.approx(rain[:, 200:].mean(), rel=0.1)

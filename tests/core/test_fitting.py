@@ -3,7 +3,15 @@
 import numpy as np
 import pytest
 from scipy import optimize, stats
-from support import DATA, distances, exponential, gaussian_field, spherical, table, xy
+from support import (
+    DATA,
+    distances,
+    exponential,
+    gaussian_field,
+    spherical,
+    table,
+    xy,
+)
 
 from geokrige_gis import GeoKrigeWarning
 from geokrige_gis.core import Kriging, Model, empirical_variogram
@@ -210,3 +218,13 @@ def test_crps_is_the_integral_of_the_squared_gap_between_distributions():
     gaps = [(stats.norm.cdf(axis, 0.5, 1.5) - (axis >= value)) ** 2 for value in observed]
     estimate = Estimate(np.full(2, 0.5), np.full(2, 2.25), np.zeros(2), Transform())
     assert scores.calibration(observed, estimate)["crps"] == pytest.approx(np.mean(gaps) * 40, abs=1e-3)
+
+
+@pytest.mark.parametrize("model", ["auto", "nugget(?) + spherical(?, ?, azimuth=?, ratio=?)"])
+def test_cokriging_follows_anisotropy(model):
+    random = np.random.default_rng(2)
+    xy = random.uniform(0, 2000, (400, 2))
+    field = gaussian_field(xy * [1, 4], spherical(0.05, 1, 1000), random)
+    fitted = Kriging(model).fit(xy[:200], field[:200], secondaries=[(xy, field + random.normal(0, 0.5, 400))]).model
+    anisotropy = fitted.structures[-1].anisotropy
+    assert anisotropy.azimuth == pytest.approx(90, abs=15) and anisotropy.ratio < 0.5

@@ -295,3 +295,8 @@ def test_cokriging_equals_the_full_system(options):
     weights, means = np.linalg.solve(matrix, side), np.array(options.get("mean", [0, 0]))
     assert estimate.prediction[0] == pytest.approx(means[0] + weights[: len(points)] @ (values - means[which]))
     assert estimate.variance[0] == pytest.approx(1 - weights @ side)
+
+
+def test_masked_values_are_not_used():
+    with pytest.raises(GeoKrigeError, match="NaN"):
+        Kriging("exponential(1, 3)").fit([0, 1, 2, 3], np.ma.masked_equal([1, 2, -9999, 4], -9999))

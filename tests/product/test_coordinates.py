@@ -132,3 +132,26 @@ def test_input_crs_serves_the_input_that_lacks_one():
     outline = gpd.read_file(GERMANY).to_crs(3035)
     unlabeled = gk.krige(PM10, "pm10", boundary=outline.geometry[0], input_crs=3035, **QUICK)
     np.testing.assert_allclose(unlabeled.prediction, gk.krige(PM10, "pm10", boundary=outline, **QUICK).prediction)
+
+
+@pytest.mark.parametrize("heading", ["Longitud (W)", "Longitud Oeste", "lon_°O"])
+def test_hemisphere_in_the_heading(heading):
+    rows = pd.read_csv(DATA / "coahuila.csv")
+    headed = rows.assign(lon=-rows.lon).rename(columns={"lon": heading, "lat": "Latitud Norte"})
+    assert (
+        gk.krige(headed, "temp", model="linear(1)", cell_size=1e4).grid
+        == gk.krige(rows, "temp", model="linear(1)", cell_size=1e4).grid
+    )
+
+
+def test_grids_from_0_to_360_and_outlines_around_a_pole():
+    options = {"model": "linear(1)", "crs": 4326, "cell_size": 0.1}
+    east, west = (
+        gk.krige(DATA / "coahuila.csv", "temp", extent=(x, 25, x + 1, 26), **options).prediction for x in (259, -101)
+    )
+    np.testing.assert_allclose(east, west)
+    polar = points(np.c_[np.arange(0, 360, 30.0), -84 - np.arange(12) / 3], 4326, v=np.arange(12))
+    cap = gpd.GeoSeries([shapely.Polygon([(lon, -80) for lon in range(-180, 180, 2)])], crs=4326)
+    assert np.isfinite(gk.krige(polar, "v", model="linear(1)", boundary=cap).prediction).mean() == pytest.approx(
+        np.pi / 4, abs=0.02
+    )

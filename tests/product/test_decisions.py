@@ -6,11 +6,19 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
-from layers import DAILY, DISTANCE, GERMANY, MEUSE, PLAIN, centers, meuse_targets, points, write_raster
+from layers import DAILY, DISTANCE, GERMANY, MEUSE, PLAIN, centers, meuse_targets, points, read, write_raster
 from scipy import stats
-from support import RESIDUAL, SPHERICAL, gaussian_field, reference, spherical
+from support import (
+    RESIDUAL,
+    SPHERICAL,
+    gaussian_field,
+    reference,
+    spherical,
+)
 
 import geokrige_gis as gk
+
+SITES = gpd.read_file(MEUSE)
 
 
 def test_covariate_raster_in_another_crs_with_nodata(tmp_path):
@@ -170,3 +178,62 @@ def test_groups_at_places_and_for_thresholds():
     chances = gk.indicator(DAILY, "pm10", threshold=40, cell_size=50_000, **two)
     single = gk.indicator(DAILY, "pm10", threshold=40, extent=chances.grid.bounds, cell_size=50_000, **alone)
     np.testing.assert_allclose(chances.probability[1], single.probability[0])
+
+
+def test_disjunctive_kriging_honors_the_samples():
+    found = gk.indicator(
+        MEUSE, "zinc", threshold=1100, method="disjunctive", model="nugget(0.1) + spherical(0.9, 900)", at=SITES
+    ).places
+    assert found.prediction.tolist() == SITES.zinc.tolist() and (found.below_1100 == (SITES.zinc <= 1100)).all()
+
+
+def test_empty_group_keeps_its_band_also_with_its_model_file(tmp_path):
+    rows = pd.read_csv(DAILY).query("date < '2005-02-04'").assign(pm10=lambda d: d.pm10.mask(d.date == "2005-02-02"))
+    first = gk.krige(
+        rows, "pm10", by="date", model="linear", cell_size=100_000, output=tmp_path / "d.tif", report=False
+    )
+    again = gk.krige(rows, "pm10", by="date", model=tmp_path / "d_model.json", cell_size=100_000)
+    assert np.isnan(again.prediction).all(axis=(1, 2)).tolist() == [False, True, False]
+    np.testing.assert_allclose(again.prediction, first.prediction, rtol=1e-6)
+
+
+def test_undeclared_nodata_in_a_covariate(tmp_path):
+    raster = write_raster(
+        tmp_path / "c.tif", np.nan_to_num(read(DISTANCE)[0], nan=-9999), 178_440, 333_760, 40, "EPSG:28992"
+    )
+    coded, declared = (
+        gk.krige(MEUSE, "log_zinc", model=SPHERICAL, covariate=c, cell_size=50) for c in (raster, DISTANCE)
+    )
+    np.testing.assert_allclose(coded.prediction, declared.prediction)
+    assert "Cells of -9999 in c.tif were taken as no data." in coded.notices
+
+
+def test_rasters_are_averaged_over_blocks(tmp_path):
+    random = np.random.default_rng(1)
+    rough = random.normal(size=(36, 36))
+    raster = write_raster(tmp_path / "c.tif", rough, 0, 36, 1, None)
+    rows, columns = random.integers(0, 36, (2, 60))
+    samples = points(np.c_[columns + 0.5, 35.5 - rows], z=5 + 2 * rough[rows, columns])
+    options = {"model": "nugget(0.1) + spherical(1, 10)", "extent": (0, 0, 36, 36), "cell_size": 6}
+    expected = 5 + 2 * rough.reshape(6, 6, 6, 6).mean(axis=(1, 3))
+    mapped = gk.krige(samples, "z", covariate=raster, block="cell", **options)
+    np.testing.assert_allclose(mapped.prediction, expected)
+    np.testing.assert_allclose(
+        gk.cokrige(samples, "z", secondary=raster, block=6, **options).prediction, expected, atol=1e-4
+    )
+    at_points = gk.krige_at(
+        samples, "z", points(centers(mapped.grid)), covariate=raster, block=6, model=options["model"]
+    )
+    np.testing.assert_allclose(at_points.prediction, expected.ravel())
+
+
+def test_polygons_cut_by_the_boundary_or_a_covariate(tmp_path):
+    box = shapely.box(179_500, 330_500, 181_300, 331_500)
+    part = gpd.GeoDataFrame({"geom": ["x"]}, geometry=[box.intersection(gpd.read_file(PLAIN).geometry[0])], crs=28992)
+    for options in ({"boundary": PLAIN}, {"covariate": DISTANCE}):
+        with pytest.warns(gk.GeoKrigeWarning, match="get the mean of"):
+            cut = gk.krige_at(MEUSE, "log_zinc", box, model=SPHERICAL, **options)
+        whole = gk.krige_at(
+            MEUSE, "log_zinc", part, model=SPHERICAL, output=tmp_path / "p.gpkg", report=False, **options
+        )
+        assert cut.prediction[0] == pytest.approx(whole.prediction[0], abs=0.02)

@@ -2,21 +2,24 @@
 
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
-from layers import DISTANCE, MEUSE, PM10, points, write_raster
-from support import DATA, SPHERICAL
+from layers import DISTANCE, MEUSE, PLAIN, PM10, points, write_raster
+from support import DATA, SAMPLES, SPHERICAL
 
 import geokrige_gis as gk
 from geokrige_gis.core import machine
 
+SITES = gpd.read_file(MEUSE)
 ZINC = ["krige", MEUSE, "--value", "zinc"]
 XY = np.random.default_rng(0).uniform(200, 300, (30, 2))
 
@@ -172,3 +175,24 @@ def test_file_locked_at_the_last_moment_undoes_the_others(shell, earlier, monkey
     monkeypatch.setattr(Path, "replace", locked)
     code, _, err = shell(*ZINC, "--model", "linear(1)", "--cell-size", 200, "-o", "z.tif", "--no-report")
     assert code == 1 and "z_model.json cannot be written" in err and earlier()
+
+
+def test_no_part_of_a_shapefile_is_overwritten(shell, tmp_path):
+    for part in SAMPLES.glob("meuse.*"):
+        shutil.copy(part, tmp_path)
+    assert shell("krige", "meuse.shp", "--value", "zinc", "--at", PLAIN, "-o", "meuse.dbf")[0]
+    assert (tmp_path / "meuse.dbf").read_bytes() == MEUSE.with_suffix(".dbf").read_bytes()
+
+
+def test_constant_values_stay_constant_under_normal_scores():
+    for model in ("auto", "spherical(1, 900)"):
+        np.testing.assert_allclose(
+            gk.krige(SITES.assign(z=5.0), "z", transform="normal-score", model=model, cell_size=200).prediction, 5
+        )
+
+
+def test_model_on_the_wrong_scale():
+    with pytest.raises(gk.GeoKrigeError, match="transformed values"):
+        gk.krige(MEUSE, "zinc", transform="normal-score", model="nugget(20000) + spherical(130000, 900)")
+    with pytest.warns(gk.GeoKrigeWarning, match="never in degrees"):
+        gk.krige(PM10, "pm10", model="spherical(100, 3)", cell_size=50_000)

@@ -241,3 +241,12 @@ def test_saved_model_gives_the_same_map_and_is_not_overwritten(tmp_path, options
         gk.krige(MEUSE, "zinc", model=tmp_path / "z_model.json", **common).prediction, first, rtol=1e-6
     )
     assert (tmp_path / "z_model.json").stat().st_ino == saved
+
+
+def test_streamed_result_does_not_return_a_later_run(tmp_path):
+    first, _ = (
+        gk.krige(MEUSE, name, model=SPHERICAL, cell_size=200, output=tmp_path / "s.tif", report=False)
+        for name in ("zinc", "lead")
+    )
+    with pytest.raises(gk.GeoKrigeError, match="has been replaced"):
+        first.prediction.max()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import shapely
 from layers import DISTANCE, MEUSE, PLAIN, centers, meuse_targets, points, read
-from support import SPHERICAL, reference, spherical, textbook_kriging
+from support import SPHERICAL, distances, reference, spherical, textbook_kriging
 
 import geokrige_gis as gk
 
@@ -163,3 +163,29 @@ def test_first_choices_are_the_best_of_all(tmp_path):
 def test_impossible_plans_are_explained(call, says):
     with pytest.raises(gk.GeoKrigeError, match=says):
         call()
+
+
+def test_spacing_finds_the_worst_place_under_anisotropy():
+    table = gk.network_spacing(
+        boundary=PLAIN, model="spherical(1, 900, azimuth=45, ratio=0.1)", spacings=100, neighbors=144
+    ).table
+    turn = np.array([[1, 10], [1, -10]]) / np.sqrt(2)
+    sites, cell = (np.indices((12, 12)).reshape(2, -1).T - 5) * 100.0, np.indices((41, 41)).reshape(2, -1).T * 2.5
+    worst = textbook_kriging(sites @ turn, np.zeros(144), cell @ turn, spherical(0, 1, 900))[1].max()
+    assert table.standard_error[0] == pytest.approx(np.sqrt(worst), rel=0.01)
+
+
+def test_new_sites_do_not_depend_on_a_coarse_grid_for_candidates():
+    sites = (
+        gk.network_add(MEUSE, model=SPHERICAL, boundary=PLAIN, cell_size=500, count=30)
+        .sites.get_coordinates()
+        .to_numpy()
+    )
+    assert np.sum(distances(sites, sites) == 0) == 30
+
+
+def test_simulated_polygons_count_by_their_area():
+    plots = [shapely.box(181_050, 333_590, 181_090, 333_630), shapely.box(179_400, 330_200, 180_400, 331_200)]
+    result = gk.simulate(MEUSE, "log_zinc", model=SPHERICAL, at=plots, realizations=5)
+    expected = np.average(result.places.filter(like="sim_"), axis=0, weights=shapely.area(plots))
+    assert result.summary["regional_mean"]["values"] == pytest.approx(expected)

@@ -7,10 +7,19 @@ import numpy as np
 import pandas as pd
 import pytest
 from layers import DISTANCE, MEUSE, PLAIN, centers, meuse_targets, points, write_raster
-from support import DATA, JURA, SPHERICAL, assert_matches, distances, gaussian_field, spherical
+from support import (
+    DATA,
+    JURA,
+    SPHERICAL,
+    assert_matches,
+    distances,
+    gaussian_field,
+    spherical,
+)
 
 import geokrige_gis as gk
 
+SITES = gpd.read_file(MEUSE)
 TRAIN, TEST = DATA / "jura_train.csv", DATA / "jura_test.csv"
 
 
@@ -171,3 +180,13 @@ def test_intrinsic_correlation_is_told_from_correlation_by_scale(is_intrinsic):
     if not is_intrinsic:
         first = np.array(summary["scales"][-1]["loadings"])[:, 0]
         assert np.degrees(np.arccos(first @ [1, 1, 0] / np.linalg.norm(first) / np.sqrt(2))) < 15
+
+
+def test_nuggets_of_variables_at_different_sites_are_unrelated():
+    result = gk.cokrige(SITES[::2], "zinc", secondary=(SITES[1::2], "lead"), cell_size=500)
+    assert result.model.structures[0].sills[0, 1] == 0 and any("share almost no sites" in n for n in result.notices)
+
+
+def test_test_set_keeps_its_secondaries():
+    check = gk.validate(DATA / "jura_train.csv", "Cd", secondary=["Zn", "Ni"], test=DATA / "jura_test.csv").summary
+    assert check["cross_validation"]["mae"] <= 0.52

@@ -312,3 +312,60 @@ def test_text_from_the_data_stays_text(shell, tmp_path):
     assert pd.read_csv("o.csv", dtype=str)["'=note"].tolist() == ["'=1+1", "'@x", "'-cmd", "007"]
     cell = openpyxl.load_workbook("o.xlsx").active["D2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+@pytest.mark.parametrize(
+    ("cells", "labels"),
+    [
+        (["Marl", "Marsh", "Marine"], ["Marine", "Marl", "Marsh"]),
+        (["1.10", "1.1"], ["1.1", "1.10"]),
+        (["01/02/2005", "NA", "15/01/2005"], ["2005-01-15", "2005-02-01"]),
+        (["EU", "NA"], ["EU", "NA"]),
+        (["2020-01-01 00:00:00+01:00", "lunes, 3 de febrero de 2020"], ["2020-01-01", "2020-02-03"]),
+        (["2020-10-25T02:00+01:00", "2020-10-25T02:00+02:00"], ["2020-10-25T02:00+02:00", "2020-10-25T02:00+01:00"]),
+    ],
+)
+def test_groups_that_only_look_alike(cells, labels):
+    assert list(group_rows(np.array(cells, dtype=object), "g", Aside())) == labels
+
+
+FILTERED = points(
+    [(n, 1 + n * n) for n in range(4)],
+    v=np.arange(4),
+    w=1,
+    ok=[True, False, True, False],
+    single=np.float32([0.1, 0.2, 0.3, 0.05]),
+    code=["1.1", "1.10", "2", "1.1"],
+    comma=["9,4", "10,5", "100", "2"],
+    day=["13/03/2005", "25/01/2005", "unknown", "14/02/2005"],
+    local=pd.date_range("2005-01-31", periods=4, tz="Etc/GMT-1"),
+)
+
+
+@pytest.mark.parametrize(
+    ("condition", "rows"),
+    [
+        ("ok != true", [1, 3]),
+        ("single <= 0.1", [0, 3]),
+        ("code = '1.1'", [0, 3]),
+        ("comma > '9,5'", [1, 2]),
+        ("local = '2005-02-01'", [1]),
+        ("local = '2005-02'", [1, 2, 3]),
+        ("day >= '2005-02-10'", [0, 3]),
+    ],
+)
+def test_where_compares_by_meaning(condition, rows):
+    assert gk.igc(FILTERED, ["v", "w"], where=condition, nodata="unknown").v.tolist() == rows
+
+
+@pytest.mark.parametrize(
+    ("condition", "says"), [("v < singel", 'Did you mean "single"'), ("day >= '2005-02-20'", '"unknown" is not one')]
+)
+def test_where_never_falls_back_to_the_alphabet(condition, says):
+    with pytest.raises(gk.GeoKrigeError, match=says):
+        gk.igc(FILTERED, ["v", "w"], where=condition)
+
+
+def test_nodata_zero_spares_coordinates():
+    plots = pd.DataFrame({"x": [0, 0, 5, 5], "y": [0, 5, 0, 5], "v": [1, 2, 3, 0]})
+    assert gk.validate(plots, "v", nodata=0, model="nugget(1)").errors.observed.tolist() == [1, 2, 3]
