@@ -1,8 +1,10 @@
 """Agreement with R gstat and with published examples."""
 
+import runpy
+
 import numpy as np
 import pytest
-from support import DATA, GSTAT_CASES, JURA, SPHERICAL, assert_matches, reference, rmse, table, xy
+from support import DATA, GSTAT_CASES, JURA, REFERENCE, SPHERICAL, assert_matches, reference, rmse, table, xy
 
 from geokrige_gis.core import Kriging, empirical_variogram
 from geokrige_gis.core.condensing import igc
@@ -21,6 +23,11 @@ def test_kriging_equals_gstat(name, solver):
     kriging = Kriging(model, **options).fit(xy(MEUSE), values, covariates=field and MEUSE[field])
     estimate = kriging.predict(xy(TARGETS), covariates=field and TARGETS[field], block=block)
     assert_matches(name, estimate.prediction, estimate.variance)
+
+
+def test_lognormal_reference_is_what_its_script_gives():
+    expected, solved = reference("lognormal"), runpy.run_path(str(REFERENCE / "lognormal.py"))["solve"]()
+    np.testing.assert_allclose(solved, expected.tolist(), rtol=1e-10)
 
 
 def test_indicator_before_clipping_equals_gstat():
@@ -45,8 +52,8 @@ def test_three_dimensional_anisotropy_equals_gstat():
     points = np.column_stack([rows["x"], rows["y"], rows["z"]])
     model = "nugget(0.1) + spherical(1, 80, azimuth=30, dip=20, roll=10, ratio=0.6, vertical_ratio=0.3)"
     estimate = Kriging(model).fit(points[:70], rows["value"][:70]).predict(points[70:])
-    np.testing.assert_allclose(estimate.prediction, rows["prediction"][70:], atol=1e-7)
-    np.testing.assert_allclose(estimate.variance, rows["variance"][70:], atol=1e-7)
+    np.testing.assert_allclose(estimate.prediction, rows["prediction"][70:], rtol=0, atol=1e-9)
+    np.testing.assert_allclose(estimate.variance, rows["variance"][70:], rtol=0, atol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -109,24 +116,26 @@ def test_igc_table_of_giraldo():
     assert igc(ones).tolist() == [0, 1, 2, 3, 4, 5, 6, 7, 7, 8, 9, 10, 11, 12, 13, 14]
 
 
+# The table in docs/agreement.md, whose figures must hold to the digits printed.
 @pytest.mark.parametrize(
-    ("name", "field", "most"),
+    ("name", "field", "stated", "digits", "inside", "of_gstat"),
     [
-        ("sic97", "rainfall", 59.0),
-        ("jura", "Ni", 1.01 * 6.43),
-        ("jura", "Co", 1.01 * 2.51),
-        ("jura", "Zn", 1.01 * 33.4),
+        ("sic97", "rainfall", 56.4, 1, 0.95, 63.0),
+        ("jura", "Ni", 6.28, 2, 0.95, 6.43),
+        ("jura", "Co", 2.50, 2, 0.95, 2.51),
+        ("jura", "Zn", 33.3, 1, 0.94, 33.4),
     ],
 )
-def test_automatic_model_is_as_accurate_as_gstat_and_calibrated(name, field, most):
+def test_automatic_model_is_as_accurate_as_gstat_and_calibrated(name, field, stated, digits, inside, of_gstat):
     train, test = table(DATA / f"{name}_train.csv"), table(DATA / f"{name}_test.csv")
     estimate = Kriging().fit(xy(train), train[field]).predict(xy(test))
     low, high = estimate.interval(0.95)
-    assert rmse(estimate.prediction, test[field]) <= most
-    assert 0.91 <= np.mean((low <= test[field]) & (test[field] <= high)) <= 0.98
+    error = rmse(estimate.prediction, test[field])
+    assert error <= of_gstat and round(error, digits) == stated
+    assert np.mean((low <= test[field]) & (test[field] <= high)) == pytest.approx(inside, abs=0.005)
 
 
 def test_automatic_cokriging_of_jura_cadmium():
     both = np.concatenate([TRAIN, TEST])
     kriging = Kriging().fit(xy(TRAIN), TRAIN["Cd"], secondaries=[(xy(both), both[name]) for name in ("Zn", "Ni")])
-    assert np.abs(kriging.predict(xy(TEST)).prediction - TEST["Cd"]).mean() <= 0.52
+    assert np.abs(kriging.predict(xy(TEST)).prediction - TEST["Cd"]).mean() == pytest.approx(0.470, abs=5e-4)

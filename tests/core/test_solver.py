@@ -210,12 +210,18 @@ def test_gaussian_without_nugget_is_stabilized(search):
     with pytest.warns(GeoKrigeWarning, match="was added to stabilize"):
         kriging = Kriging("gaussian(2, 90)", **search).fit(points, values)
     inside, added = random.uniform(10, 90, (300, 2)), kriging.model.nugget
-    expected = textbook_kriging(
-        points, values, inside, lambda h: added * (h > 0) + 2 * (1 - np.exp(-3 * (h / 90) ** 2))
-    )[0]
+
+    def gamma(h):
+        return added * (h > 0) + 2 * (1 - np.exp(-3 * (h / 90) ** 2))
+
+    nearest = np.argsort(distances(inside, points), axis=1)[:, : search.get("neighbors")]
+    expected = [
+        textbook_kriging(points[near], values[near], target[None], gamma)[0][0]
+        for target, near in zip(inside, nearest, strict=True)
+    ]
     predicted = kriging.predict(inside).prediction
     assert values.min() - np.ptp(values) < predicted.min() < predicted.max() < values.max() + np.ptp(values)
-    assert search or predicted == pytest.approx(expected)
+    assert predicted == pytest.approx(expected)
 
 
 @pytest.mark.filterwarnings("error")

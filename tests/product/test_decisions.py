@@ -108,9 +108,9 @@ def test_contours_lie_on_their_levels(tmp_path):
 def test_indicator_equals_gstat_once_clipped(shell):
     options = {"threshold": 500, "model": "nugget(0.08) + spherical(0.16, 700)", "at": meuse_targets()}
     expected = reference("indicator_500")["prediction"].clip(0, 1)
-    np.testing.assert_allclose(gk.indicator(MEUSE, "zinc", **options).places.below_500, expected, atol=1e-7)
+    np.testing.assert_allclose(gk.indicator(MEUSE, "zinc", **options).places.below_500, expected, rtol=0, atol=1e-7)
     np.testing.assert_allclose(
-        gk.indicator(MEUSE, "zinc", above=True, **options).places.above_500, 1 - expected, atol=1e-7
+        gk.indicator(MEUSE, "zinc", above=True, **options).places.above_500, 1 - expected, rtol=0, atol=1e-7
     )
 
 

@@ -104,7 +104,7 @@ def test_command_line_equals_gstat(shell, name):
 def test_coahuila_thesis_from_longitude_and_latitude():
     model = "error(2.44) + gaussian(4.5, scale=66800)"
     found = gk.krige_at(DATA / "coahuila.csv", "temp", DATA / "coahuila.csv", model=model, neighbors=16, radius=150000)
-    np.testing.assert_allclose(found["prediction"], reference("coahuila_published")["prediction"], atol=0.002)
+    np.testing.assert_allclose(found["prediction"], reference("coahuila_published")["prediction"], rtol=0, atol=0.002)
 
 
 @pytest.mark.parametrize("neighbors", [None, 16])

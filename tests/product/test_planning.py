@@ -82,7 +82,9 @@ def test_spacing_agrees_with_ossfim(block, tolerance):
     # gstat takes a block as 4 × 4 Gauss points, and we as 6 × 6 even ones.
     expected = reference("ossfim")[reference("ossfim")["block"] == block]
     table = gk.network_spacing(spacings=expected["spacing"], block=block or None, neighbors=24, **ZINC).table
-    np.testing.assert_allclose(table[table.lattice == "square"].standard_error, expected["error"], atol=tolerance)
+    np.testing.assert_allclose(
+        table[table.lattice == "square"].standard_error, expected["error"], rtol=0, atol=tolerance
+    )
 
 
 @pytest.mark.parametrize("lattice", ["square", "triangular"])

@@ -189,4 +189,4 @@ def test_nuggets_of_variables_at_different_sites_are_unrelated():
 
 def test_test_set_keeps_its_secondaries():
     check = gk.validate(DATA / "jura_train.csv", "Cd", secondary=["Zn", "Ni"], test=DATA / "jura_test.csv").summary
-    assert check["cross_validation"]["mae"] <= 0.52
+    assert check["cross_validation"]["mae"] == pytest.approx(0.470, abs=5e-4)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from layers import DISTANCE, MEUSE, points
-from support import DATA, SPHERICAL, assert_matches, reference, spherical, textbook_kriging
+from scipy import stats
+from support import DATA, SPHERICAL, assert_matches, distances, reference, spherical, textbook_kriging
 
 import geokrige_gis as gk
 
@@ -17,6 +18,7 @@ COAHUILA, THESIS = (
 
 
 def test_coahuila_statistics(shell):
+    # As printed in the thesis.
     facts = json.loads(shell("explore", COAHUILA, "--value", "temp", "--json", "-o", "e.html")[1])["fields"]["temp"]
     names = ("mean", "median", "lower_quartile", "upper_quartile", "variance", "skewness", "excess_kurtosis")
     assert [facts["statistics"][name] for name in names] == pytest.approx(
@@ -29,14 +31,43 @@ def test_coahuila_statistics(shell):
     assert shapiro["p"] == pytest.approx(0.700, abs=5e-4) and grubbs["p"] == pytest.approx(0.4797, abs=5e-5)
 
 
-def test_coahuila_validation():
-    own = gk.validate(COAHUILA, "temp", test=COAHUILA, **THESIS).summary["cross_validation"]
-    assert (own["mean_error"], own["mse"], own["correlation"]["r"]) == pytest.approx((-0.009, 1.534, 0.8204), abs=1e-3)
-    assert own["percent_error"] == pytest.approx(7.4, abs=0.05) and own["effectiveness"] == pytest.approx(65, abs=0.5)
-    line = own["regression"]
-    assert (line["intercept"], line["slope"], line["f"]) == pytest.approx((-3.570, 1.2101, 39.10), rel=2e-3)
-    fair = gk.validate(COAHUILA, "temp", **THESIS).summary["cross_validation"]
-    assert fair["mse"] == pytest.approx(2.583, abs=1e-3) and fair["effectiveness"] == pytest.approx(41.5, abs=0.05)
+def thesis_kriging(xy, values, holds_back):
+    """Each station by a dense solve of the thesis's model and search. Its error term is only on the diagonal."""
+    between, predictions = distances(xy, xy), []
+    covariance = 4.5 * np.exp(-((between / 66800) ** 2))
+    for station, away in enumerate(between):
+        near = np.argsort(away)[int(holds_back) :][:16]
+        near = near[away[near] <= 150000]
+        ones = np.ones((len(near), 1))
+        matrix = np.block([[covariance[np.ix_(near, near)] + 2.44 * np.eye(len(near)), ones], [ones.T, 0]])
+        predictions.append(values[near] @ np.linalg.solve(matrix, np.r_[covariance[near, station], 1])[:-1])
+    return np.array(predictions)
+
+
+@pytest.mark.parametrize(("scheme", "stated_mse"), [({"test": COAHUILA}, 1.534), ({}, 2.583)], ids=["own", "held back"])
+def test_coahuila_validation(scheme, stated_mse):
+    rows = pd.read_csv(COAHUILA)
+    xy = points(rows[["lon", "lat"]].to_numpy(), 4326).to_crs(32614).get_coordinates().to_numpy()
+    observed = rows.temp.to_numpy()
+    predicted = thesis_kriging(xy, observed, holds_back=not scheme)
+    squares, line = np.sum((predicted - observed) ** 2), stats.linregress(predicted, observed)
+    expected = {
+        "mean_error": np.mean(predicted - observed),
+        "mse": squares / len(rows),
+        "percent_error": 100 * np.sqrt(squares / (len(rows) - 1)) / observed.mean(),
+        "effectiveness": 100 * (1 - squares / np.sum((observed - observed.mean()) ** 2)),
+        "r": line.rvalue,
+        "intercept": line.intercept,
+        "slope": line.slope,
+        "f": (line.slope / line.stderr) ** 2,
+    }
+    check = gk.validate(COAHUILA, "temp", **scheme, **THESIS).summary["cross_validation"]
+    found = check | check["correlation"] | check["regression"]
+    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-7)
+    # What docs/agreement.md says.
+    assert expected["mse"] == pytest.approx(stated_mse, abs=5e-4)
+    if scheme:
+        np.testing.assert_allclose(predicted, reference("coahuila_published")["prediction"], rtol=0, atol=0.002)
 
 
 def test_advice_names_the_transform_the_trend_and_the_wrong_row():
@@ -87,6 +118,7 @@ def test_variogram_command_equals_gstat_and_writes_what_krige_takes(shell):
     written, expected = pd.read_csv("lags.csv"), reference("variogram")
     assert code == 0 and written.pairs.tolist() == expected["pairs"].tolist()
     np.testing.assert_allclose(written.gamma, expected["gamma"], rtol=1e-7)
+    # The range is gstat's.
     assert (
         json.loads(out)["range"]
         == gk.krige(MEUSE, "log_zinc", model="m.json", cell_size=500).model.range
@@ -100,7 +132,8 @@ def test_default_variogram_is_the_model_that_krige_chooses():
     families = result.summary["families"]
     assert [row["chosen"] for row in families] == [True] + [False] * (len(families) - 1)
     assert families[0]["rmse"] == pytest.approx(result.summary["cross_validation"]["rmse"])
-    assert result.summary["independence"]["p"] == 0.001
+    # The least that 999 permutations can give: none is as smooth as the data.
+    assert result.summary["independence"]["p"] == 1 / (999 + 1)
 
 
 @pytest.mark.parametrize(("name", "flags"), [("leave_one_out", []), ("leave_one_out_16", ["--neighbors", 16])])
