@@ -18,8 +18,8 @@ from qgis.PyQt.QtCore import QUrl
 
 from geokrige_gis.core.feedback import Feedback
 from geokrige_gis.errors import GeoKrigeError, UsageError
-from geokrige_gis.jobs.model_file import ModelFile, model_or_file
-from geokrige_gis.spatial.numbers import typed_number
+from geokrige_gis.study.model_file import ModelFile, model_or_file
+from geokrige_gis.tables.numbers import typed_number
 
 from . import compat, vectors
 from .parameters import Parameter

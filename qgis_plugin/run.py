@@ -16,9 +16,9 @@ from qgis.core import (
 
 from geokrige_gis import jobs
 from geokrige_gis.errors import Cancelled, GeoKrigeError, UsageError
-from geokrige_gis.jobs.delivery import Files, deliver
-from geokrige_gis.jobs.options import build, flag
-from geokrige_gis.jobs.outcome import Outcome
+from geokrige_gis.options.groups import build, flag
+from geokrige_gis.output.delivery import Files, deliver
+from geokrige_gis.output.outcome import Outcome
 
 from . import background, styles
 from .arguments import Arguments

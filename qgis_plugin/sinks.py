@@ -14,8 +14,8 @@ from qgis.core import (
 )
 
 from geokrige_gis.errors import GeoKrigeError
-from geokrige_gis.jobs.staging import refuse_inputs, staged
-from geokrige_gis.spatial.features import Features
+from geokrige_gis.output.staging import refuse_inputs, staged
+from geokrige_gis.tables.features import Features
 
 from . import vectors
 from .arguments import file_of

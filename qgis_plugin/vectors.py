@@ -12,9 +12,9 @@ from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsLineStrin
 
 from geokrige_gis.core.arrays import Array
 from geokrige_gis.core.feedback import Feedback
-from geokrige_gis.spatial.features import Features, inert
 from geokrige_gis.spatial.polygons import Polygons
-from geokrige_gis.spatial.table import Geometry, Table
+from geokrige_gis.tables.features import Features, inert
+from geokrige_gis.tables.table import Geometry, Table
 
 from . import compat
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from ..io.rasters import GeoTiffWriter, RasterFile
 from ..io.writing import check_writable_format, write_features
-from ..jobs.delivery import Files, paths_beside
-from ..jobs.outcome import Outcome
+from ..output.delivery import Files, paths_beside
+from ..output.outcome import Outcome
 
 
 def render_report(outcome: Outcome) -> str:

@@ -11,8 +11,8 @@ from ..core.feedback import Feedback
 from ..errors import GeoKrigeError
 from ..io.rasters import RasterFile
 from ..io.sources import Sources, existing, is_path, split_layer
-from ..jobs.model_file import ModelFile, model_or_file
-from ..spatial.table import Table
+from ..study.model_file import ModelFile, model_or_file
+from ..tables.table import Table
 
 _RASTER_ENDINGS = (".tif", ".tiff", ".asc", ".img", ".vrt", ".nc", ".sdat", ".grd", ".jp2")
 

@@ -15,8 +15,8 @@ from ..core.variogram.model import Model
 from ..errors import GeoKrigeError
 from ..io.frames import frame_of_features
 from ..io.rasters import RasterFile, small_cache
-from ..jobs.delivery import save
-from ..jobs.outcome import Outcome
+from ..output.delivery import save
+from ..output.outcome import Outcome
 from ..spatial.grid import Grid, Window
 from .files import FILES, output_paths
 

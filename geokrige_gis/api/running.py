@@ -7,12 +7,12 @@ import importlib
 from pathlib import Path
 from typing import Any
 
-from ..core.feedback import Aside, Feedback
+from ..core.feedback import Feedback, SideFeedback
 from ..errors import UsageError
 from ..io.rasters import small_cache
-from ..jobs.delivery import deliver
-from ..jobs.options import build
-from ..jobs.outcome import Context
+from ..options.groups import build
+from ..output.delivery import deliver
+from ..output.outcome import Context
 from .cluster import executor_for
 from .files import FILES, output_paths
 from .inputs import Inputs
@@ -20,7 +20,7 @@ from .result import Result
 
 
 def execute(command: str, arguments: dict[str, Any], feedback: Feedback | None = None) -> Result:
-    feedback = feedback or (Aside() if arguments.get("quiet") else Feedback())
+    feedback = feedback or (SideFeedback() if arguments.get("quiet") else Feedback())
     job: Any = importlib.import_module(f"..jobs.{command}", __package__)
     output, table = arguments.get("output"), arguments.get("table")
     with contextlib.ExitStack() as stack:

@@ -47,7 +47,7 @@ class Feedback:
             raise Cancelled
 
 
-class Aside(Feedback):
+class SideFeedback(Feedback):
     """For a side calculation: it can be cancelled, and is heard only if it has a label."""
 
     def __init__(self, parent: Feedback | None = None, label: str | None = None) -> None:

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ..errors import GeoKrigeError
 from .arrays import Array
-from .feedback import Aside, Feedback
+from .feedback import Feedback, SideFeedback
 from .kriging.estimate import Estimate
 from .kriging.method import Variable
 from .kriging.predictor import Predictor
@@ -63,7 +63,9 @@ def by_folds(predictor: Predictor, fold: Array, feedback: Feedback) -> Holdout:
         feedback.progress("Cross-validating", done / len(numbers))
         rows.append(np.flatnonzero(fold == number))
         held, rest = known.take(rows[-1]), predictor.from_rows(np.flatnonzero(fold != number))
-        parts.append(against(rest, held.points, held.values, predictor.sample_covariates()[rows[-1]], Aside(feedback)))
+        parts.append(
+            against(rest, held.points, held.values, predictor.sample_covariates()[rows[-1]], SideFeedback(feedback))
+        )
     order = np.argsort(np.concatenate(rows))
     return Holdout(
         known.points,

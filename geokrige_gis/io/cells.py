@@ -12,9 +12,9 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, counted
-from ..spatial.coordinates import names_coordinates
-from ..spatial.numbers import MISSING, tidy
-from ..spatial.table import Table
+from ..tables.coordinates import names_coordinates
+from ..tables.numbers import MISSING, tidy
+from ..tables.table import Table
 
 Row = tuple[int, Sequence[Any]]
 

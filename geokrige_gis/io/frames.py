@@ -12,10 +12,10 @@ import shapely
 
 from ..core.arrays import Array
 from ..errors import GeoKrigeError
-from ..spatial.features import Features
-from ..spatial.numbers import Reading, read_numbers
 from ..spatial.polygons import Polygons
-from ..spatial.table import Geometry, Table
+from ..tables.features import Features
+from ..tables.numbers import Reading, read_numbers
+from ..tables.table import Geometry, Table
 
 _POINT, _LINE, _RING, _POLYGON = 0, 1, 2, 3
 

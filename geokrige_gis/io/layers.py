@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, listed
-from ..spatial.table import plain_name
+from ..tables.table import plain_name
 
 LAYER_MARK = "|layername="
 

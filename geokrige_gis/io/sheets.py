@@ -10,7 +10,7 @@ import openpyxl
 
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError
-from ..spatial.table import Table
+from ..tables.table import Table
 from .cells import HEAD, Row, find_header, table_of
 from .layers import choose_layer
 

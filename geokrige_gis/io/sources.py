@@ -16,7 +16,7 @@ import pandas as pd
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, did_you_mean
 from ..spatial.polygons import Polygons
-from ..spatial.table import Table
+from ..tables.table import Table
 from .frames import as_frame, polygons_of_frame, table_of_frame
 from .layers import LAYER_MARK, choose_layer, layer_kinds
 from .shapefiles import read_shapefile

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError
-from ..spatial.table import Table
+from ..tables.table import Table
 from .cells import HEAD, Row, find_header, table_of
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")

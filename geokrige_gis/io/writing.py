@@ -12,8 +12,8 @@ import pyogrio
 
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError, listed
-from ..spatial.coordinates import names_coordinates
-from ..spatial.features import Features, inert
+from ..tables.coordinates import names_coordinates
+from ..tables.features import Features, inert
 from .frames import frame_of_features
 from .layers import layer_kinds
 

@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ..core.feedback import Aside
+from ..core.feedback import SideFeedback
 from ..core.fitting.coregionalization import cross_variograms
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.training import Training, given_model
 from ..errors import UsageError, figure
-from . import diagnosis, krige, modeling, secondaries
-from .feature_target import FeatureTarget, target_for
-from .grid_target import GridTarget
-from .options import SecondaryOptions
-from .outcome import Context, Outcome
-from .products import Kriged, Places, estimate_at
-from .study import Study
+from ..mapping.evaluators import Kriged, Places, estimate_at
+from ..mapping.feature_target import FeatureTarget, target_for
+from ..mapping.grid_target import GridTarget
+from ..options.groups import SecondaryOptions
+from ..output.outcome import Context, Outcome
+from ..study import diagnosis, modeling, secondaries
+from ..study.study import Study
+from . import krige
 
 _COMPARED_PLACES = 4000
 
@@ -67,7 +68,7 @@ def _variance_figures(predictor: Predictor, places: Places) -> dict[str, Any]:
 
 def _diagnose(training: Training, predictor: Predictor, places: Places, outcome: Outcome) -> None:
     krige.diagnose(training, predictor, outcome)
-    facts, feedback = outcome.facts, Aside(outcome.feedback)
+    facts, feedback = outcome.facts, SideFeedback(outcome.feedback)
     alone = secondaries.without_secondaries(predictor)
     checks = {
         "cokriging": (predictor, facts["cross_validation"]),

@@ -10,19 +10,19 @@ import numpy as np
 
 from ..core import condensing
 from ..core.arrays import Array
-from ..core.feedback import Aside
+from ..core.feedback import SideFeedback
 from ..core.fitting.coregionalization import cross_variograms, fit_coregionalization
 from ..core.fitting.fitter import Lags
 from ..core.kriging.method import Variable
 from ..core.sites import random_subset
 from ..core.statistics.unavailable import Unavailable
 from ..errors import GeoKrigeError, UsageError
-from . import modeling
-from .feature_target import map_outputs, target_for
-from .options import AreaOptions, DecisionOptions, InputOptions, ModelOptions
-from .outcome import Context, Outcome
-from .products import Kriged, Layer, Stacked
-from .study import Study
+from ..mapping.evaluators import Kriged, Layer, Stacked
+from ..mapping.feature_target import map_outputs, target_for
+from ..options.groups import AreaOptions, DecisionOptions, InputOptions, ModelOptions
+from ..output.outcome import Context, Outcome
+from ..study import modeling
+from ..study.study import Study
 
 # A rule of thumb: components whose increments correlate less than this are taken as independent in space.
 _INTRINSIC = 0.2
@@ -67,7 +67,7 @@ def run(options: Options, context: Context) -> Outcome:
             options.only_model,
             study.frame,
             [Variable(sites.points, column, name)],
-            Aside(feedback, name),
+            SideFeedback(feedback, name),
         )
         parts[name] = Kriged(training.predictor, DecisionOptions())
     feedback.chose("Method", "principal components of the correlation matrix, each mapped by ordinary kriging")
@@ -99,7 +99,7 @@ def _described(components: condensing.Components) -> dict[str, Any]:
 
 
 def _diagnose(points: Array, standard: Array, scores: Array, options: Options, outcome: Outcome) -> None:
-    facts, feedback = outcome.facts, Aside(outcome.feedback)
+    facts, feedback = outcome.facts, SideFeedback(outcome.feedback)
     shares = facts["explained"]
     facts["verdict"] = [
         f"The first component holds {shares[0]:.0%} of the variance, and the first two {shares[:2].sum():.0%}."
@@ -135,7 +135,7 @@ def _intrinsic_check(points: Array, scores: Array, outcome: Outcome) -> dict[str
     """Components are uncorrelated at each site. If the correlation is intrinsic, so are their increments."""
     if scores.shape[1] < 2:
         return Unavailable("there is only one component")
-    seen = cross_variograms([(points, column) for column in scores.T], Lags(), Aside(outcome.feedback))
+    seen = cross_variograms([(points, column) for column in scores.T], Lags(), SideFeedback(outcome.feedback))
     near = slice(0, max(2, len(seen[0, 0].pairs) // 3))
     pairs = []
     for i, j in itertools.combinations(range(scores.shape[1]), 2):

@@ -10,11 +10,11 @@ import numpy as np
 from ..core.arrays import Array, is_constant
 from ..core.statistics import distribution, pattern
 from ..core.statistics.unavailable import Unavailable
-from ..spatial.samples import Samples
-from .advice import advise
-from .options import InputOptions
-from .outcome import Context, Outcome
-from .study import Study
+from ..options.groups import InputOptions
+from ..output.outcome import Context, Outcome
+from ..study.advice import advise
+from ..study.samples import Samples
+from ..study.study import Study
 
 _MOST_LISTED = 20
 # Among many samples some stray by chance, so the bar rises with their number.

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..core import condensing
 from ..errors import GeoKrigeError
-from ..spatial.features import Features
-from .options import InputOptions
-from .outcome import Context, Outcome
-from .study import Study
+from ..options.groups import InputOptions
+from ..output.outcome import Context, Outcome
+from ..study.study import Study
+from ..tables.features import Features
 
 
 @dataclass(frozen=True, kw_only=True)

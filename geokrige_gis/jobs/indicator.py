@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.feedback import Aside, Feedback
+from ..core.feedback import Feedback, SideFeedback
 from ..core.kriging.method import Variable
 from ..core.kriging.thresholds import ThresholdPredictor, train_thresholds
 from ..core.kriging.training import Training
 from ..core.sites import random_subset
 from ..errors import GeoKrigeError, UsageError
-from . import diagnosis, modeling
-from .feature_target import map_outputs, target_for
-from .grouping import groups_of
-from .options import AreaOptions, BlockOptions, InputOptions, ModelChoice, ModelOptions
-from .outcome import Context, Outcome
-from .products import Layer, Places, Product, Stacked
-from .study import Study
+from ..mapping.evaluators import Layer, Places, Product, Stacked
+from ..mapping.feature_target import map_outputs, target_for
+from ..options.groups import AreaOptions, BlockOptions, InputOptions, ModelChoice, ModelOptions
+from ..output.outcome import Context, Outcome
+from ..study import diagnosis, modeling
+from ..study.grouping import groups_of
+from ..study.study import Study
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,7 +121,9 @@ def _by_group(options: Options, study: Study, with_values: bool, outcome: Outcom
     groups: dict[str, dict[str, Any]] = {}
     for label, sites in groups_of(study, options.by or ""):
         try:
-            predictor, trainings = train(options, options.models, study, sites.variable(), Aside(study.feedback, label))
+            predictor, trainings = train(
+                options, options.models, study, sites.variable(), SideFeedback(study.feedback, label)
+            )
             parts[label] = Probabilities(predictor, options.above, with_values)
             groups[label] = {
                 "samples": len(sites),

@@ -7,20 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.feedback import Aside
+from ..core.feedback import SideFeedback
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.training import Training
 from ..errors import figure
-from ..spatial.samples import Samples
-from . import diagnosis, modeling
-from .contours import contour_lines, levels_between
-from .feature_target import FeatureTarget, map_outputs, target_for
-from .grid_target import GridTarget
-from .grouping import train_groups
-from .options import AreaOptions, BlockOptions, DecisionOptions, GroupOptions, InputOptions, ModelOptions
-from .outcome import Context, Outcome
-from .products import Kriged, Product, Stacked, decision_outputs
-from .study import Study
+from ..mapping.contours import contour_lines, levels_between
+from ..mapping.evaluators import Kriged, Product, Stacked, decision_outputs
+from ..mapping.feature_target import FeatureTarget, map_outputs, target_for
+from ..mapping.grid_target import GridTarget
+from ..options.groups import AreaOptions, BlockOptions, DecisionOptions, GroupOptions, InputOptions, ModelOptions
+from ..output.outcome import Context, Outcome
+from ..study import diagnosis, modeling
+from ..study.grouping import train_groups
+from ..study.samples import Samples
+from ..study.study import Study
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,7 +138,7 @@ def _run_by_group(options: Options, study: Study, target: GridTarget | FeatureTa
 def _diagnose_groups(mapped: Mapping[str, Training], groups: int, outcome: Outcome) -> None:
     better = 0
     for label, training in mapped.items():
-        checked = diagnosis.holdout_facts(diagnosis.quick_holdout(training.predictor, Aside(outcome.feedback)))
+        checked = diagnosis.holdout_facts(diagnosis.quick_holdout(training.predictor, SideFeedback(outcome.feedback)))
         outcome.facts["groups"][label]["cross_validation"] = checked
         better += checked["count"] > 1 and checked["rmse"] < 0.97 * checked["baselines"]["mean"]["rmse"]
     outcome.facts["verdict"] = [

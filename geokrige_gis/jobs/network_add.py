@@ -10,11 +10,11 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.network.changes import add_sites
 from ..errors import GeoKrigeError, counted
-from ..spatial.table import Table
-from .feature_target import FeatureTarget
+from ..mapping.feature_target import FeatureTarget
+from ..mapping.sites_layer import sites_layer
+from ..output.outcome import Context, Outcome
+from ..tables.table import Table
 from .network_change import ChangeOptions, Network, outputs
-from .outcome import Context, Outcome
-from .sites_layer import sites_layer
 
 __all__ = ["Options", "outputs", "run"]
 

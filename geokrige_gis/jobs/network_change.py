@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.feedback import Aside
+from ..core.feedback import SideFeedback
 from ..core.kriging.method import Variable
 from ..core.kriging.neighborhood import Neighborhood
 from ..core.kriging.predictor import Predictor
@@ -17,12 +17,12 @@ from ..core.network.changes import CRITERIA, Steps
 from ..core.transforms import Transform
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, UsageError, figure, require_choice
-from . import modeling
-from .grid_target import GridTarget
-from .options import AreaOptions, InputOptions, ModelOptions
-from .outcome import Context, Outcome
-from .products import Layer, Places, estimate_at
-from .study import Study
+from ..mapping.evaluators import Layer, Places, estimate_at
+from ..mapping.grid_target import GridTarget
+from ..options.groups import AreaOptions, InputOptions, ModelOptions
+from ..output.outcome import Context, Outcome
+from ..study import modeling
+from ..study.study import Study
 
 MOST_STATIONS = 5000
 _JUDGED_PLACES = 3000
@@ -107,7 +107,7 @@ class Network:
 
     def predictor_for(self, points: Array, covariates: Array, model: Model) -> Predictor:
         variable = Variable(points, np.zeros(len(points)), "value", covariates, self.sites.covariate_names)
-        return Predictor([variable], self.method, model, Transform(), Aside())
+        return Predictor([variable], self.method, model, Transform(), SideFeedback())
 
     def ranks(self, steps: Steps) -> dict[str, Array]:
         return {

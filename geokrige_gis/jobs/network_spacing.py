@@ -14,14 +14,14 @@ from ..core.kriging.training import given_model
 from ..core.network.spacing import LATTICES, Survey
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, UsageError, counted, figure, require_choice
-from ..spatial.features import Features
+from ..mapping.sites_layer import sites_layer
+from ..options.groups import AreaOptions, InputOptions, ModelOptions
+from ..output.outcome import Context, Outcome
 from ..spatial.survey_area import MOST_SITES, SurveyArea
-from . import modeling
-from .model_file import ModelFile
-from .options import AreaOptions, InputOptions, ModelOptions
-from .outcome import Context, Outcome
-from .sites_layer import sites_layer
-from .study import Study
+from ..study import modeling
+from ..study.model_file import ModelFile
+from ..study.study import Study
+from ..tables.features import Features
 
 
 @dataclass(frozen=True, kw_only=True)

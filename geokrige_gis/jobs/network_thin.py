@@ -7,10 +7,10 @@ import numpy as np
 from ..core.kriging.training import FEWEST_SAMPLES
 from ..core.network.changes import drop_sites
 from ..errors import GeoKrigeError, counted
-from ..spatial.features import Features
+from ..output.outcome import Context, Outcome
+from ..tables.features import Features
 from .network_change import ChangeOptions as Options
 from .network_change import Network, outputs
-from .outcome import Context, Outcome
 
 __all__ = ["Options", "outputs", "run"]
 

@@ -12,13 +12,14 @@ from ..core.kriging.training import given_model
 from ..core.simulation.simulator import Simulator
 from ..core.transforms import Log
 from ..errors import UsageError, figure
-from . import diagnosis, krige, modeling
-from .feature_target import FeatureTarget, map_outputs, target_for
-from .grid_target import GridTarget
-from .options import AreaOptions, DecisionOptions, InputOptions, ModelOptions
-from .outcome import Context, Outcome
-from .products import Layer, Places, decision_layers, decision_outputs
-from .study import Study
+from ..mapping.evaluators import Layer, Places, decision_layers, decision_outputs
+from ..mapping.feature_target import FeatureTarget, map_outputs, target_for
+from ..mapping.grid_target import GridTarget
+from ..options.groups import AreaOptions, DecisionOptions, InputOptions, ModelOptions
+from ..output.outcome import Context, Outcome
+from ..study import diagnosis, modeling
+from ..study.study import Study
+from . import krige
 
 MOST_REALIZATIONS = 10_000
 

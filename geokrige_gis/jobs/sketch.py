@@ -11,12 +11,13 @@ from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..core.variogram.empirical import EmpiricalVariogram
 from ..core.variogram.model import Model
+from ..mapping.evaluators import estimate_at
+from ..mapping.grid_target import GridTarget
+from ..output.outcome import Context, plain
 from ..spatial.grid import Window
-from . import diagnosis, variogram
-from .grid_target import GridTarget
-from .model_file import ModelFile
-from .outcome import Context, plain
-from .products import estimate_at
+from ..study import diagnosis
+from ..study.model_file import ModelFile
+from . import variogram
 
 _PREVIEW_STEP = 6
 _MOST_CHECKED = 1000

@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from ..core import validation
 from ..core.arrays import Array
-from ..core.feedback import Aside
+from ..core.feedback import SideFeedback
 from ..core.kriging.estimate import Estimate
 from ..core.kriging.method import Variable
 from ..core.kriging.predictor import Predictor
@@ -19,14 +19,15 @@ from ..core.statistics.scores import standardized_errors
 from ..core.transforms import Transform
 from ..core.validation import Holdout
 from ..errors import GeoKrigeError, UsageError, counted, figure
-from ..spatial.features import Features
-from ..spatial.samples import Samples
-from ..spatial.table import Table
-from . import diagnosis, indicator, modeling, secondaries
-from .model_file import ModelFile
-from .options import InputOptions, ModelChoice, SecondaryOptions
-from .outcome import Context, Outcome
-from .study import Study
+from ..options.groups import InputOptions, ModelChoice, SecondaryOptions
+from ..output.outcome import Context, Outcome
+from ..study import diagnosis, modeling, secondaries
+from ..study.model_file import ModelFile
+from ..study.samples import Samples
+from ..study.study import Study
+from ..tables.features import Features
+from ..tables.table import Table
+from . import indicator
 
 _USUAL_FOLDS = 10
 
@@ -165,7 +166,7 @@ def _threshold_holdout(
             held = slice(None) if number is None else scheme.fold == number
             kept = np.arange(len(known)) if number is None else np.flatnonzero(scheme.fold != number)
             rest, _ = indicator.train(
-                options, [training.predictor.model], study, known.take(kept), Aside(study.feedback)
+                options, [training.predictor.model], study, known.take(kept), SideFeedback(study.feedback)
             )
             chance[held] = rest.predict(judged.points[held], judged.covariates[held])["probability"][0]
             mean[held], nearby[held] = (

@@ -20,12 +20,13 @@ from ..core.variogram.empirical import (
     variogram_map,
 )
 from ..errors import GeoKrigeError, figure, require_choice
-from ..spatial.features import Features
-from . import diagnosis, krige, modeling
-from .family_table import family_table
-from .options import InputOptions, ModelOptions
-from .outcome import Context, Outcome
-from .study import Study
+from ..options.groups import InputOptions, ModelOptions
+from ..output.outcome import Context, Outcome
+from ..study import diagnosis, modeling
+from ..study.family_table import family_table
+from ..study.study import Study
+from ..tables.features import Features
+from . import krige
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from ..jobs.outcome import Outcome
+from ..output.outcome import Outcome
 from . import explore_page, kriging_pages, multivariate_pages, planning_pages, study_pages
 from .page import Page, Picture, html_of
 

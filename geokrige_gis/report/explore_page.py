@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 
 from ..core.arrays import Array, diameter
 from ..core.variogram.empirical import variogram_cloud
-from ..jobs.outcome import Outcome
+from ..output.outcome import Outcome
 from . import maps
 from .errors import quantile_panel
 from .page import COLORS, GRAY, MARKERS, Page, Panel, Picture, Sheet, cell, number, records

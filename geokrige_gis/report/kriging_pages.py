@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..jobs.outcome import Outcome
+from ..output.outcome import Outcome
 from . import errors, maps
 from .page import COLORS, MARKERS, Page, Picture, Sheet, records
 from .variograms import scale_name, variogram_panel

@@ -11,8 +11,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from ..core.arrays import Array
-from ..jobs.outcome import Outcome
-from ..jobs.surface import MOST_PREVIEW_BANDS
+from ..mapping.raster_output import MOST_PREVIEW_BANDS
+from ..output.outcome import Outcome
 from ..spatial.crs import unit_of
 from .page import Panel, Picture
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..jobs.outcome import Outcome
+from ..output.outcome import Outcome
 from . import kriging_pages, maps
 from .page import COLORS, DASHES, GRAY, Page, Panel, Picture, Sheet, number, records
 from .variograms import variogram_panel

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..jobs.outcome import Outcome
+from ..output.outcome import Outcome
 from . import kriging_pages, maps
 from .page import COLORS, DASHES, MARKERS, Page, Panel, Picture, records
 from .variograms import scale_name, variogram_panel

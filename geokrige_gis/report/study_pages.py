@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..jobs.outcome import Outcome
+from ..output.outcome import Outcome
 from . import errors
 from .page import COLORS, GRAY, Page, Picture, listing, records
 from .variograms import cloud_panel, scale_name, surface_panel, variogram_panel

@@ -1,1 +1,1 @@
-"""Samples with a CRS, the choice of CRS, grids and tiles."""
+"""CRSs, the frame of a job, grids, polygons and rasters."""

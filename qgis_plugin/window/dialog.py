@@ -9,14 +9,14 @@ from typing import Any
 from qgis.core import QgsFeatureRequest, QgsProcessingUtils
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
-from geokrige_gis.core.feedback import Aside
+from geokrige_gis.core.feedback import SideFeedback
 from geokrige_gis.core.variogram.model import Model
 from geokrige_gis.errors import GeoKrigeError, figure
 from geokrige_gis.jobs import sketch, variogram
-from geokrige_gis.jobs.model_file import ModelFile
-from geokrige_gis.jobs.options import build
-from geokrige_gis.spatial.numbers import typed_number
-from geokrige_gis.spatial.table import Table
+from geokrige_gis.options.groups import build
+from geokrige_gis.study.model_file import ModelFile
+from geokrige_gis.tables.numbers import typed_number
+from geokrige_gis.tables.table import Table
 
 from .. import outputs, parameters, vectors
 from ..translation import tr
@@ -106,7 +106,7 @@ class VariogramWindow(Form):
     def _copy(layer: Any) -> Table:
         """So that nothing in the background depends on the layer staying in the project."""
         features = layer.getFeatures(QgsFeatureRequest())
-        return vectors.table_of(features, layer.fields(), layer.wkbType(), layer.crs(), layer.name(), Aside())
+        return vectors.table_of(features, layer.fields(), layer.wkbType(), layer.crs(), layer.name(), SideFeedback())
 
     def _layer_changed(self) -> None:
         if self.sender() is self.layers.currentLayer():

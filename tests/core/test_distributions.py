@@ -7,7 +7,7 @@ from support import DATA, gaussian_field, spherical, table, xy
 
 from geokrige_gis import GeoKrigeError, GeoKrigeWarning
 from geokrige_gis.core import IndicatorKriging, Kriging
-from geokrige_gis.core.feedback import Aside
+from geokrige_gis.core.feedback import SideFeedback
 from geokrige_gis.core.transforms import fit_transform
 
 MEUSE = table(DATA / "meuse.csv")
@@ -51,14 +51,14 @@ def test_threshold_probabilities_are_ordered_calibrated_and_informative(method):
 
 
 def test_boxcox_exponent_maximizes_the_likelihood():
-    assert fit_transform("boxcox", MEUSE["zinc"], Aside()).exponent == pytest.approx(
+    assert fit_transform("boxcox", MEUSE["zinc"], SideFeedback()).exponent == pytest.approx(
         stats.boxcox(MEUSE["zinc"])[1], abs=1e-3
     )
 
 
 @pytest.mark.parametrize("name", ["boxcox", "normal-score"])
 def test_moments_are_the_integrals_of_the_back_transform(name):
-    transform = fit_transform(name, MEUSE["zinc"], Aside())
+    transform = fit_transform(name, MEUSE["zinc"], SideFeedback())
     scores = transform.forward(MEUSE["zinc"])
     center, spread = np.quantile(scores, [0.1, 0.5, 0.8]), scores.std() * np.array([0.9, 0.5, 0.2])
     draws = transform.backward(center + spread * special.ndtri((np.arange(400_000)[:, None] + 0.5) / 400_000))

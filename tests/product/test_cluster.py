@@ -12,7 +12,7 @@ from support import SPHERICAL
 
 import geokrige_gis as gk
 from geokrige_gis.api.running import execute
-from geokrige_gis.core.feedback import Aside
+from geokrige_gis.core.feedback import SideFeedback
 
 OPTIONS = {"model": SPHERICAL, "boundary": PLAIN, "cell_size": 4, "neighbors": 16, "covariate": DISTANCE}
 
@@ -42,7 +42,7 @@ def test_cluster_gives_the_local_raster(client, shell):
 def test_worker_killed_in_the_middle(client):
     victims = list(client.run(os.getpid).values())[:1]
 
-    class Saboteur(Aside):
+    class Saboteur(SideFeedback):
         def show_progress(self, stage, fraction):
             if stage == "Mapping" and fraction > 0.2 and victims:
                 os.kill(victims.pop(), signal.SIGKILL)

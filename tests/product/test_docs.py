@@ -12,7 +12,7 @@ import pytest
 from support import ROOT, SAMPLES
 
 import geokrige_gis as gk
-from geokrige_gis.jobs.model_file import ModelFile
+from geokrige_gis.study.model_file import ModelFile
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

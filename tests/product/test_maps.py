@@ -25,7 +25,7 @@ from support import (
 )
 
 import geokrige_gis as gk
-from geokrige_gis.jobs import grid_target
+from geokrige_gis.mapping import grid_target
 
 
 def test_main_job(shell, tmp_path):

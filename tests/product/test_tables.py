@@ -15,10 +15,10 @@ from layers import MEUSE, PLAIN, meuse_targets, points
 from support import DATA, SAMPLES, SPHERICAL, assert_matches
 
 import geokrige_gis as gk
-from geokrige_gis.core.feedback import Aside
+from geokrige_gis.core.feedback import SideFeedback
 from geokrige_gis.io.text import parse_text
-from geokrige_gis.spatial.coordinates import read_angle
-from geokrige_gis.spatial.groups import group_rows
+from geokrige_gis.tables.coordinates import read_angle
+from geokrige_gis.tables.groups import group_rows
 
 SITES = gpd.read_file(MEUSE)
 ROWS = [["X", "Y", "Año µg"], *pd.read_csv(DATA / "meuse.csv", dtype=str)[["x", "y", "log_zinc"]].to_numpy().tolist()]
@@ -250,7 +250,7 @@ def test_where_runs_no_code(shell, tmp_path, condition):
     ],
 )
 def test_groups_sort_naturally(cells, labels):
-    assert list(group_rows(np.array(cells, dtype=object), "g", Aside())) == labels
+    assert list(group_rows(np.array(cells, dtype=object), "g", SideFeedback())) == labels
 
 
 def mutated(draw, text):
@@ -290,8 +290,8 @@ def test_fuzzed_tables_filters_and_groups_give_a_result_or_a_sentence(tmp_path):
             text = mutated(draw, text)
         (tmp_path / "t.csv").write_text(text, encoding="utf-8")
         with contextlib.suppress(gk.GeoKrigeError):
-            table = parse_text(text, "t", Aside())
-            group_rows(table.column(table.fields[-1]), "d", Aside())
+            table = parse_text(text, "t", SideFeedback())
+            group_rows(table.column(table.fields[-1]), "d", SideFeedback())
             assert np.isfinite(
                 gk.krige_at(
                     tmp_path / "t.csv", "v", tmp_path / "t.csv", model="nugget(1)", where=where, quiet=True

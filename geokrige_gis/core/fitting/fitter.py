@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 
 from ...errors import GeoKrigeError
 from ..arrays import Array, diameter
-from ..feedback import Aside, Feedback
+from ..feedback import Feedback, SideFeedback
 from ..machine import checkpoint
 from ..sites import canonical_order
 from ..variogram.empirical import EmpiricalVariogram, empirical_variogram
@@ -77,7 +77,7 @@ class Fitter:
         order = canonical_order(points)
         self.points, self.drift, values = points[order] - points.min(axis=0), drift[order], values[order]
         self.method, self.lags, self.seed = method, lags or Lags(), seed
-        self.feedback = Aside(feedback)
+        self.feedback = SideFeedback(feedback)
         self.residuals = values
         if drift.shape[1]:
             centered = values - values.mean()

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...errors import GeoKrigeError
 from ..arrays import Array, is_constant
+from .equations import Solution
 from .estimate import Estimate
 from .predictor import Predictor
-from .problem import Solution
 
 
 def _is_better_as_log(secondary: Array, scores: Array) -> bool:

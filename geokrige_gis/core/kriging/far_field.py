@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..variogram.covariance import Between, Covariance
-from .problem import Known
+from .equations import Known
 
 _DEGREE = 12
 # A sample is far only if all the terms left out of its series are together under this share of the sill.

@@ -11,8 +11,8 @@ from ...errors import GeoKrigeError
 from ..arrays import Array
 from ..machine import checkpoint, memory_budget
 from ..variogram.covariance import Between, Covariance
+from .equations import Known, Products, Solution, finish, target_variance
 from .far_field import TERMS, FarField
-from .problem import Known, Products, Solution, finish, target_variance
 
 # Covariances in a batch: with their temporaries they should stay in the processor's cache.
 _BATCH = 1 << 16

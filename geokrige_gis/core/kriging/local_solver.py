@@ -15,8 +15,8 @@ from scipy import linalg
 from ..arrays import Array
 from ..machine import checkpoint
 from ..variogram.covariance import Covariance
+from .equations import Known, Products, Solution, finish, target_variance
 from .neighborhood import Pool
-from .problem import Known, Products, Solution, finish, target_variance
 from .search import Patches, find_neighbors
 
 # Numbers in a batch's matrices: enough to outweigh Python's cost for each call, few enough for the cache.

@@ -11,16 +11,16 @@ from scipy import linalg
 
 from ...errors import GeoKrigeError, UsageError
 from ..arrays import Array
-from ..feedback import Aside, Feedback
+from ..feedback import Feedback, SideFeedback
 from ..machine import map_on_threads
 from ..sites import canonical_order, spread_subset
 from ..transforms import Transform
 from ..variogram.model import Model
 from .drift import Drift
+from .equations import Known, Solution
 from .estimate import Estimate
 from .global_solver import GlobalSolver
 from .method import Method, Variable
-from .problem import Known, Solution
 from .stability import stabilized
 from .system import System
 
@@ -203,7 +203,7 @@ class Predictor:
     def from_rows(self, rows: Array) -> Predictor:
         """The same model and transform, with only these samples of the primary."""
         variables = [self.primary.take(rows), *self.variables[1:]]
-        return Predictor(variables, self.method, self.model, self.transform, Aside())
+        return Predictor(variables, self.method, self.model, self.transform, SideFeedback())
 
 
 def _is_explained(scores: Array, columns: Array) -> bool:

@@ -10,7 +10,7 @@ from ..arrays import Array, diameter, significant
 from ..feedback import Feedback
 from ..variogram.covariance import Between, Covariance
 from ..variogram.model import Model, Structure, as_sill
-from .problem import Known
+from .equations import Known
 
 # All are shares of the semivariance across the data.
 _SAFE_NUGGETS = (1e-4, 1e-3, 1e-2, 1e-1)

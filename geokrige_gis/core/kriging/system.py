@@ -15,10 +15,10 @@ from ..machine import checkpoint
 from ..sites import spread_subset
 from ..variogram.covariance import Covariance
 from ..variogram.model import Model
+from .equations import Known, Solution
 from .global_solver import GlobalSolver, require_room_for
 from .local_solver import LocalSolver
 from .neighborhood import Neighborhood
-from .problem import Known, Solution
 from .search import find_neighbors
 from .stability import invalid_model
 

@@ -10,11 +10,11 @@ from scipy import special
 
 from ...errors import GeoKrigeError, UsageError, require_choice
 from ..arrays import Array, significant
-from ..feedback import Aside, Feedback
+from ..feedback import Feedback, SideFeedback
 from ..variogram.model import Model
+from .equations import Solution
 from .method import Method, Variable
 from .predictor import Predictor
-from .problem import Solution
 from .system import System
 from .training import Training, given_model
 
@@ -58,7 +58,7 @@ class ThresholdPredictor:
             fold, row = np.arange(len(self.variable)) % 10, np.full(len(rows), np.nan)
             for number in np.unique(fold[rows]):
                 kept = [variable.take(np.flatnonzero(fold != number)) for variable in predictor.variables]
-                rest = Predictor(kept, predictor.method, predictor.model, predictor.transform, Aside())
+                rest = Predictor(kept, predictor.method, predictor.model, predictor.transform, SideFeedback())
                 held = self.variable.take(rows[fold[rows] == number])
                 row[fold[rows] == number] = rest.predict(held.points, held.covariates).prediction
             raw.append(row)
@@ -161,7 +161,7 @@ def train_thresholds(
     for threshold in thresholds:
         label = f"{variable.name} ≤ {threshold:g}"
         below = dataclasses.replace(variable, values=(variable.values <= threshold).astype(float), name=label)
-        trainings.append(Training([below, *secondaries], method, wanted[threshold], Aside(feedback, label)))
+        trainings.append(Training([below, *secondaries], method, wanted[threshold], SideFeedback(feedback, label)))
     predictor = ThresholdPredictor(variable, thresholds)
     predictor.predictors = [training.predictor for training in trainings]
     return predictor, trainings

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import GeoKrigeError, figure
 from ..arrays import Array, diameter, is_constant
-from ..feedback import Aside, Feedback
+from ..feedback import Feedback, SideFeedback
 from ..fitting.coregionalization import fit_coregionalization, paired
 from ..fitting.fitter import Fitter
 from ..fitting.selection import FEW_SAMPLES, Selection, select_model
@@ -81,7 +81,9 @@ class Training:
         shift = shifts[number - 1] if number <= len(shifts) else None
         if name in ("log", "boxcox") and (shift is None if shifts else variable.values.min() < 0):
             return Transform()
-        return fit_transform(name, variable.values, Aside(self.feedback, variable.name), shift, self.transform.exponent)
+        return fit_transform(
+            name, variable.values, SideFeedback(self.feedback, variable.name), shift, self.transform.exponent
+        )
 
     def _check_mean(self) -> None:
         scores = self.scores[0]
@@ -151,7 +153,7 @@ class Training:
         wanted, anisotropy = str(self.wanted), Anisotropy()
         if wanted.strip().lower() == "auto" and self.fitter.points.shape[1] == 2:
             # Directions are found far more surely by likelihood than from lag classes.
-            alone = select_model(self.fitter, "auto", Aside(self.feedback), self.method.threads).model
+            alone = select_model(self.fitter, "auto", SideFeedback(self.feedback), self.method.threads).model
             anisotropy = next((s.anisotropy for s in reversed(alone.spatial_structures)), anisotropy)
         names = [variable.name for variable in self.variables]
         model = fit_coregionalization(self.residuals, names, wanted, self.method.lags, self.feedback, anisotropy)

@@ -9,10 +9,10 @@ from scipy import optimize
 
 from ...errors import GeoKrigeError
 from ..arrays import Array
-from ..feedback import Aside
+from ..feedback import SideFeedback
+from ..kriging.equations import Known
 from ..kriging.neighborhood import Neighborhood
 from ..kriging.predictor import block_support
-from ..kriging.problem import Known
 from ..kriging.stability import stabilized
 from ..kriging.system import System
 from ..sites import canonical_order
@@ -50,7 +50,7 @@ class Survey:
         sites = sites[canonical_order(sites)]
         nearest = np.argsort(np.linalg.norm(sites, axis=1).round(9), kind="stable")[: self.neighbors]
         known = Known(spacing * sites[nearest].T, np.ones((1, len(nearest))), np.zeros((1, len(nearest))))
-        system = System(known, stabilized(self.model, known, Aside()), Neighborhood("all"))
+        system = System(known, stabilized(self.model, known, SideFeedback()), Neighborhood("all"))
         support = None if self.block is None else block_support(self.block, 2)
         targets = np.zeros((1, 2))
         if not all(structure.anisotropy.is_isotropic for structure in self.model.structures):

@@ -11,7 +11,7 @@ from typing import Any
 from ..core.transforms import TRANSFORMS
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError
-from .staging import staged, write_failure
+from ..output.staging import staged, write_failure
 
 FORMAT_VERSION = 1
 _LARGEST = 20_000_000

@@ -17,16 +17,16 @@ from ..core.arrays import Array
 from ..core.kriging.predictor import block_support
 from ..core.machine import map_on_threads, memory_budget, results_in_order
 from ..errors import GeoKrigeError, UsageError, counted
+from ..options.groups import Options
+from ..output.outcome import Context, Outcome
 from ..spatial import grid as grids
 from ..spatial.grid import Window
 from ..spatial.protocols import Raster, RasterSpec, Region
+from ..study.study import Study
 from ..version import __version__
+from .evaluators import Places, Product
 from .grid_choice import choose_grid
-from .options import Options
-from .outcome import Context, Outcome
-from .products import Places, Product
-from .study import Study
-from .surface import Mosaic, Surface
+from .raster_output import Mosaic, Surface
 
 # Values in one tile, over all its bands.
 _TILE_VALUES = 1 << 21

@@ -12,12 +12,12 @@ import numpy as np
 
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError
-from ..spatial.features import Features
+from ..mapping.raster_output import Surface, single_precision
 from ..spatial.grid import tiles
 from ..spatial.protocols import Raster, RasterSpec, RasterWriter
+from ..tables.features import Features
 from .outcome import Context, Job, Outcome
 from .staging import is_same_file, staged, write_failure
-from .surface import Surface, single_precision
 
 _ENDINGS = {".tif": (".tif", ".tiff"), ".json": (".json",), ".html": (".html", ".htm")}
 

@@ -11,11 +11,11 @@ from pyproj import CRS
 from ..core.arrays import Array, diameter
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, counted
-from .coordinates import coordinate_fields, looks_swapped, read_axis, signed_by_name
-from .crs import LONGITUDE_LATITUDE, Mover, central_longitude, crs_label, same_crs, unwrapped
-from .grid import Bounds, bounds_of
-from .numbers import Reading
-from .table import Table
+from ..spatial.crs import LONGITUDE_LATITUDE, Mover, central_longitude, crs_label, same_crs, unwrapped
+from ..spatial.grid import Bounds, bounds_of
+from ..tables.coordinates import coordinate_fields, looks_swapped, read_axis, signed_by_name
+from ..tables.numbers import Reading
+from ..tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,14 @@ from ..core.arrays import Array
 from ..core.kriging.predictor import block_support
 from ..core.machine import map_on_threads
 from ..errors import GeoKrigeError, UsageError, counted
-from ..spatial.features import Features
-from ..spatial.placement import check_near
+from ..output.outcome import Context, Outcome
 from ..spatial.protocols import Raster
-from ..spatial.table import Table
+from ..study.placement import check_near
+from ..study.study import Study
+from ..tables.features import Features
+from ..tables.table import Table
+from .evaluators import Places, Product
 from .grid_target import GridTarget, check_coverage
-from .outcome import Context, Outcome
-from .products import Places, Product
-from .study import Study
 
 _POLYGON_POINTS = 400
 _CHUNK = 8192

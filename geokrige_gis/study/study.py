@@ -10,21 +10,21 @@ import numpy as np
 from pyproj import CRS
 
 from ..core.arrays import Array
-from ..core.feedback import Aside, Feedback
+from ..core.feedback import Feedback, SideFeedback
 from ..errors import GeoKrigeError, UsageError, counted
-from ..spatial import placement
-from ..spatial.coordinates import names_degrees
+from ..options.groups import AreaOptions, InputOptions, ModelOptions, SecondaryOptions
 from ..spatial.crs import crs_label, read_crs, same_crs
 from ..spatial.frame import Frame
-from ..spatial.numbers import Reading
-from ..spatial.placement import Placed
 from ..spatial.polygons import Polygons
 from ..spatial.protocols import Raster
 from ..spatial.rasters import RasterSampler, outline
-from ..spatial.samples import Samples, read_field, read_fields
-from ..spatial.table import Table
-from ..spatial.where import select_rows
-from .options import AreaOptions, InputOptions, ModelOptions, SecondaryOptions
+from ..tables.coordinates import names_degrees
+from ..tables.numbers import Reading
+from ..tables.table import Table
+from ..tables.where import select_rows
+from . import placement
+from .placement import Placed
+from .samples import Samples, read_field, read_fields
 
 
 def _is_in_named_degrees(layer: Table | Polygons) -> bool:
@@ -153,7 +153,7 @@ class Study:
         """From another table, in the same working CRS."""
         names = (table.find(name),)
         placed, values = self._read(table, names, np.arange(table.length), is_main=False)
-        placement.check_near(self.samples.placed, placed.points, placed.crs, table.name, Aside())
+        placement.check_near(self.samples.placed, placed.points, placed.crs, table.name, SideFeedback())
         return self._with_covariates(placed, names, values, self.covariates if with_covariates else ())
 
     def _rasters(self) -> list[Raster]:

@@ -10,9 +10,9 @@ import numpy as np
 from ..core.arrays import significant
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, figure
-from ..spatial.features import Features
 from ..spatial.grid import round_figure
-from .surface import Surface
+from ..tables.features import Features
+from .raster_output import Surface
 
 _MOST_LEVELS = 1000
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.feedback import Aside, Feedback
+from ..core.feedback import Feedback, SideFeedback
 from ..core.fitting.fitter import Fit
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.training import Training
@@ -69,7 +69,7 @@ def _family_row(fit: Fit, training: Training) -> dict[str, Any]:
         "bic": fit.bic,
     }
     try:
-        predictor = Predictor(training.variables, training.method, model, training.transform, Aside())
+        predictor = Predictor(training.variables, training.method, model, training.transform, SideFeedback())
     except GeoKrigeError as error:
         return row | {"rmse": Unavailable(str(error))}
     rows = random_subset(predictor.primary.points, _MOST_CHECKED, fitter.seed)

@@ -15,10 +15,10 @@ from ..core.kriging.method import Method, Variable
 from ..core.kriging.training import Training
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, counted, listed
+from ..options.groups import ModelChoice, ModelOptions
 from ..spatial.frame import Frame
-from ..spatial.table import plain_name
+from ..tables.table import plain_name
 from .model_file import Fitted, ModelFile
-from .options import ModelChoice, ModelOptions
 
 
 def method_for(

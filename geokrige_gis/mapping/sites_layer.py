@@ -7,8 +7,8 @@ from pyproj import CRS
 
 from ..core.arrays import Array
 from ..spatial.crs import LONGITUDE_LATITUDE, Mover
-from ..spatial.features import Features
 from ..spatial.frame import Frame
+from ..tables.features import Features
 
 
 def sites_layer(points: Array, frame: Frame, columns: dict[str, Array]) -> Features:

@@ -12,9 +12,9 @@ from ..errors import GeoKrigeError
 from ..spatial import grid as grids
 from ..spatial.crs import read_crs, unit_of
 from ..spatial.grid import Grid
-from ..spatial.placement import gap_between
 from ..spatial.protocols import Region
-from .study import Study
+from ..study.placement import gap_between
+from ..study.study import Study
 
 
 def choose_grid(study: Study, region: Region | None) -> Grid:

@@ -13,9 +13,9 @@ from ..core.feedback import Feedback
 from ..core.kriging.method import Variable
 from ..core.sites import average_by_site, label_sites
 from ..errors import GeoKrigeError, counted, listed
-from .numbers import Reading, read_numbers
+from ..tables.numbers import Reading, read_numbers
+from ..tables.table import Table
 from .placement import Placed
-from .table import Table
 
 _SENTINELS = (
     -9,

@@ -15,11 +15,11 @@ from ..core.kriging.neighborhood import Neighborhood
 from ..core.kriging.training import given_model
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, UsageError, require_choice
-from ..spatial.numbers import CENSORED_RULES
 from ..spatial.polygons import Polygons
 from ..spatial.protocols import Raster
-from ..spatial.table import Table
-from .model_file import ModelFile
+from ..study.model_file import ModelFile
+from ..tables.numbers import CENSORED_RULES
+from ..tables.table import Table
 
 AnyOptions = TypeVar("AnyOptions", bound="Options")
 ModelChoice = str | Model | ModelFile

@@ -12,11 +12,11 @@ import numpy as np
 
 from ..core.feedback import Feedback
 from ..core.statistics.unavailable import Unavailable
-from ..spatial.features import Features
+from ..mapping.raster_output import Surface
 from ..spatial.grid import Grid
 from ..spatial.protocols import RasterSpec, RasterWriter
-from .model_file import ModelFile
-from .surface import Surface
+from ..study.model_file import ModelFile
+from ..tables.features import Features
 
 
 @dataclass(frozen=True)

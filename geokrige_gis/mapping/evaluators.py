@@ -12,7 +12,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.kriging.estimate import Estimate
 from ..core.kriging.predictor import Predictor
-from .options import DecisionOptions
+from ..options.groups import DecisionOptions
 
 
 @dataclass(frozen=True)

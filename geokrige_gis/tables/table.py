@@ -12,8 +12,8 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..errors import GeoKrigeError, did_you_mean, listed
+from ..spatial.polygons import Polygons
 from .numbers import MISSING, is_number, marks_shown, tidy
-from .polygons import Polygons
 
 _GLANCE = 300
 _SHAPEFILE_NAME_BYTES = 10

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.feedback import Aside
+from ..core.feedback import SideFeedback
 from ..core.fitting.fitter import Fitter
 from ..core.fitting.selection import select_model
 from ..core.kriging.training import Training, given_model
 from ..core.transforms import fit_transform
 from ..errors import GeoKrigeError, UsageError
-from ..spatial.groups import group_rows
-from ..spatial.samples import Samples
+from ..tables.groups import group_rows
 from . import modeling
+from .samples import Samples
 from .study import Study
 
 if TYPE_CHECKING:
-    from .krige import Options
+    from ..jobs.krige import Options
 
 MOST_GROUPS = 10_000
 
@@ -40,7 +40,7 @@ def groups_of(study: Study, by: str) -> Iterator[tuple[str, Samples]]:
         )
     for number, (label, rows) in enumerate(groups.items()):
         study.feedback.progress("Fitting each group", number / len(groups))
-        yield label, samples.take(rows).merged(study.options.duplicates, Aside(study.feedback, label))
+        yield label, samples.take(rows).merged(study.options.duplicates, SideFeedback(study.feedback, label))
 
 
 def train_groups(options: Options, study: Study) -> tuple[dict[str, Training | None], dict[str, str]]:
@@ -58,7 +58,7 @@ def train_groups(options: Options, study: Study) -> tuple[dict[str, Training | N
             if isinstance(choice, str) and transform.name in ("log", "boxcox"):
                 exponent = transform.exponent if options.pooled or given_model(wanted) else None
                 method = dataclasses.replace(method, shift=transform.shift, exponent=exponent)
-            trainings[label] = training = Training(variables, method, wanted, Aside(feedback, label))
+            trainings[label] = training = Training(variables, method, wanted, SideFeedback(feedback, label))
             _ = training.fitter if options.pooled else training.predictor
         except UsageError:
             raise

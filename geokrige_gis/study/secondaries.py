@@ -11,15 +11,15 @@ from scipy.spatial import cKDTree
 
 from ..core import condensing
 from ..core.arrays import Array, diameter
-from ..core.feedback import Aside
+from ..core.feedback import SideFeedback
 from ..core.kriging.collocated import CollocatedPredictor
 from ..core.kriging.method import Variable
 from ..core.kriging.predictor import Predictor
 from ..core.sites import average_by_site, label_sites
 from ..errors import UsageError
+from ..options.groups import SecondaryOptions
 from ..spatial.protocols import Raster
-from ..spatial.table import plain_name
-from .options import SecondaryOptions
+from ..tables.table import plain_name
 from .study import Study
 
 
@@ -108,4 +108,4 @@ def with_rasters(predictor: Predictor, options: SecondaryOptions, study: Study) 
 def without_secondaries(predictor: Predictor) -> Predictor:
     """Kriging alone, with the primary's part of the same model."""
     method = dataclasses.replace(predictor.method, means=predictor.method.means[:1])
-    return Predictor([predictor.primary], method, predictor.model.part(0), predictor.transform, Aside())
+    return Predictor([predictor.primary], method, predictor.model.part(0), predictor.transform, SideFeedback())

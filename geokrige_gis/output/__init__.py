@@ -1,0 +1,1 @@
+"""Staging outputs, and delivering them the same way for every front."""
