@@ -5,9 +5,26 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable
 
+from .messages import PYTHON, Spelling, option
+
 
 class GeoKrigeError(Exception):
-    """Bad input. The message gives the cause and the remedy."""
+    """Bad input. The message gives the cause and the remedy.
+
+    `sentence` has its options still unspelled: use it to build another message, or to spell it for a front.
+    """
+
+    spelling: Spelling = PYTHON
+
+    @property
+    def sentence(self) -> str:
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return self.spelling.of(self.sentence)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({str(self)!r})"
 
 
 class UsageError(GeoKrigeError):
@@ -44,7 +61,7 @@ def listed(items: Iterable[object], most: int = 12) -> str:
     return ", ".join(words[:most]) + rest
 
 
-def require_choice(option: str, value: object, choices: Iterable[object]) -> None:
+def require_choice(name: str, value: object, choices: Iterable[object]) -> None:
     choices = list(choices)
     if value not in choices:
-        raise UsageError(f'{option} cannot be "{value}". Use one of: {listed(choices)}.')
+        raise UsageError(f'{option(name)} cannot be "{value}". Use one of: {listed(choices)}.')

@@ -8,7 +8,8 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import GeoKrigeError, UsageError
+from ..errors import GeoKrigeError
+from ..messages import option
 from ..version import __version__
 
 _CONNECT_SECONDS = 4
@@ -65,15 +66,13 @@ def _lost() -> GeoKrigeError:
 
 @contextlib.contextmanager
 def executor_for(scheduler: str | None, executor: Any) -> Iterator[Any]:
-    if scheduler is not None and executor is not None:
-        raise UsageError("Give a scheduler or an executor, not both.")
     if scheduler is None and not hasattr(executor, "scatter"):
         yield executor
         return
     try:
         import distributed
     except ImportError:
-        raise GeoKrigeError('--scheduler needs Dask. Install GeoKrige with its "dask" extra.') from None
+        raise GeoKrigeError(f'{option("scheduler")} needs Dask. Install GeoKrige with its "dask" extra.') from None
     from concurrent.futures import CancelledError
 
     with contextlib.ExitStack() as stack:

@@ -11,6 +11,7 @@ from ..core.feedback import Feedback
 from ..errors import GeoKrigeError
 from ..io.rasters import RasterFile
 from ..io.sources import Sources, existing, is_path, split_layer
+from ..messages import option
 from ..study.model_file import ModelFile, model_or_file
 from ..tables.table import Table
 
@@ -87,5 +88,7 @@ class Inputs:
             and self._is_table(source)
             and Path(source).suffix.lower() in (".csv", ".shp", ".xlsx", ".geojson")
         ):
-            raise GeoKrigeError(f'Say which field of {source} is the secondary: --secondary "{source}:FIELD".')
+            raise GeoKrigeError(
+                f"Say which field of {source} is the secondary: {option('secondary', f'{source}:FIELD')}."
+            )
         return self._field_or_raster(source)

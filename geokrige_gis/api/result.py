@@ -102,7 +102,7 @@ class Result:
 
     @property
     def notices(self) -> list[str]:
-        return list(self._outcome.feedback.notices)
+        return list(map(self._outcome.feedback.spelling.of, self._outcome.feedback.notices))
 
     @property
     def summary(self) -> dict[str, Any]:

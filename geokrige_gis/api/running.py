@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-import importlib
 from pathlib import Path
 from typing import Any
 
 from ..core.feedback import Feedback, SideFeedback
-from ..errors import UsageError
 from ..io.rasters import small_cache
-from ..options.groups import build
+from ..jobs.registry import OPTIONS, job_named
 from ..output.delivery import deliver
 from ..output.outcome import Context
 from .cluster import executor_for
@@ -21,15 +19,13 @@ from .result import Result
 
 def execute(command: str, arguments: dict[str, Any], feedback: Feedback | None = None) -> Result:
     feedback = feedback or (SideFeedback() if arguments.get("quiet") else Feedback())
-    job: Any = importlib.import_module(f"..jobs.{command}", __package__)
+    job = job_named(command)
     output, table = arguments.get("output"), arguments.get("table")
     with contextlib.ExitStack() as stack:
         stack.enter_context(small_cache())
         inputs = Inputs(arguments, feedback, stack)
-        options = build(job.Options, inputs.values)
+        options = OPTIONS[command].of(inputs.values)
         outputs = job.outputs(options)
-        if arguments.get("at") is not None and (arguments.get("scheduler") or arguments.get("executor")):
-            raise UsageError("A cluster computes the tiles of a grid, and --at makes none. Drop one.")
         paths = output_paths(output, outputs, arguments.get("report", True), table and Path(table))
         executor = stack.enter_context(executor_for(arguments.get("scheduler"), arguments.get("executor")))
         if paths:

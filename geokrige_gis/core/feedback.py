@@ -6,12 +6,17 @@ import inspect
 import warnings
 
 from ..errors import Cancelled, GeoKrigeWarning
+from ..messages import PYTHON, Spelling
 
 
 class Feedback:
-    """Keeps notices and choices. A front overrides the three hooks; by default notices are warnings."""
+    """Keeps notices and choices. A front overrides the three hooks; by default notices are warnings.
 
-    def __init__(self) -> None:
+    `notices` are kept with their options unspelled. `show_notice` gets each in the front's `spelling`.
+    """
+
+    def __init__(self, spelling: Spelling = PYTHON) -> None:
+        self.spelling = spelling
         self.notices: list[str] = []
         self.choices: dict[str, str] = {}
 
@@ -32,7 +37,10 @@ class Feedback:
         """Something was dropped, assumed or adjusted, or deserves a look."""
         if text not in self.notices:
             self.notices.append(text)
-            self.show_notice(text)
+            self._pass_on(text)
+
+    def _pass_on(self, text: str) -> None:
+        self.show_notice(self.spelling.of(text))
 
     def chose(self, subject: str, text: str) -> None:
         """An ordinary decision made on the user's behalf, for the summary and the report."""
@@ -51,10 +59,10 @@ class SideFeedback(Feedback):
     """For a side calculation: it can be cancelled, and is heard only if it has a label."""
 
     def __init__(self, parent: Feedback | None = None, label: str | None = None) -> None:
-        super().__init__()
+        super().__init__(parent.spelling if parent else PYTHON)
         self.parent, self.label = parent, label
 
-    def show_notice(self, text: str) -> None:
+    def _pass_on(self, text: str) -> None:
         if self.parent and self.label:
             self.parent.notice(f"{self.label}: {text}")
 

@@ -9,10 +9,9 @@ from scipy import optimize, special
 from scipy.spatial import cKDTree
 
 from ..errors import GeoKrigeError, figure
+from ..messages import option
 from .arrays import Array, is_constant, significant
 from .feedback import Feedback
-
-TRANSFORMS = ("none", "log", "boxcox", "normal-score")
 
 
 def _gaussian_nodes(count: int) -> tuple[Array, Array]:
@@ -227,11 +226,12 @@ def _checked_shift(values: Array, shift: float | None, feedback: Feedback) -> fl
     if shift is not None:
         raise GeoKrigeError(
             f"With a shift of {shift:g} the smallest value, {least:g}, still has no logarithm. "
-            f"Use --shift {suggested:.12g} or more, or --transform normal-score."
+            f"Use {option('shift', suggested)} or more, or {option('transform', 'normal-score')}."
         )
     feedback.notice(
-        f"Values of zero or less have no logarithm ({int((values <= 0).sum()):,} here), so {suggested:.12g} "
-        "was added to all values and taken off the results. Set it with --shift, or use --transform normal-score."
+        f"Values of zero or less have no logarithm ({int((values <= 0).sum()):,} here), so {suggested:.12g} was added "
+        f"to all values and taken off the results. Set it with {option('shift')}, or use "
+        f"{option('transform', 'normal-score')}."
     )
     return suggested
 

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..errors import GeoKrigeError
-from .arrays import Array
+from ..messages import option
+from .arrays import Array, significant
 from .feedback import Feedback, SideFeedback
 from .kriging.estimate import Estimate
 from .kriging.method import Variable
@@ -78,7 +79,7 @@ def by_folds(predictor: Predictor, fold: Array, feedback: Feedback) -> Holdout:
 
 def random_folds(points: Array, count: int, seed: int) -> Array:
     if not 2 <= count <= len(points):
-        raise GeoKrigeError(f"--folds cannot be {count} with {len(points)} samples. Give 2 to {len(points)}.")
+        raise GeoKrigeError(f"{option('folds')} cannot be {count} with {len(points)} samples. Give 2 to {len(points)}.")
     fold = np.empty(len(points), dtype=int)
     fold[canonical_order(points)] = np.random.default_rng(seed).permutation(len(points)) % count
     return fold
@@ -89,5 +90,8 @@ def block_folds(points: Array, side: float, count: int, seed: int) -> Array:
     width = float(np.ptp(points, axis=0).max())
     blocks, block = np.unique(cell_numbers(points, max(side, 1e-6 * width))[0], return_inverse=True)
     if len(blocks) < 2:
-        raise GeoKrigeError(f"Blocks of {side:g} put all samples in one block. Try --spatial-blocks {width / 5:.2g}.")
+        raise GeoKrigeError(
+            f"Blocks of {side:g} put all samples in one block. Try "
+            f"{option('spatial_blocks', significant(width / 5, 2))}."
+        )
     return (np.random.default_rng(seed).permutation(len(blocks)) % count)[block]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, listed
+from ..messages import option
 from ..tables.table import plain_name
 
 LAYER_MARK = "|layername="
@@ -27,7 +28,7 @@ def choose_layer(
         return names[0]
     if len(likely) != 1:
         raise GeoKrigeError(
-            f"{path.name} has several layers: {listed(names)}. Choose the samples' with --layer, "
+            f"{path.name} has several layers: {listed(names)}. Choose the samples' with {option('layer')}, "
             f'or any input\'s as "{path.name}{LAYER_MARK}{(likely or names)[0]}".'
         )
     feedback.notice(f'Of the {len(names)} layers in {path.name}, "{likely[0]}" was used, as the only one that fits.')

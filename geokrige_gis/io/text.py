@@ -13,6 +13,7 @@ from pathlib import Path
 
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError
+from ..messages import option
 from ..tables.table import Table
 from .cells import HEAD, Row, find_header, table_of
 
@@ -30,7 +31,7 @@ def check_encoding(encoding: str) -> None:
     try:
         b"a\0\0\0".decode(encoding, "replace")
     except (LookupError, ValueError):
-        raise UsageError(f'--encoding "{encoding}" is not known. Give one such as utf-8 or cp1252.') from None
+        raise UsageError(f"{option('encoding', encoding)} is not known. Give one such as utf-8 or cp1252.") from None
 
 
 def decode(data: bytes, name: str, encoding: str | None, feedback: Feedback) -> str:
@@ -43,9 +44,11 @@ def decode(data: bytes, name: str, encoding: str | None, feedback: Feedback) -> 
     except UnicodeError:
         if encoding:
             raise GeoKrigeError(
-                f"{name} is not valid {encoding} text. Save it again as UTF-8, or set --encoding."
+                f"{name} is not valid {encoding} text. Save it again as UTF-8, or set {option('encoding')}."
             ) from None
-        feedback.notice(f"{name} is not UTF-8, and was read as Windows-1252. If accents look wrong, set --encoding.")
+        feedback.notice(
+            f"{name} is not UTF-8, and was read as Windows-1252. If accents look wrong, set {option('encoding')}."
+        )
         text = data.decode("cp1252", errors="replace")
     text = text.rstrip("\0\x1a")
     if "\0" in text:

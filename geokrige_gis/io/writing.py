@@ -12,6 +12,7 @@ import pyogrio
 
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError, listed
+from ..messages import option
 from ..tables.coordinates import names_coordinates
 from ..tables.features import Features, inert
 from .frames import frame_of_features
@@ -105,7 +106,8 @@ def _write_layer(path: Path, frame: pd.DataFrame, features: Features, feedback: 
     if ending in _IN_DEGREES:
         if features.crs is None:
             raise GeoKrigeError(
-                f"{ending} files are in longitude and latitude, and these places have no CRS. Set --input-crs."
+                f"{ending} files are in longitude and latitude, and these places have no CRS. Set "
+                f"{option('input_crs')}."
             )
         frame = frame.to_crs("EPSG:4326")
         options |= {"GPX_USE_EXTENSIONS": "YES"} if ending == ".gpx" else {}

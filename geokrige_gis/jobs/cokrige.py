@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,8 @@ from ..errors import UsageError, figure
 from ..mapping.evaluators import Kriged, Places, estimate_at
 from ..mapping.feature_target import FeatureTarget, target_for
 from ..mapping.grid_target import GridTarget
-from ..options.groups import SecondaryOptions
+from ..messages import option
+from ..options.commands import CokrigeOptions
 from ..output.outcome import Context, Outcome
 from ..study import diagnosis, modeling, secondaries
 from ..study.study import Study
@@ -24,18 +24,15 @@ from . import krige
 _COMPARED_PLACES = 4000
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options(krige.MapOptions, SecondaryOptions):
-    pass
-
-
 outputs = krige.outputs
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: CokrigeOptions, context: Context) -> Outcome:
     options.require_values()
     if not options.secondary:
-        raise UsageError("Cokriging needs --secondary: a field, FILE:FIELD, or a raster. Without one, use krige.")
+        raise UsageError(
+            f"Cokriging needs {option('secondary')}: a field, FILE:FIELD, or a raster. Without one, use krige."
+        )
     feedback = context.feedback
     study = Study(options, feedback, [*options.value, *secondaries.secondary_fields(options)])
     outcome = Outcome("cokrige", feedback)

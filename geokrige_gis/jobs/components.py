@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,9 @@ from ..core.statistics.unavailable import Unavailable
 from ..errors import GeoKrigeError, UsageError
 from ..mapping.evaluators import Kriged, Layer, Stacked
 from ..mapping.feature_target import map_outputs, target_for
-from ..options.groups import AreaOptions, DecisionOptions, InputOptions, ModelOptions
+from ..messages import option
+from ..options.commands import ComponentsOptions
+from ..options.groups import DecisionOptions
 from ..output.outcome import Context, Outcome
 from ..study import modeling
 from ..study.study import Study
@@ -29,29 +30,20 @@ _INTRINSIC = 0.2
 _MOST_ANALYZED = 3000
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options(InputOptions, AreaOptions, ModelOptions):
-    count: int | None = None
-    lags: tuple[float, ...] = ()
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.require_whole("count", 1)
-        self.require_positive("lags")
-
-
-def outputs(options: Options) -> dict[str, str]:
+def outputs(options: ComponentsOptions) -> dict[str, str]:
     return map_outputs(options.at, ["prediction", "variance"]) | {"report": "_report.html"}
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: ComponentsOptions, context: Context) -> Outcome:
     options.require_values(2, None)
     feedback = context.feedback
     study, outcome = Study(options, feedback), Outcome("components", feedback)
     target = target_for(study, context)
     sites = study.samples.take(np.isfinite(study.samples.values).all(axis=1)).merged(options.duplicates, feedback)
     if (options.count or 0) > len(sites.names):
-        raise UsageError(f"--count is {options.count}, but {len(sites.names)} fields have only as many components.")
+        raise UsageError(
+            f"{option('count')} is {options.count}, but {len(sites.names)} fields have only as many components."
+        )
     standard = condensing.standardized(sites.values, sites.names)
     found = condensing.principal_components(standard)
     real = int(np.sum(found.variances > 1e-10))
@@ -98,7 +90,7 @@ def _described(components: condensing.Components) -> dict[str, Any]:
     }
 
 
-def _diagnose(points: Array, standard: Array, scores: Array, options: Options, outcome: Outcome) -> None:
+def _diagnose(points: Array, standard: Array, scores: Array, options: ComponentsOptions, outcome: Outcome) -> None:
     facts, feedback = outcome.facts, SideFeedback(outcome.feedback)
     shares = facts["explained"]
     facts["verdict"] = [

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from ..core.arrays import Array, is_constant
 from ..core.statistics import distribution, pattern
 from ..core.statistics.unavailable import Unavailable
-from ..options.groups import InputOptions
+from ..options.commands import ExploreOptions
 from ..output.outcome import Context, Outcome
 from ..study.advice import advise
 from ..study.samples import Samples
@@ -21,16 +20,11 @@ _MOST_LISTED = 20
 _SPATIAL_OUTLIER = 3.5
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options(InputOptions):
-    pass
-
-
-def outputs(options: Options) -> dict[str, str]:
+def outputs(options: ExploreOptions) -> dict[str, str]:
     return {"report": ".html"}
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: ExploreOptions, context: Context) -> Outcome:
     options.require_values(most=None)
     study, outcome = Study(options, context.feedback), Outcome("explore", context.feedback)
     names, fields = study.samples.names, {}

@@ -2,28 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..core import condensing
 from ..errors import GeoKrigeError
-from ..options.groups import InputOptions
+from ..options.commands import IgcOptions
 from ..output.outcome import Context, Outcome
 from ..study.study import Study
 from ..tables.features import Features
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options(InputOptions):
-    pass
-
-
-def outputs(options: Options) -> dict[str, str]:
+def outputs(options: IgcOptions) -> dict[str, str]:
     return {"points": ".csv"}
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: IgcOptions, context: Context) -> Outcome:
     options.require_values(2, None)
     study = Study(options, context.feedback)
     samples, placed = study.samples, study.samples.placed

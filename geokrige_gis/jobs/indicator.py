@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,31 +16,17 @@ from ..core.sites import random_subset
 from ..errors import GeoKrigeError, UsageError
 from ..mapping.evaluators import Layer, Places, Product, Stacked
 from ..mapping.feature_target import map_outputs, target_for
-from ..options.groups import AreaOptions, BlockOptions, InputOptions, ModelChoice, ModelOptions
+from ..messages import option
+from ..options.commands import IndicatorOptions
+from ..options.groups import ThresholdOptions
 from ..output.outcome import Context, Outcome
 from ..study import diagnosis, modeling
 from ..study.grouping import groups_of
+from ..study.modeling import ModelChoice
 from ..study.study import Study
 
 
-@dataclass(frozen=True, kw_only=True)
-class ThresholdOptions(ModelOptions):
-    threshold: tuple[float, ...] = ()
-    method: str = "indicator"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.require_number("threshold")
-        self.forbid_with("threshold", ("transform",), "a transform does not change which values are under a threshold")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options(InputOptions, AreaOptions, ThresholdOptions, BlockOptions):
-    above: bool = False
-    by: str | None = None
-
-
-def outputs(options: Options) -> dict[str, str]:
+def outputs(options: IndicatorOptions) -> dict[str, str]:
     keys = ["probability", *["prediction", "variance"] * (options.method == "disjunctive")]
     return map_outputs(options.at, keys) | {"report": "_report.html"}
 
@@ -83,12 +68,12 @@ def train(
     if any(
         method.transform not in ("none", "normal-score" * (options.method == "disjunctive")) for method, _ in settled
     ):
-        raise UsageError("That model file describes transformed values, not indicators. Leave out --model.")
+        raise UsageError(f"That model file describes transformed values, not indicators. Leave out {option('model')}.")
     wanted = [model for _, model in settled]
     return train_thresholds(variable, options.threshold, options.method, settled[0][0], wanted, feedback)
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: IndicatorOptions, context: Context) -> Outcome:
     options.require_values()
     feedback = context.feedback
     study, outcome = Study(options, feedback), Outcome("indicator", feedback)
@@ -104,7 +89,7 @@ def run(options: Options, context: Context) -> Outcome:
     predictor, trainings = train(options, options.models, study, sites.variable(), feedback)
     models = [str(training.predictor.model) for training in trainings]
     feedback.chose("Model", "; ".join(f"{t.primary.name}: {m}" for t, m in zip(trainings, models, strict=True)))
-    feedback.chose("Neighborhood", options.neighborhood.describe(len(sites)))
+    feedback.chose("Neighborhood", modeling.neighborhood_of(options).describe(len(sites)))
     outcome.facts["samples"] = len(sites)
     outcome.facts["thresholds"] = [
         {"threshold": threshold, "share_at_or_under": np.mean(sites.values <= threshold), "model": model}
@@ -116,7 +101,7 @@ def run(options: Options, context: Context) -> Outcome:
     return outcome
 
 
-def _by_group(options: Options, study: Study, with_values: bool, outcome: Outcome) -> Product:
+def _by_group(options: IndicatorOptions, study: Study, with_values: bool, outcome: Outcome) -> Product:
     parts: dict[str, Product | None] = {}
     groups: dict[str, dict[str, Any]] = {}
     for label, sites in groups_of(study, options.by or ""):
@@ -132,8 +117,8 @@ def _by_group(options: Options, study: Study, with_values: bool, outcome: Outcom
         except UsageError:
             raise
         except GeoKrigeError as error:
-            parts[label], groups[label] = None, {"skipped": str(error)}
-            study.feedback.notice(f"{label} was not mapped, and its bands are empty. {error}")
+            parts[label], groups[label] = None, {"skipped": error.sentence}
+            study.feedback.notice(f"{label} was not mapped, and its bands are empty. {error.sentence}")
     mapped = sum(part is not None for part in parts.values())
     if not mapped:
         raise GeoKrigeError(f"No group could be mapped. {next(iter(groups.values()))['skipped']}")

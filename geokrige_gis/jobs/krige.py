@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,22 +14,13 @@ from ..mapping.contours import contour_lines, levels_between
 from ..mapping.evaluators import Kriged, Product, Stacked, decision_outputs
 from ..mapping.feature_target import FeatureTarget, map_outputs, target_for
 from ..mapping.grid_target import GridTarget
-from ..options.groups import AreaOptions, BlockOptions, DecisionOptions, GroupOptions, InputOptions, ModelOptions
+from ..messages import option
+from ..options.commands import KrigeOptions, MapOptions
 from ..output.outcome import Context, Outcome
 from ..study import diagnosis, modeling
 from ..study.grouping import train_groups
 from ..study.samples import Samples
 from ..study.study import Study
-
-
-@dataclass(frozen=True, kw_only=True)
-class MapOptions(InputOptions, AreaOptions, ModelOptions, BlockOptions, DecisionOptions):
-    """What kriging and cokriging share."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options(MapOptions, GroupOptions):
-    pass
 
 
 def outputs(options: MapOptions) -> dict[str, str]:
@@ -39,7 +29,7 @@ def outputs(options: MapOptions) -> dict[str, str]:
     return found | {"model": "_model.json", "report": "_report.html"}
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: KrigeOptions, context: Context) -> Outcome:
     options.require_values()
     study, outcome = Study(options, context.feedback), Outcome("krige", context.feedback)
     target = target_for(study, context, options.covariate, options.block)
@@ -87,10 +77,13 @@ def _check_plausible(predicted: tuple[float, float], seen: tuple[float, float], 
     (least, most), (low, high) = predicted, seen
     width, notice = high - low, study.feedback.notice
     is_transformed = getattr(study.options, "transform", None) not in (None, "none")
+    remedy = option("limits", 0, np.inf)
+    if not is_transformed:
+        remedy = f"{option('transform', 'log')}, or {remedy}"
     if low >= 0 and least < -1e-9 * width:
         notice(
             f"Some predictions are negative (down to {least:.3g}), though no sample is. If the quantity cannot be "
-            f"negative, use {'' if is_transformed else '--transform log, or '}--limits 0 inf."
+            f"negative, use {remedy}."
         )
     if width > 0 and (least < low - width or most > high + width):
         notice(
@@ -113,7 +106,7 @@ def diagnose(training: Training, predictor: Predictor, outcome: Outcome) -> None
     outcome.details |= {"holdout": holdout, "variogram": variogram}
 
 
-def _run_by_group(options: Options, study: Study, target: GridTarget | FeatureTarget, outcome: Outcome) -> None:
+def _run_by_group(options: KrigeOptions, study: Study, target: GridTarget | FeatureTarget, outcome: Outcome) -> None:
     trainings, skipped = train_groups(options, study)
     mapped = {label: training for label, training in trainings.items() if training is not None}
     outcome.model_file = modeling.model_file(mapped, study.frame)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,27 +11,27 @@ from ..core.network.changes import add_sites
 from ..errors import GeoKrigeError, counted
 from ..mapping.feature_target import FeatureTarget
 from ..mapping.sites_layer import sites_layer
+from ..messages import option
+from ..options.commands import NetworkAddOptions
 from ..output.outcome import Context, Outcome
-from ..tables.table import Table
-from .network_change import ChangeOptions, Network, outputs
+from .network_change import Network, outputs
 
-__all__ = ["Options", "outputs", "run"]
+__all__ = ["outputs", "run"]
 
 MOST_CANDIDATES = 50_000
 _USUAL_CANDIDATES = 4000
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options(ChangeOptions):
-    candidates: Table | None = None
-
-
-def run(options: Options, context: Context) -> Outcome:
+def run(options: NetworkAddOptions, context: Context) -> Outcome:
     network, count = Network(options, context, "network add"), options.count or 0
     study, sites = network.study, network.sites
     points, covariates, rows = _candidates(options, network)
     if not count <= len(points) <= MOST_CANDIDATES:
-        remedy = "Lower --count, or give more candidates" if count > len(points) else f"Give up to {MOST_CANDIDATES:,}"
+        remedy = (
+            f"Lower {option('count')}, or give more candidates"
+            if count > len(points)
+            else f"Give up to {MOST_CANDIDATES:,}"
+        )
         raise GeoKrigeError(
             f"There are {counted(len(points), 'usable candidate')} for {counted(count, 'new site')}. {remedy}."
         )
@@ -47,7 +46,7 @@ def run(options: Options, context: Context) -> Outcome:
     return network.conclude(steps, chosen, *enlarged, f"Adding {counted(count, 'site')}")
 
 
-def _candidates(options: Options, network: Network) -> tuple[Array, Array, Array | None]:
+def _candidates(options: NetworkAddOptions, network: Network) -> tuple[Array, Array, Array | None]:
     study = network.study
     if options.candidates is not None:
         given = FeatureTarget(study, options.candidates, options.covariate)

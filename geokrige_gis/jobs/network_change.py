@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,13 +12,14 @@ from ..core.kriging.method import Variable
 from ..core.kriging.neighborhood import Neighborhood
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.training import given_model
-from ..core.network.changes import CRITERIA, Steps
+from ..core.network.changes import Steps
 from ..core.transforms import Transform
 from ..core.variogram.model import Model
-from ..errors import GeoKrigeError, UsageError, figure, require_choice
+from ..errors import GeoKrigeError, figure
 from ..mapping.evaluators import Layer, Places, estimate_at
 from ..mapping.grid_target import GridTarget
-from ..options.groups import AreaOptions, InputOptions, ModelOptions
+from ..messages import option
+from ..options.commands import NetworkChangeOptions
 from ..output.outcome import Context, Outcome
 from ..study import modeling
 from ..study.study import Study
@@ -28,20 +28,7 @@ MOST_STATIONS = 5000
 _JUDGED_PLACES = 3000
 
 
-@dataclass(frozen=True, kw_only=True)
-class ChangeOptions(InputOptions, AreaOptions, ModelOptions):
-    count: int | None = None
-    criterion: str = "mean"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.require_whole("count", 1)
-        require_choice("--criterion", self.criterion, CRITERIA)
-        if self.count is None:
-            raise UsageError("Give --count: how many sites.")
-
-
-def outputs(options: ChangeOptions) -> dict[str, str]:
+def outputs(options: NetworkChangeOptions) -> dict[str, str]:
     return {
         "sites": ".gpkg",
         "before": "_variance_before.tif",
@@ -62,7 +49,7 @@ class _VarianceMaps:
 class Network:
     """With a whole model no values are needed. Under a transform, variances are on its scale."""
 
-    def __init__(self, options: ChangeOptions, context: Context, command: str) -> None:
+    def __init__(self, options: NetworkChangeOptions, context: Context, command: str) -> None:
         options.require_values(0, 1)
         feedback = context.feedback
         self.study = study = Study(options, feedback)
@@ -84,7 +71,8 @@ class Network:
             model = modeling.train(options, wanted, study.frame, [sites.variable()], feedback).selection.model
         if not model.spatial_structures:
             raise GeoKrigeError(
-                "The model has no spatial dependence, so one site is as good as any other. Give a --model with a range."
+                f"The model has no spatial dependence, so one site is as good as any other. Give a {option('model')} "
+                "with a range."
             )
         self.method = dataclasses.replace(method, transform="none", shift=None, neighborhood=Neighborhood("all"))
         self.predictor = self.predictor_for(sites.points, sites.covariates, model)

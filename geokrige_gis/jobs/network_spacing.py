@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,13 @@ import numpy as np
 from ..core.arrays import significant
 from ..core.kriging.neighborhood import USUAL_NEIGHBORS
 from ..core.kriging.training import given_model
-from ..core.network.spacing import LATTICES, Survey
+from ..core.network.spacing import Survey
 from ..core.variogram.model import Model
-from ..errors import GeoKrigeError, UsageError, counted, figure, require_choice
+from ..errors import GeoKrigeError, UsageError, counted, figure
 from ..mapping.sites_layer import sites_layer
-from ..options.groups import AreaOptions, InputOptions, ModelOptions
+from ..messages import option
+from ..options.choices import LATTICES
+from ..options.commands import SpacingOptions
 from ..output.outcome import Context, Outcome
 from ..spatial.survey_area import MOST_SITES, SurveyArea
 from ..study import modeling
@@ -24,41 +25,18 @@ from ..study.study import Study
 from ..tables.features import Features
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options(InputOptions, AreaOptions, ModelOptions):
-    spacings: tuple[float, ...] = ()
-    lattice: str = "square"
-    block: float | None = None
-    cost_per_site: float | None = None
-    target_error: tuple[float, ...] = ()
-    budget: float | None = None
-    count: int | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.require_positive("spacings", "block", "cost_per_site", "target_error", "budget")
-        self.require_whole("count", 1)
-        require_choice("--lattice", self.lattice, LATTICES)
-        self.forbid_with("target_error", ("budget", "count"), "each of them decides the spacing")
-        self.forbid_with("budget", ("count",), "each of them decides the spacing")
-        if self.budget and not (self.cost_per_site and self.budget >= self.cost_per_site):
-            raise UsageError("--budget needs a --cost-per-site, and must pay for at least one site.")
-        if self.boundary is None:
-            raise UsageError("Give --boundary: the area to be surveyed.")
-
-
-def outputs(options: Options) -> dict[str, str]:
+def outputs(options: SpacingOptions) -> dict[str, str]:
     return {"sites": ".gpkg", "report": "_report.html"}
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: SpacingOptions, context: Context) -> Outcome:
     feedback = context.feedback
     study = Study(options, feedback)
     assert study.boundary is not None
     area, models = SurveyArea(study.frame.polygons_in(study.boundary, output=False)), _models(options, study)
     if not area.size > 0:
         raise GeoKrigeError(f"{study.boundary.name} encloses no area. Check the polygons.")
-    neighbors = options.neighborhood.count or USUAL_NEIGHBORS
+    neighbors = modeling.neighborhood_of(options).count or USUAL_NEIGHBORS
     surveys = {
         (name, lattice): Survey(model, lattice, neighbors, options.block)
         for name, model in models.items()
@@ -94,7 +72,7 @@ def run(options: Options, context: Context) -> Outcome:
     if not area.is_countable(spacing) or not 0 < area.count(options.lattice, spacing) <= MOST_SITES:
         raise GeoKrigeError(
             f"A spacing of {spacing:g} {study.frame.unit} gives {area.count(options.lattice, spacing):,} sites in the "
-            f"boundary; the layer can hold 1 to {MOST_SITES:,}. Check the unit, or try --spacings "
+            f"boundary; the layer can hold 1 to {MOST_SITES:,}. Check the unit, or try {option('spacings')} "
             f"{area.width / 20:.2g}."
         )
     sites = area.sites(options.lattice, spacing)
@@ -135,21 +113,21 @@ def run(options: Options, context: Context) -> Outcome:
     return outcome
 
 
-def _models(options: Options, study: Study) -> dict[str, Model]:
+def _models(options: SpacingOptions, study: Study) -> dict[str, Model]:
     """By the name that each goes under, which says if its errors are on a transformed scale."""
     models, feedback = {}, study.feedback
     if not study.has_samples:
         for number, choice in enumerate(options.models, 1):
             method, wanted = modeling.method_for(options, choice, study.frame, [], feedback)
             if (model := given_model(wanted)) is None:
-                raise UsageError("Give the whole --model, or samples and --value to fit one to.")
+                raise UsageError(f"Give the whole {option('model')}, or samples and {option('value')} to fit one to.")
             names = choice.variables if isinstance(choice, ModelFile) else ()
             name = names[0] if names and names[0] not in models else f"model {number}"
             models[name if method.transform == "none" else f"{name} ({method.transform})"] = model.part(0)
     else:
         options.require_values(most=None)
         if len(options.model) > 1 and len(options.model) != len(options.value):
-            raise UsageError("Give --model once, or once for each --value.")
+            raise UsageError(f"Give {option('model')} once, or once for each {option('value')}.")
         for index, choice in enumerate((options.models * len(options.value))[: len(options.value)]):
             training = modeling.train(options, choice, study.frame, [study.sites(index).variable()], feedback)
             name, transform = training.primary.name, training.transform.name
@@ -158,10 +136,12 @@ def _models(options: Options, study: Study) -> dict[str, Model]:
     return models
 
 
-def _chosen_spacing(options: Options, area: SurveyArea, surveys: list[Survey], reach: float) -> tuple[float, str]:
+def _chosen_spacing(
+    options: SpacingOptions, area: SurveyArea, surveys: list[Survey], reach: float
+) -> tuple[float, str]:
     if options.target_error:
         if len(options.target_error) not in (1, len(surveys)):
-            raise UsageError("Give --target-error once, or once for each variable.")
+            raise UsageError(f"Give {option('target_error')} once, or once for each variable.")
         targets = options.target_error * len(surveys)
         widest = min(survey.spacing_for(error, area.width / 2) for survey, error in zip(surveys, targets, strict=False))
         unit = 10.0 ** (math.floor(math.log10(widest)) - 3)

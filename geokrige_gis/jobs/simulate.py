@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,37 +14,16 @@ from ..errors import UsageError, figure
 from ..mapping.evaluators import Layer, Places, decision_layers, decision_outputs
 from ..mapping.feature_target import FeatureTarget, map_outputs, target_for
 from ..mapping.grid_target import GridTarget
-from ..options.groups import AreaOptions, DecisionOptions, InputOptions, ModelOptions
+from ..messages import option
+from ..options.commands import SimulateOptions
+from ..options.groups import DecisionOptions
 from ..output.outcome import Context, Outcome
 from ..study import diagnosis, modeling
 from ..study.study import Study
 from . import krige
 
-MOST_REALIZATIONS = 10_000
 
-
-@dataclass(frozen=True, kw_only=True)
-class Options(InputOptions, AreaOptions, ModelOptions):
-    realizations: int = 100
-    unconditional: bool = False
-    quantile: tuple[float, ...] = ()
-    exceed: tuple[float, ...] = ()
-    limits: tuple[float | None, ...] = ()
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.require_whole("realizations", 1)
-        if self.realizations > MOST_REALIZATIONS:
-            raise UsageError(
-                f"--realizations can be up to {MOST_REALIZATIONS:,}. A few hundred are enough for most uses."
-            )
-
-    @property
-    def decisions(self) -> DecisionOptions:
-        return DecisionOptions(quantile=self.quantile or (0.05, 0.5, 0.95), exceed=self.exceed, limits=self.limits)
-
-
-def outputs(options: Options) -> dict[str, str]:
+def outputs(options: SimulateOptions) -> dict[str, str]:
     keys = ["realizations", "mean", "variance", *decision_outputs(options.decisions)]
     found = map_outputs(options.at, keys)
     return found | ({} if options.points is None else {"model": "_model.json"}) | {"report": "_report.html"}
@@ -96,11 +74,11 @@ def _quantiles(values: Array, levels: tuple[float, ...]) -> Array:
     return (below + position % 1 * (above - below)).T
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: SimulateOptions, context: Context) -> Outcome:
     feedback, outcome = context.feedback, Outcome("simulate", context.feedback)
     if options.points is not None or not options.unconditional:
         if options.points is None:
-            raise UsageError("Give samples to condition on, or --unconditional with a --model.")
+            raise UsageError(f"Give samples to condition on, or {option('unconditional')} with a {option('model')}.")
         options.require_values()
     study = Study(options, feedback)
     target = target_for(study, context, options.covariate)
@@ -112,11 +90,16 @@ def run(options: Options, context: Context) -> Outcome:
     is_area = isinstance(target, GridTarget) or bool(target.weights)
     outcome.facts |= _regional_facts(sums, options, f"square {study.frame.unit}" if is_area else "places")
     if sums["negatives"] and study.has_samples and study.samples.values.min() >= 0:
-        feedback.notice("Some simulated values are negative, though no sample is. Use --transform, or --limits 0 inf.")
+        feedback.notice(
+            f"Some simulated values are negative, though no sample is. Use {option('transform')}, or "
+            f"{option('limits', 0, np.inf)}."
+        )
     return outcome
 
 
-def _simulator(options: Options, study: Study, target: GridTarget | FeatureTarget, outcome: Outcome) -> Simulator:
+def _simulator(
+    options: SimulateOptions, study: Study, target: GridTarget | FeatureTarget, outcome: Outcome
+) -> Simulator:
     places = np.vstack([target.points, *target.areas.values()]) if isinstance(target, FeatureTarget) else None
     count, seed, feedback = options.realizations, options.seed, study.feedback
     if study.has_samples:
@@ -138,7 +121,9 @@ def _simulator(options: Options, study: Study, target: GridTarget | FeatureTarge
     method, wanted = modeling.method_for(options, options.only_model, study.frame, [], feedback)
     model = given_model(wanted)
     if model is None or model.variables > 1:
-        raise UsageError('With no samples to fit it to, give the whole --model, such as "spherical(1, 500)".')
+        raise UsageError(
+            f'With no samples to fit it to, give the whole {option("model")}, such as "spherical(1, 500)".'
+        )
     if method.trend or options.covariate or method.transform not in ("none", "log"):
         raise UsageError("A trend, or any transform but log, is estimated from samples. Give samples, or drop it.")
     feedback.chose("Model", f"{model} (as given)")
@@ -160,7 +145,7 @@ def _spread(values: Array) -> dict[str, Any]:
     }
 
 
-def _regional_facts(sums: dict[str, Array], options: Options, unit: str) -> dict[str, Any]:
+def _regional_facts(sums: dict[str, Array], options: SimulateOptions, unit: str) -> dict[str, Any]:
     area, whole = float(sums["area"]) or np.nan, "all the places" if unit == "places" else "the whole area"
     mean = _spread(sums["total"] / area)
     verdict = [

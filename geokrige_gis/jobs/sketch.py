@@ -13,6 +13,7 @@ from ..core.variogram.empirical import EmpiricalVariogram
 from ..core.variogram.model import Model
 from ..mapping.evaluators import estimate_at
 from ..mapping.grid_target import GridTarget
+from ..options.commands import VariogramOptions
 from ..output.outcome import Context, plain
 from ..spatial.grid import Window
 from ..study import diagnosis
@@ -41,14 +42,14 @@ class Trial:
     preview: Array
 
 
-def sketch(options: variogram.Options, feedback: Feedback) -> Sketch:
+def sketch(options: VariogramOptions, feedback: Feedback) -> Sketch:
     """The empirical variogram, and the model: fitted, unless the options give it."""
     _, training, outcome = variogram.begin(options, Context(feedback))
     assert outcome.model_file is not None
     return Sketch(training.fitter.empirical(), outcome.model_file, training.fitter.scales.variance)
 
 
-def trial(options: variogram.Options, feedback: Feedback) -> Trial:
+def trial(options: VariogramOptions, feedback: Feedback) -> Trial:
     """Leave-one-out figures, and a coarse map."""
     context = Context(feedback)
     study, training, _ = variogram.begin(options, context)

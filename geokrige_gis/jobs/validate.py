@@ -18,38 +18,22 @@ from ..core.kriging.predictor import Predictor
 from ..core.statistics.scores import standardized_errors
 from ..core.transforms import Transform
 from ..core.validation import Holdout
-from ..errors import GeoKrigeError, UsageError, counted, figure
-from ..options.groups import InputOptions, ModelChoice, SecondaryOptions
+from ..errors import GeoKrigeError, counted, figure
+from ..messages import option
+from ..options.commands import ValidateOptions
 from ..output.outcome import Context, Outcome
 from ..study import diagnosis, modeling, secondaries
 from ..study.model_file import ModelFile
+from ..study.modeling import ModelChoice
 from ..study.samples import Samples
 from ..study.study import Study
 from ..tables.features import Features
-from ..tables.table import Table
 from . import indicator
 
 _USUAL_FOLDS = 10
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options(InputOptions, indicator.ThresholdOptions, SecondaryOptions):
-    folds: int | None = None
-    spatial_blocks: float | str | None = None
-    test: Table | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.require_whole("folds", 2)
-        if self.spatial_blocks not in ("auto", True, False):
-            self.require_positive("spatial_blocks")
-        self.forbid_with("test", ("folds", "spatial_blocks"), "a test set needs no folds")
-        self.forbid_with("threshold", ("secondary",), "indicators are kriged without secondaries")
-        if len(self.threshold) > 1:
-            raise UsageError("validate takes one --threshold at a time.")
-
-
-def outputs(options: Options) -> dict[str, str]:
+def outputs(options: ValidateOptions) -> dict[str, str]:
     return {"errors": ".csv", "report": "_report.html"}
 
 
@@ -62,7 +46,7 @@ class _Scheme:
     fold: Array | None = None
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: ValidateOptions, context: Context) -> Outcome:
     options.require_values()
     feedback = context.feedback
     if (test := options.test) and (shared := [n for n in secondaries.secondary_fields(options) if test.matches(n)]):
@@ -79,7 +63,9 @@ def run(options: Options, context: Context) -> Outcome:
         entries.append({"name": label, "model": model, **diagnosis.holdout_facts(holdout)})
         holdouts.append(holdout)
     if any(entry["count"] < 2 for entry in entries):
-        raise GeoKrigeError("Fewer than two samples could be predicted. Give more test samples, or a larger --radius.")
+        raise GeoKrigeError(
+            f"Fewer than two samples could be predicted. Give more test samples, or a larger {option('radius')}."
+        )
     order = np.argsort([entry["rmse"] for entry in entries], kind="stable")
     best, holdout = entries[order[0]], holdouts[order[0]]
     if unpredicted := len(scheme.judged) - best["count"]:
@@ -109,7 +95,7 @@ def run(options: Options, context: Context) -> Outcome:
     return outcome
 
 
-def _scheme(options: Options, study: Study, sites: Samples) -> _Scheme:
+def _scheme(options: ValidateOptions, study: Study, sites: Samples) -> _Scheme:
     if options.test is not None:
         test = study.other_samples(options.test, options.value[0], with_covariates=True)
         if repeats := int((cKDTree(sites.points).query(test.points)[0] == 0).sum()):
@@ -130,7 +116,7 @@ def _scheme(options: Options, study: Study, sites: Samples) -> _Scheme:
 
 
 def _value_holdout(
-    options: Options, choice: ModelChoice, study: Study, sites: Samples, scheme: _Scheme
+    options: ValidateOptions, choice: ModelChoice, study: Study, sites: Samples, scheme: _Scheme
 ) -> tuple[str, Holdout]:
     feedback, primary, judged = study.feedback, sites.variable(), scheme.judged
     variables = [primary, *secondaries.secondary_variables(options, study, primary)]
@@ -149,7 +135,7 @@ def _value_holdout(
 
 
 def _threshold_holdout(
-    options: Options, choice: ModelChoice, study: Study, sites: Samples, scheme: _Scheme
+    options: ValidateOptions, choice: ModelChoice, study: Study, sites: Samples, scheme: _Scheme
 ) -> tuple[str, Holdout]:
     """The observation is 1 at or under the threshold, and the prediction its probability."""
     known, judged, (threshold,) = sites.variable(), scheme.judged, options.threshold

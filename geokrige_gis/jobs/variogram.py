@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,14 +12,14 @@ from ..core.kriging.training import Training, given_model
 from ..core.statistics import pattern
 from ..core.statistics.unavailable import Unavailable
 from ..core.variogram.empirical import (
-    ESTIMATORS,
     FEW_PAIRS,
     EmpiricalVariogram,
     variogram_cloud,
     variogram_map,
 )
-from ..errors import GeoKrigeError, figure, require_choice
-from ..options.groups import InputOptions, ModelOptions
+from ..errors import GeoKrigeError, figure
+from ..messages import option
+from ..options.commands import VariogramOptions
 from ..output.outcome import Context, Outcome
 from ..study import diagnosis, modeling
 from ..study.family_table import family_table
@@ -29,45 +28,31 @@ from ..tables.features import Features
 from . import krige
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options(InputOptions, ModelOptions):
-    lag: float | None = None
-    max_distance: float | None = None
-    directions: tuple[float, ...] = ()
-    tolerance: float | None = None
-    estimator: str = "matheron"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.require_positive("lag", "max_distance")
-        self.require_number("directions")
-        require_choice("--estimator", self.estimator, ESTIMATORS)
-
-    @property
-    def lags(self) -> Lags:
-        return Lags(self.lag, self.max_distance, self.directions, self.tolerance, self.estimator)
-
-
-def outputs(options: Options) -> dict[str, str]:
+def outputs(options: VariogramOptions) -> dict[str, str]:
     return {"model": ".json", "report": "_report.html"}
 
 
-def begin(options: Options, context: Context) -> tuple[Study, Training, Outcome]:
+def begin(options: VariogramOptions, context: Context) -> tuple[Study, Training, Outcome]:
     """Reads the samples and settles the model."""
     options.require_values()
     study, outcome = Study(options, context.feedback), Outcome("variogram", context.feedback)
     sites = study.sites()
     training = modeling.train(
-        options, options.only_model, study.frame, [sites.variable()], context.feedback, options.lags
+        options,
+        options.only_model,
+        study.frame,
+        [sites.variable()],
+        context.feedback,
+        Lags(options.lag, options.max_distance, options.directions, options.tolerance, options.estimator),
     )
     krige.describe(training, sites, study, outcome)
     return study, training, outcome
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: VariogramOptions, context: Context) -> Outcome:
     _, training, outcome = begin(options, context)
     feedback = context.feedback
-    if given_model(training.wanted) and options.fit != Options.fit:
+    if given_model(training.wanted) and options.fit != VariogramOptions.fit:
         feedback.notice(
             'The model gives every number, so nothing was fitted. Put ? for each to fit: "nugget(?) + '
             'spherical(?, 900)".'
@@ -76,7 +61,7 @@ def run(options: Options, context: Context) -> Outcome:
     if not len(seen.gamma):
         raise GeoKrigeError(
             f"No two samples are within {seen.max_distance:g} of each other in those directions. "
-            "Raise --max-distance or --tolerance, minding the working CRS's unit."
+            f"Raise {option('max_distance')} or {option('tolerance')}, minding the working CRS's unit."
         )
     for text in training.fitter.feedback.notices:
         feedback.notice(text)

@@ -10,6 +10,7 @@ import numpy as np
 from ..core.arrays import significant
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, figure
+from ..messages import option
 from ..spatial.grid import round_figure
 from ..tables.features import Features
 from .raster_output import Surface
@@ -20,7 +21,7 @@ _MOST_LEVELS = 1000
 def levels_between(low: float, high: float, step: float) -> list[float]:
     if (high - low) / step > _MOST_LEVELS:
         raise GeoKrigeError(
-            f"--contours {step:g} gives over {_MOST_LEVELS:,} levels between {figure(low)} and {figure(high)}. "
+            f"{option('contours', step)} gives over {_MOST_LEVELS:,} levels between {figure(low)} and {figure(high)}. "
             f"It is the step between lines: {round_figure((high - low) / 10):g} would work."
         )
     return [significant(n * step, 14) for n in range(math.ceil(low / step), math.floor(high / step) + 1)]

@@ -11,6 +11,7 @@ from ..core.arrays import Array
 from ..core.kriging.predictor import block_support
 from ..core.machine import map_on_threads
 from ..errors import GeoKrigeError, UsageError, counted
+from ..messages import option
 from ..output.outcome import Context, Outcome
 from ..spatial.protocols import Raster
 from ..study.placement import check_near
@@ -36,7 +37,9 @@ class FeatureTarget:
     ) -> None:
         self.study, self.table, self.sources = study, table, sources
         if block == "cell":
-            raise UsageError("--block cell needs a grid. With --at, give the block's size, or give polygons.")
+            raise UsageError(
+                f"{option('block', 'cell')} needs a grid. With {option('at')}, give the block's size, or give polygons."
+            )
         self.support = None if block is None else block_support(float(block), 2)
         if table.geometry is not None and set(table.geometry.line_rows) - table.geometry.polygons.keys():
             raise GeoKrigeError(f"{table.name} holds lines. Predict at points along them, or over polygons.")
@@ -143,7 +146,7 @@ def target_for(
 
 
 def map_outputs(at: Table | None, keys: Sequence[str]) -> dict[str, str]:
-    """A GeoTIFF for each key, or with --at one table for them all."""
+    """A GeoTIFF for each key, or with places to predict at, one table for them all."""
     if at is not None:
         return {"places": ".csv"}
     return {key: f"_{key}.tif" if index else ".tif" for index, key in enumerate(keys)}

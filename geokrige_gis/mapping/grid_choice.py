@@ -1,4 +1,4 @@
-"""Which grid to map on: from --like, --extent, the boundary or the samples."""
+"""Which grid to map on: from a raster to line up with, an extent, the boundary or the samples."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..errors import GeoKrigeError
+from ..messages import option
 from ..spatial import grid as grids
 from ..spatial.crs import read_crs, unit_of
 from ..spatial.grid import Grid
@@ -34,7 +35,9 @@ def _grid(study: Study, region: Region | None, sites: Array) -> Grid:
     if area.like is not None:
         left, width, skew, top, shear, height = area.like.geotransform
         if skew or shear or width <= 0 or height >= 0:
-            raise GeoKrigeError(f"{area.like.name} is not a north-up grid. Give --extent and --cell-size instead.")
+            raise GeoKrigeError(
+                f"{area.like.name} is not a north-up grid. Give {option('extent')} and {option('cell_size')} instead."
+            )
         grid = Grid(left, top, width, -height, area.like.width, area.like.height, crs)
         grids.check_size(grid.bounds, math.sqrt(-width * height), unit_of(crs)[0])
         return grid
@@ -44,14 +47,14 @@ def _grid(study: Study, region: Region | None, sites: Array) -> Grid:
     if size > max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > 0:
         raise GeoKrigeError(
             f"A cell size of {size:g} {unit_of(crs)[0]} is larger than the whole area. "
-            f"--cell-size {grids.usual_cell_size(bounds):g} would work."
+            f"{option('cell_size', grids.usual_cell_size(bounds))} would work."
         )
     if not area.extent:
         return grids.grid_around(bounds, size, crs)
     grid = grids.grid_over(bounds, area.cell_size, crs)
     if not np.allclose(grid.bounds, bounds, rtol=0, atol=1e-4 * size):
         study.feedback.notice(
-            "--extent is not a whole number of cells, so the grid runs a little further east or south."
+            f"{option('extent')} is not a whole number of cells, so the grid runs a little further east or south."
         )
     return grid
 
@@ -62,7 +65,9 @@ def _extent(study: Study) -> tuple[float, ...]:
         return extent
     edge = study.frame.to_output(grids.points_over(extent), crs)
     if not np.isfinite(edge).all():
-        raise GeoKrigeError("--extent is too far from the samples to be put into their CRS. Draw it around them.")
+        raise GeoKrigeError(
+            f"{option('extent')} is too far from the samples to be put into their CRS. Draw it around them."
+        )
     return grids.bounds_of(edge)
 
 
@@ -76,12 +81,12 @@ def _check_place(study: Study, grid: Grid, sites: Array) -> None:
     if crs is not None and crs.is_projected:
         here, there = np.ptp(sites, axis=0).max(), np.ptp(study.samples.points, axis=0).max()
         if here > 20 * there:
-            raise GeoKrigeError("The samples lie across the edge of the output CRS's map. Leave out --crs.")
+            raise GeoKrigeError(f"The samples lie across the edge of the output CRS's map. Leave out {option('crs')}.")
     if not (area.extent or area.like):
         return
     box = grids.bounds_of(sites)
     if not gap_between(box, grid.bounds) <= math.dist(box[:2], box[2:]):
         raise GeoKrigeError(
-            f"The grid of {'--extent' if area.extent else '--like'} is nowhere near the samples, which in the "
-            f"output CRS span {' '.join(f'{edge:.8g}' for edge in box)}. Give it in that CRS, or set --crs."
+            f"The grid of {option('extent' if area.extent else 'like')} is nowhere near the samples, which in the "
+            f"output CRS span {' '.join(f'{edge:.8g}' for edge in box)}. Give it in that CRS, or set {option('crs')}."
         )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import copy
-import dataclasses
 import math
 import re
 from collections import deque
@@ -17,7 +16,8 @@ from ..core.arrays import Array
 from ..core.kriging.predictor import block_support
 from ..core.machine import map_on_threads, memory_budget, results_in_order
 from ..errors import GeoKrigeError, UsageError, counted
-from ..options.groups import Options
+from ..messages import option
+from ..options.declaration import Options
 from ..output.outcome import Context, Outcome
 from ..spatial import grid as grids
 from ..spatial.grid import Window
@@ -49,7 +49,7 @@ class GridTarget:
             name = next(source for source in sources if isinstance(source, str))
             raise UsageError(
                 f'The covariate "{name}" is a field, but a map needs its value in every cell. Give it as a '
-                "raster, or predict with --at at places that have this field."
+                f"raster, or predict with {option('at')} at places that have this field."
             )
         self.samplers = [study.sampler(raster) for raster in rasters]
         self.region: Region | None = study.outline_in_output()
@@ -64,7 +64,7 @@ class GridTarget:
                 "the mean of each cell" if block == "cell" else f"the mean of a square of {block:g}",
             )
             if block != "cell" and float(block) < 1e-3 * np.abs(cell).max():
-                study.feedback.notice(f"--block {block:g} is tiny beside a cell. It is in {self.frame.unit}.")
+                study.feedback.notice(f"{option('block', block)} is tiny beside a cell. It is in {self.frame.unit}.")
 
     def _check_memory(self, bands: int) -> None:
         needed = 8 * bands * math.prod(self.grid.shape)
@@ -201,12 +201,15 @@ class GridTarget:
     def _check_any(cells: int) -> None:
         if not cells:
             raise GeoKrigeError(
-                "No cell has its center inside the boundary. Use a smaller --cell-size, or an --extent that covers it."
+                f"No cell has its center inside the boundary. Use a smaller {option('cell_size')}, or an "
+                f"{option('extent')} that covers it."
             )
 
 
 def check_coverage(wanted: int, filled: int, noun: str, study: Study) -> None:
-    cause = "too few samples are within --radius" + (", or a covariate has no value" if study.covariates else "")
+    cause = f"too few samples are within {option('radius')}" + (
+        ", or a covariate has no value" if study.covariates else ""
+    )
     if not study.options.is_given("radius"):
         cause = "a covariate has no value there" if study.covariates else "they are outside the working CRS"
     if wanted and not filled:
@@ -223,8 +226,7 @@ def _tags(options: Options, outcome: Outcome) -> dict[str, str]:
     def word(value: Any) -> str:
         return " ".join(map(word, value)) if isinstance(value, tuple) else str(getattr(value, "name", value))
 
-    names = [item.name for item in dataclasses.fields(options) if item.name not in ("threads", "extent_crs")]
-    given = "; ".join(f"{name}={word(getattr(options, name))}" for name in names if options.is_given(name))
+    given = "; ".join(f"{name}={word(value)}" for name, value in options.recorded().items())
     texts = outcome.feedback.choices | {"Options": given, "Version": __version__}
     texts |= {"Model": outcome.facts["model"]} if "model" in outcome.facts else {}
     return {"GEOKRIGE_" + re.sub(r"\W+", "_", name.upper()): text for name, text in texts.items()}

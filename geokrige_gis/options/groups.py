@@ -1,174 +1,109 @@
-"""The options that jobs share, in groups. Their defaults and checks are here and nowhere else."""
+"""The options that commands share, in groups, with the checks that involve more than one."""
 
 from __future__ import annotations
 
-import dataclasses
 import math
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from numbers import Integral, Real
-from typing import Any, TypeVar
+from numbers import Real
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
+from ..errors import UsageError, counted
+from ..messages import option
+from . import choices
+from .declaration import Heading, Kind, Options, declare
 
-from ..core.kriging.neighborhood import Neighborhood
-from ..core.kriging.training import given_model
-from ..core.variogram.model import Model
-from ..errors import GeoKrigeError, UsageError, require_choice
-from ..spatial.polygons import Polygons
-from ..spatial.protocols import Raster
-from ..study.model_file import ModelFile
-from ..tables.numbers import CENSORED_RULES
-from ..tables.table import Table
+if TYPE_CHECKING:
+    from ..core.variogram.model import Model
+    from ..spatial.polygons import Polygons
+    from ..spatial.protocols import Raster
+    from ..study.model_file import ModelFile
+    from ..tables.table import Table
 
-AnyOptions = TypeVar("AnyOptions", bound="Options")
-ModelChoice = str | Model | ModelFile
+    ModelChoice = str | Model | ModelFile
 
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+# fmt: off
 
 
-def build(kind: type[AnyOptions], values: Mapping[str, Any]) -> AnyOptions:
-    """None means not given. A repeatable option takes one value or several."""
-    given = {}
-    for item in dataclasses.fields(kind):
-        value = values.get(item.name)
-        if isinstance(value, np.ndarray):
-            value = value.tolist()
-        if value is not None and item.default == ():
-            value = tuple(value) if isinstance(value, list | tuple | range) else (value,)
-        if value is not None and not (isinstance(value, tuple) and not value):
-            given[item.name] = value
-    return kind(**given)
+@dataclass(frozen=True)
+class RunOptions(Options):
+    output: Any = declare(Kind.PATH, Heading.MAIN, "Output", "The path of the main output. The others are named after it.", is_for_front=True)
+    report: bool = declare(Kind.SWITCH, Heading.RUNNING, "Report", "Write the report, with its cross-validation.", default=True, is_for_front=True)
+    threads: int | None = declare(Kind.WHOLE, Heading.RUNNING, "Threads", "If not set, one for each core.")
+    seed: int = declare(Kind.WHOLE, Heading.RUNNING, "Random seed", "The same seed gives the same result.", default=0, least=0)
+    quiet: bool = declare(Kind.SWITCH, Heading.RUNNING, "Quiet", "Show no notices or progress, only errors.", is_for_front=True)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    seed: int = 0
-    threads: int | None = None
-
-    def __post_init__(self) -> None:
-        self.require_whole("seed", 0)
-        self.require_whole("threads", 1)
-
-    def _each(self, name: str) -> Iterable[Any]:
-        value = getattr(self, name)
-        return () if value is None else value if isinstance(value, tuple) else (value,)
-
-    def require_number(
-        self, name: str, what: str = "a finite number", low: float = -math.inf, high: float = math.inf
-    ) -> None:
-        for value in self._each(name):
-            if not (isinstance(value, Real) and low < float(value) < high):
-                raise UsageError(f"{flag(name)} cannot be {value!r}. Give {what}.")
-
-    def require_positive(self, *names: str) -> None:
-        for name in names:
-            self.require_number(name, "a number above zero", 0)
-
-    def require_probability(self, name: str) -> None:
-        self.require_number(name, "a probability between 0 and 1, such as 0.95", 0, 1)
-
-    def require_whole(self, name: str, least: int) -> None:
-        for value in self._each(name):
-            if not (isinstance(value, Integral) and int(value) >= least):
-                raise UsageError(f"{flag(name)} cannot be {value!r}. Give a whole number from {least} up.")
-
-    def is_given(self, name: str) -> bool:
-        value = getattr(self, name, None)
-        return value is not None and value is not False and not (isinstance(value, tuple) and not value)
-
-    def forbid_with(self, name: str, others: Iterable[str], why: str) -> None:
-        for other in others:
-            if self.is_given(name) and self.is_given(other):
-                raise UsageError(f"{flag(name)} and {flag(other)} cannot be used together: {why}. Drop one.")
-
-
-@dataclass(frozen=True, kw_only=True)
-class InputOptions(Options):
-    points: Table | None = None
-    value: tuple[str, ...] = ()
-    x: str | None = None
-    y: str | None = None
-    input_crs: Any = None
-    crs: Any = None
-    nodata: tuple[float | str, ...] = ()
-    decimal: str | None = None
-    censored: str = "half"
-    where: str | None = None
-    duplicates: str = "mean"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_choice("--duplicates", self.duplicates, ("mean", "error"))
-        require_choice("--censored", self.censored, CENSORED_RULES)
-        if self.decimal not in (None, ".", ","):
-            raise UsageError(f'--decimal cannot be "{self.decimal}". Give "." or ",".')
+@dataclass(frozen=True)
+class InputOptions(RunOptions):
+    points: Table | None = declare(Kind.TABLE, Heading.MAIN, "Sample points", "The places where something was measured.")
+    value: tuple[str, ...] = declare(Kind.FIELD, Heading.MAIN, "Field with the measurements", "The field with the measurements. Empty values are left out and counted. Numbers stored as text are fine.", default=())
+    crs: Any = declare(Kind.CRS, Heading.GRID, "Output CRS", "The output CRS, and the working one too if it is projected. If not set, the samples' CRS, or their UTM zone if they are in degrees or Web Mercator.")
+    layer: str | None = declare(Kind.TEXT, Heading.INPUT, "Layer", "The layer or sheet that holds the samples. If not set, the only one that fits.", metavar="NAME", is_for_front=True)
+    x: str | None = declare(Kind.FIELD, Heading.INPUT, "X field", "A table's easting or longitude. If not set, it is found by its name.")
+    y: str | None = declare(Kind.FIELD, Heading.INPUT, "Y field", "A table's northing or latitude. If not set, it is found by its name.")
+    input_crs: Any = declare(Kind.CRS, Heading.INPUT, "True CRS of the samples", "The CRS of any input that has none. If all have one, it overrides the samples'.")
+    nodata: tuple[float | str, ...] = declare(Kind.TEXT, Heading.INPUT, "Codes for no value", "Numbers or words that stand for a missing value, such as -9999.", default=(), metavar="VALUE")
+    where: str | None = declare(Kind.TEXT, Heading.INPUT, "Row filter", "Use only some rows, as in: depth < 30 AND crop = 'maize'", metavar="CONDITION")
+    duplicates: str = declare(Kind.CHOICE, Heading.INPUT, "Repeated sites", "What to do with samples at the same place.", default="mean", choices=choices.DUPLICATES)
+    censored: str = declare(Kind.CHOICE, Heading.INPUT, "Values under a detection limit", "What to do with values written like <0.5.", default="half", choices=choices.CENSORED_RULES)
+    decimal: str | None = declare(Kind.CHOICE, Heading.INPUT, "Decimal mark in text fields", "The decimal mark. Needed only if a field such as 1,234 could be read both ways.", choices=choices.DECIMAL_MARKS, unset_label="Automatic")
+    encoding: str | None = declare(Kind.TEXT, Heading.INPUT, "Encoding", "The text encoding, where a file does not show it.", metavar="NAME", is_for_front=True)
 
     def require_values(self, fewest: int = 1, most: int | None = 1) -> None:
         if self.points is None:
             raise UsageError("No samples were given. Give a layer or table of points.")
         if len(self.value) < fewest or len(self.value) > (most or math.inf):
-            wanted = "exactly one field" if most == 1 else f"at least {fewest} field{'s' * (fewest > 1)}"
-            raise UsageError(f"Name {wanted} with --value. Numeric fields: {', '.join(self.points.numeric_fields())}.")
+            wanted = "exactly one field" if most == 1 else f"at least {counted(fewest, 'field')}"
+            raise UsageError(f"Name {wanted} with {option('value')}. Numeric fields: {', '.join(self.points.numeric_fields())}.")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class AreaOptions(Options):
-    boundary: Polygons | None = None
-    cell_size: float | None = None
-    extent: tuple[float, ...] = ()
+    boundary: Polygons | None = declare(Kind.POLYGONS, Heading.GRID, "Boundary", "Only the area inside these polygons is used. Samples outside it still count.")
+    cell_size: float | None = declare(Kind.POSITIVE, Heading.GRID, "Cell size", "In the output CRS's unit, which is meters for samples in degrees. If not set, about 500 cells across.", metavar="SIZE")
+    extent: tuple[float, ...] = declare(Kind.EXTENT, Heading.GRID, "Extent", "The raster's outer edge. If not set, that of the boundary or the samples.", default=())
+    like: Raster | None = declare(Kind.RASTER, Heading.GRID, "Raster to line up with", "The output gets exactly this raster's cells and CRS.")
+    at: Table | None = declare(Kind.TABLE, Heading.GRID, "Features to predict at", "Places to predict at. A point gets its own value, and a polygon its mean. No raster is made.", metavar="PLACES", geometries=("Point", "Polygon"))
     # The CRS of `extent`, where a front knows it and it may not be the output's.
     extent_crs: Any = None
-    like: Raster | None = None
-    at: Table | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.require_positive("cell_size")
-        self.require_number("extent")
         box = self.extent
         if box and not (len(box) == 4 and box[0] < box[2] and box[1] < box[3]):
-            raise UsageError("--extent takes XMIN YMIN XMAX YMAX, each minimum below its maximum.")
-        self.forbid_with("like", ("cell_size", "extent"), "--like already sets the whole grid")
-        self.forbid_with("at", ("cell_size", "extent", "like", "contours"), "--at makes no grid")
+            raise UsageError(f"{option('extent')} takes XMIN YMIN XMAX YMAX, each minimum below its maximum.")
+        self.forbid_with("like", ("cell_size", "extent"), f"{option('like')} already sets the whole grid")
+        self.forbid_with("at", ("cell_size", "extent", "like", "contours"), f"{option('at')} makes no grid")
 
 
-@dataclass(frozen=True, kw_only=True)
-class ModelOptions(Options):
-    """A transform or trend that is not given is that of the model file, if there is one, or else none."""
-
-    model: tuple[ModelChoice, ...] = ()
-    fit: str = "reml"
-    transform: str | None = None
-    shift: float | None = None
-    mean: tuple[float, ...] = ()
-    trend: int | None = None
-    covariate: tuple[Raster | str, ...] = ()
-    residual: bool = False
-    gls: bool = False
-    neighbors: int | str | None = None
-    min_neighbors: int = 1
-    radius: float | None = None
-    sectors: int | None = None
+@dataclass(frozen=True)
+class ClusterOptions(Options):
+    scheduler: str | None = declare(Kind.TEXT, Heading.RUNNING, "Scheduler", "Compute tiles on the Dask cluster at this address.", metavar="ADDRESS", is_for_front=True)
+    executor: Any = declare(Kind.OBJECT, Heading.RUNNING, "Executor", "Compute tiles on this Dask client, or any executor of concurrent.futures.", is_for_front=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.require_number("mean")
-        self.require_number("shift")
-        self.require_positive("radius")
-        for model in self.model:
-            if not isinstance(model, str | Model | ModelFile):
-                raise UsageError('--model takes "auto", a family, model text, a model or a model file.')
-            try:
-                given_model("auto" if isinstance(model, ModelFile) else model)
-            except GeoKrigeError as error:
-                raise UsageError(str(error)) from None
+        self.forbid_with("scheduler", ("executor",), "each says where to compute")
+        self.forbid_with("at", ("scheduler", "executor"), "a cluster computes the tiles of a grid, and there is none")
 
-    @property
-    def neighborhood(self) -> Neighborhood:
-        return Neighborhood(self.neighbors, self.min_neighbors, self.radius, self.sectors)
+
+@dataclass(frozen=True)
+class ModelOptions(RunOptions):
+    """A transform or trend that is not given is that of the model file, if there is one, or else none."""
+
+    model: tuple[ModelChoice, ...] = declare(Kind.MODEL, Heading.MODEL, "Variogram model", "If not set, one is fitted. Or name a family (spherical, exponential, gaussian, matern), a model file, or type a model: nugget(0.05) + spherical(0.59, 900), with partial sill and then range. A ? is a number to be fitted.", default=())
+    fit: str = declare(Kind.CHOICE, Heading.MODEL, "Fitting method", "Restricted likelihood usually predicts best. Least squares follows the plotted points more closely.", default="reml", choices=choices.FIT_METHODS)
+    transform: str | None = declare(Kind.CHOICE, Heading.MODEL, "Transform", "Choose the logarithm if a few values are far larger than the rest, as with most concentrations. Results come back in the original units.", choices=choices.TRANSFORMS)
+    shift: float | None = declare(Kind.NUMBER, Heading.MODEL, "Shift before the transform", "Added so that zeros have a logarithm. If not set, it is chosen when needed.")
+    mean: tuple[float, ...] = declare(Kind.NUMBER, Heading.MEAN, "Known mean", "The mean over the whole area, if it is known. With a transform, give it on the transformed scale.", default=())
+    trend: int | None = declare(Kind.CHOICE, Heading.MEAN, "Trend", "A linear or quadratic trend, for values that rise or fall steadily across the area.", choices=choices.TRENDS)
+    covariate: tuple[Raster | str, ...] = declare(Kind.FIELD_OR_RASTER, Heading.MEAN, "Covariates", "A variable that the values follow, such as elevation: a raster, or a field that the places to predict at also have.", default=())
+    residual: bool = declare(Kind.SWITCH, Heading.MEAN, "Krige the residuals of a regression", "Fit the trend first, and krige what it leaves.")
+    gls: bool = declare(Kind.SWITCH, Heading.MEAN, "Re-estimate the regression", "Fit that trend again by generalized least squares, which allows for clustered samples.")
+    neighbors: int | str | None = declare(Kind.WHOLE, Heading.SEARCH, "Neighbors", "How many of the nearest samples each prediction uses, or the word all. If not set: all, or above 1,000 samples a mix of near and far ones.", word="all")
+    min_neighbors: int = declare(Kind.WHOLE, Heading.SEARCH, "Fewest neighbors", "Nothing is predicted where fewer samples are within the radius.", default=1)
+    radius: float | None = declare(Kind.POSITIVE, Heading.SEARCH, "Search radius", "Only samples this near are used. In meters for samples in degrees, and otherwise in their CRS's unit.", metavar="DISTANCE")
+    sectors: int | None = declare(Kind.CHOICE, Heading.SEARCH, "Sectors", "Shares the neighbors equally among directions.", choices=choices.SECTORS, unset_label="None")
 
     @property
     def models(self) -> tuple[ModelChoice, ...]:
@@ -177,40 +112,31 @@ class ModelOptions(Options):
     @property
     def only_model(self) -> ModelChoice:
         if len(self.model) > 1:
-            raise UsageError("Give --model once here. To compare models, use validate.")
+            raise UsageError(f"Give {option('model')} once here. To compare models, use validate.")
         return self.models[0]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class BlockOptions(Options):
-    block: float | str | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.block != "cell":
-            self.require_number("block", 'a size above zero, or "cell"', 0)
+    block: float | str | None = declare(Kind.POSITIVE, Heading.OUTPUTS, "Block size", "Predict the mean of a square with this side, instead of a point. The word cell means each raster cell.", word="cell", metavar="SIZE|cell")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class DecisionOptions(Options):
     """Outputs beyond the prediction and its variance."""
 
-    std: bool = False
-    interval: float | None = None
-    quantile: tuple[float, ...] = ()
-    exceed: tuple[float, ...] = ()
-    contours: float | None = None
-    limits: tuple[float | None, ...] = ()
+    std: bool = declare(Kind.SWITCH, Heading.OUTPUTS, "Standard error", "Also give the standard error.")
+    interval: float | None = declare(Kind.PROBABILITY, Heading.OUTPUTS, "Interval probability", "Such as 0.95, for bounds that hold the true value 95 times in 100.")
+    quantile: tuple[float, ...] = declare(Kind.PROBABILITY, Heading.OUTPUTS, "Quantiles", "Such as 0.9. Each gives the value that the truth stays under with that probability.", default=())
+    exceed: tuple[float, ...] = declare(Kind.NUMBER, Heading.OUTPUTS, "Values to exceed", "Such as a legal limit. Each gives the probability of being above it.", default=())
+    contours: float | None = declare(Kind.POSITIVE, Heading.OUTPUTS, "Contour step", "The difference in value between contour lines.", metavar="STEP")
+    limits: tuple[float | None, ...] = declare(Kind.LIMITS, Heading.OUTPUTS, "Limits", "The lowest and highest possible values, which predictions are held between. inf is no limit.", default=())
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.require_probability("interval")
-        self.require_probability("quantile")
-        self.require_number("exceed")
-        self.require_positive("contours")
         is_numeric = all(limit is None or isinstance(limit, Real) for limit in self.limits)
         if self.limits and not (len(self.limits) == 2 and is_numeric and self.bounds[0] < self.bounds[1]):
-            raise UsageError("--limits takes MIN and MAX, the first below the second. Use inf for no limit.")
+            raise UsageError(f"The lower limit must be below the upper, as in {option('limits', 0, math.inf)}.")
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -218,25 +144,33 @@ class DecisionOptions(Options):
         return -math.inf if low is None else low, math.inf if high is None else high
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class SecondaryOptions(Options):
-    """A secondary is a field of the samples, a field of another table, or a raster."""
-
-    secondary: tuple[str | tuple[Table, str] | Raster, ...] = ()
-    condense: str | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.condense is not None:
-            require_choice("--condense", self.condense, ("igc", "pca"))
+    secondary: tuple[str | tuple[Table, str] | Raster, ...] = declare(Kind.SECONDARY, Heading.MAIN, "Secondaries", "A related variable that is known at more places: a field of the samples, a field of another layer, or a raster.", default=())
+    condense: str | None = declare(Kind.CHOICE, Heading.MAIN, "Condense the secondaries", "Reduces many secondary fields to one.", choices=choices.CONDENSERS, unset_label="No")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class GroupOptions(Options):
-    by: str | None = None
-    pooled: bool = False
+    by: str | None = declare(Kind.FIELD, Heading.OUTPUTS, "Field to group by", "A date, hour or category. Each of its values gets a band.")
+    pooled: bool = declare(Kind.SWITCH, Heading.OUTPUTS, "One model for all groups", "One model for all groups: steadier when each has few samples, provided that they vary alike.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.pooled and self.by is None:
-            raise UsageError("--pooled fits one model to all the groups of --by. Add --by, or drop --pooled.")
+            raise UsageError(f"{option('pooled')} fits one model to all the groups of {option('by')}. Add that, or drop {option('pooled')}.")
+
+
+@dataclass(frozen=True)
+class ThresholdOptions(ModelOptions):
+    threshold: tuple[float, ...] = declare(Kind.NUMBER, Heading.MAIN, "Thresholds", "Values to be at or under, within the range of the samples.", default=())
+    method: str = declare(Kind.CHOICE, Heading.MAIN, "Method for probabilities", "Indicator kriging assumes least. The other two also use how far each sample is from the threshold.", default="indicator", choices=choices.THRESHOLD_METHODS)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.forbid_with("threshold", ("transform",), "a transform does not change which values are under a threshold")
+
+
+@dataclass(frozen=True)
+class TableOptions(Options):
+    table: Any = declare(Kind.PATH, Heading.MAIN, "Table", "Also write the table of lags or spacings to this path.", is_for_front=True)

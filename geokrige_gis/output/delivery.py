@@ -13,6 +13,7 @@ import numpy as np
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError
 from ..mapping.raster_output import Surface, single_precision
+from ..messages import option
 from ..spatial.grid import tiles
 from ..spatial.protocols import Raster, RasterSpec, RasterWriter
 from ..tables.features import Features
@@ -40,7 +41,7 @@ def paths_beside(main: Path, outputs: Mapping[str, str]) -> dict[str, Path]:
     if not main.suffix and not main.is_dir():
         main = main.with_suffix(usual)
     if main.suffix and main.suffix.lower() not in _ENDINGS.get(usual, (main.suffix.lower(),)):
-        hint = " To predict at the rows of a table, use --at." if usual == ".tif" else ""
+        hint = f" To predict at the rows of a table, use {option('at')}." if usual == ".tif" else ""
         raise UsageError(f"This output is a {usual} file, so its name cannot end in {main.suffix}.{hint}")
     return {first: main} | {key: main.with_name(main.stem + ending) for key, ending in others}
 
@@ -91,7 +92,9 @@ def _reporting_failure(paths: Mapping[str, Path]) -> Iterator[None]:
     except OSError as error:
         raise write_failure(next(iter(paths.values()), "The output"), error) from None
     except MemoryError:
-        raise GeoKrigeError("The computer ran out of memory. Close other programs, or use fewer --threads.") from None
+        raise GeoKrigeError(
+            f"The computer ran out of memory. Close other programs, or use fewer {option('threads')}."
+        ) from None
 
 
 def _copy_raster(surface: Surface, streamed_to: Path | None, path: Path, files: Files) -> None:

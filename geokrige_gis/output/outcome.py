@@ -56,13 +56,10 @@ class Outcome:
     def summary(self) -> dict[str, Any]:
         """Ready for JSON."""
         closing = {"choices": self.feedback.choices, "notices": self.feedback.notices, "outputs": self.paths}
-        return dict(plain({"command": self.command, **self.facts, **closing}))
+        return dict(self.feedback.spelling.throughout(plain({"command": self.command, **self.facts, **closing})))
 
 
 class Job(Protocol):
-    @property
-    def Options(self) -> Any: ...
-
     def outputs(self, options: Any) -> dict[str, str]:
         """Each output's key, and the ending of its usual file name. The main output comes first."""
 

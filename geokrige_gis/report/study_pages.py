@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..messages import option
 from ..output.outcome import Outcome
 from . import errors
 from .page import COLORS, GRAY, Page, Picture, listing, records
@@ -77,7 +78,7 @@ def variogram(outcome: Outcome) -> Page:
             "The first row is the model saved. Lower BIC and RMSE (leave-one-out) are better; r² and RSS measure "
             "how near the line is to the dots. Likelihood fits follow the near dots, which decide the map, more "
             "than the far ones. The automatic choice is among exponential, spherical, Matérn and "
-            "Gaussian; name any other with --model.",
+            f"Gaussian; name any other with {option('model')}.",
         ),
         listing("Tests", summary, tests),
         errors.accuracy_sheet("Leave-one-out cross-validation", [("Kriging", summary["cross_validation"])]),

@@ -12,25 +12,28 @@ from pyproj.exceptions import CRSError, ProjError
 
 from ..core.arrays import Array
 from ..errors import GeoKrigeError, UsageError
+from ..messages import option
 
 LONGITUDE_LATITUDE = "EPSG:4326"
 TOLERABLE_SCALE_ERROR = 0.01
 
 
-def read_crs(given: Any, option: str | None = None) -> CRS | None:
-    """The horizontal CRS, or None if it is not tied to the Earth. `option` is where the user typed it."""
+def read_crs(given: Any, typed_in: str | None = None) -> CRS | None:
+    """The horizontal CRS, or None if it is not tied to the Earth. `typed_in` is the option that gave it."""
     if given is None or (isinstance(given, str) and not given):
         return None
     try:
         crs = CRS.from_user_input(given)
     except CRSError:
-        message = f'"{str(given)[:60]}" is not a known CRS. Give {option or "--input-crs"} a code such as EPSG:32632.'
-        raise (UsageError if option else GeoKrigeError)(message) from None
+        message = (
+            f'"{str(given)[:60]}" is not a known CRS. Give {option(typed_in or "input_crs")} a code such as EPSG:32632.'
+        )
+        raise (UsageError if typed_in else GeoKrigeError)(message) from None
     if crs.is_compound:
         crs = crs.sub_crs_list[0]
     if (crs.is_projected or crs.is_geographic) and not crs.name.lower().startswith("undefined"):
         return crs
-    if option or crs.is_geocentric:
+    if typed_in or crs.is_geocentric:
         raise UsageError(f'"{crs.name}" is not a map CRS. Use a projected or geographic one, such as EPSG:32632.')
     return None
 
@@ -77,7 +80,7 @@ class Mover:
         except ProjError:
             raise GeoKrigeError(
                 f"There is no transformation from {crs_label(self.source)} to {crs_label(self.target)}. "
-                "Check each layer's CRS, or set --crs."
+                f"Check each layer's CRS, or set {option('crs')}."
             ) from None
 
     def __call__(self, points: Array) -> Array:

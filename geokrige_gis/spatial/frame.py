@@ -10,6 +10,7 @@ from pyproj import CRS
 from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError
+from ..messages import option
 from .crs import (
     LONGITUDE_LATITUDE,
     TOLERABLE_SCALE_ERROR,
@@ -37,7 +38,7 @@ class Frame:
         elif output is not None:
             raise GeoKrigeError(
                 f"The samples have no CRS, so they cannot be put into {crs_label(output)}. "
-                "Say which CRS they are in with --input-crs."
+                f"Say which CRS they are in with {option('input_crs')}."
             )
         self.unit, self.unit_in_meters = unit_of(self.working)
         self._movers: dict[tuple[int, int], Mover] = {}
@@ -50,7 +51,8 @@ class Frame:
         degrees = Mover(source, CRS(LONGITUDE_LATITUDE))(points[:: max(1, len(points) // 50_000)])
         if not np.isfinite(degrees).all():
             raise GeoKrigeError(
-                f"Some coordinates are not possible in {crs_label(source)}. Give the right CRS with --input-crs."
+                f"Some coordinates are not possible in {crs_label(source)}. Give the right CRS with "
+                f"{option('input_crs')}."
             )
         self.longitude = central_longitude(degrees[:, 0])
         usable = [crs for crs in (output, source) if crs is not None and is_for_measuring(crs)]
@@ -58,9 +60,13 @@ class Frame:
         self.output = self.working if output is None else identified(output)
         error = scale_error(self.working, degrees)
         if error == np.inf:
-            raise GeoKrigeError(f"The data lie outside {crs_label(self.working)}. Choose another --crs.")
+            raise GeoKrigeError(f"The data lie outside {crs_label(self.working)}. Choose another {option('crs')}.")
         if error > TOLERABLE_SCALE_ERROR:
-            remedy = "Check that CRS, or set a local one with --crs" if usable else "Map smaller regions one by one"
+            remedy = (
+                f"Check that CRS, or set a local one with {option('crs')}"
+                if usable
+                else "Map smaller regions one by one"
+            )
             cause = f"In {crs_label(self.working)}" if usable else "The data are too wide for any plane:"
             feedback.notice(f"{cause} distances between the samples are distorted by up to {error:.1%}. {remedy}.")
 
@@ -99,5 +105,7 @@ class Frame:
             )
         steps = np.diff(moved.vertices[:, 0])[np.diff(moved.ring) == 0]
         if target is not None and target.is_geographic and (np.abs(steps) > 180).any():
-            raise GeoKrigeError(f"A grid in degrees cannot follow {polygons.name} around a pole. Leave out --crs.")
+            raise GeoKrigeError(
+                f"A grid in degrees cannot follow {polygons.name} around a pole. Leave out {option('crs')}."
+            )
         return moved

@@ -12,6 +12,7 @@ from pyproj import CRS
 
 from ..core.arrays import Array
 from ..errors import GeoKrigeError
+from ..messages import option
 
 Bounds = tuple[float, float, float, float]
 
@@ -113,8 +114,9 @@ def check_size(bounds: Bounds, size: float, unit: str) -> None:
     cells = max((bounds[2] - bounds[0]) / size, 1.0) * max((bounds[3] - bounds[1]) / size, 1.0)
     if cells > MOST_CELLS:
         raise GeoKrigeError(
-            f"A cell size of {size:g} gives {cells:.2g} cells, past the limit of 2 billion. It is in {unit}"
-            f"{'' if unit == 'degrees' else ', not degrees'}: --cell-size {usual_cell_size(bounds):g} would work."
+            f"A cell size of {size:g} gives {cells:.2g} cells, past the limit of 2 billion. It is in "
+            f"{unit}{'' if unit == 'degrees' else ', not degrees'}: {option('cell_size', usual_cell_size(bounds))} "
+            "would work."
         )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..core.statistics.unavailable import Unavailable
 from ..errors import counted, figure, listed
+from ..messages import option
 
 Advice = tuple[str, str, str | None]
 
@@ -37,8 +38,8 @@ def _transform(facts: dict[str, Any]) -> Advice:
     if not isinstance(logs, Unavailable):
         evidence += f" That of the logarithms is {logs['skewness']:.2f}."
         if skew > 0 and abs(logs["skewness"]) <= 1:
-            return "Krige the logarithms.", evidence, "--transform log"
-    return "Krige the normal scores.", evidence, "--transform normal-score"
+            return "Krige the logarithms.", evidence, option("transform", "log")
+    return "Krige the normal scores.", evidence, option("transform", "normal-score")
 
 
 def _trend(facts: dict[str, Any]) -> Advice:
@@ -52,9 +53,9 @@ def _trend(facts: dict[str, Any]) -> Advice:
         is_curved = quadratic["r_squared"] > max(0.5, linear["r_squared"] + 0.2) and quadratic["p"] < 0.001
     evidence += ". Spatial dependence alone can explain a fair share, so confirm with validate."
     if is_curved:
-        return "Try a quadratic trend.", evidence, "--trend 2"
+        return "Try a quadratic trend.", evidence, option("trend", 2)
     if linear["r_squared"] > 0.25 and linear["p"] < 0.01:
-        return "Try a linear trend.", evidence, "--trend 1"
+        return "Try a linear trend.", evidence, option("trend", 1)
     return "No trend is needed.", evidence, None
 
 
@@ -68,7 +69,7 @@ def _outliers(facts: dict[str, Any]) -> Advice:
         return "No row stands out.", evidence, None
     rows = listed((entry["row"] for entry in suspects["rows"]), 5)
     evidence += " Correct a mistake or leave it out, but keep a real hot spot."
-    return f"Check row{'s' * (suspects['count'] > 1)} {rows}.", evidence, "--where"
+    return f"Check row{'s' * (suspects['count'] > 1)} {rows}.", evidence, option("where")
 
 
 def _sampling(facts: dict[str, Any]) -> Advice:
@@ -88,5 +89,5 @@ def _sampling(facts: dict[str, Any]) -> Advice:
             f"{figure(facts['statistics']['mean'])}. "
             "Kriging allows for clusters, but leave-one-out flatters the map."
         )
-        return "The sites are clustered.", evidence, "validate --spatial-blocks"
+        return "The sites are clustered.", evidence, f"validate {option('spatial_blocks')}"
     return "The sampling is adequate." if count >= 100 else "The sampling is just enough.", evidence, None

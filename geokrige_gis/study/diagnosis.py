@@ -15,6 +15,7 @@ from ..core.statistics.unavailable import Unavailable
 from ..core.validation import Holdout, leave_one_out
 from ..core.variogram.empirical import EmpiricalVariogram
 from ..errors import figure
+from ..messages import option
 
 MOST_CHECKED = 5000
 
@@ -64,7 +65,8 @@ def holdout_verdict(facts: dict[str, Any]) -> list[str]:
     if not isinstance(coverage, Unavailable):
         margin = max(0.025, 2 * np.sqrt(0.95 * 0.05 / facts["count"]))
         reading = (
-            "so the variance understates the error; outliers or skew (try --transform log) are the usual causes"
+            f"so the variance understates the error; outliers or skew (try {option('transform', 'log')}) are the "
+            "usual causes"
             if coverage < 0.95 - margin
             else "so the variance errs on the safe side"
             if coverage > 0.95 + margin

@@ -71,7 +71,7 @@ def _family_row(fit: Fit, training: Training) -> dict[str, Any]:
     try:
         predictor = Predictor(training.variables, training.method, model, training.transform, SideFeedback())
     except GeoKrigeError as error:
-        return row | {"rmse": Unavailable(str(error))}
+        return row | {"rmse": Unavailable(error.sentence)}
     rows = random_subset(predictor.primary.points, _MOST_CHECKED, fitter.seed)
     observed, estimate = predictor.primary.values[rows], predictor.leave_one_out(rows)
     calibration = scores.calibration(observed, estimate)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,13 +13,12 @@ from ..core.fitting.selection import select_model
 from ..core.kriging.training import Training, given_model
 from ..core.transforms import fit_transform
 from ..errors import GeoKrigeError, UsageError
+from ..messages import option
+from ..options.commands import KrigeOptions
 from ..tables.groups import group_rows
 from . import modeling
 from .samples import Samples
 from .study import Study
-
-if TYPE_CHECKING:
-    from ..jobs.krige import Options
 
 MOST_GROUPS = 10_000
 
@@ -35,7 +33,8 @@ def groups_of(study: Study, by: str) -> Iterator[tuple[str, Samples]]:
     groups = {label: positions[positions < len(samples)] for label, positions in found.items()}
     if not 0 < len(groups) <= min(MOST_GROUPS, len(samples) / 1.5):
         raise GeoKrigeError(
-            f'"{by}" splits {len(samples):,} samples into {len(groups):,} groups. Give --by a field whose values '
+            f'"{by}" splits {len(samples):,} samples into {len(groups):,} groups. Give {option("by")} a field whose '
+            "values "
             f"repeat, such as a date, with up to {MOST_GROUPS:,} different ones."
         )
     for number, (label, rows) in enumerate(groups.items()):
@@ -43,7 +42,7 @@ def groups_of(study: Study, by: str) -> Iterator[tuple[str, Samples]]:
         yield label, samples.take(rows).merged(study.options.duplicates, SideFeedback(study.feedback, label))
 
 
-def train_groups(options: Options, study: Study) -> tuple[dict[str, Training | None], dict[str, str]]:
+def train_groups(options: KrigeOptions, study: Study) -> tuple[dict[str, Training | None], dict[str, str]]:
     """A group that cannot be mapped is None, with the reason in the second mapping."""
     feedback, choice = study.feedback, options.only_model
     trainings: dict[str, Training | None] = {}
@@ -63,7 +62,7 @@ def train_groups(options: Options, study: Study) -> tuple[dict[str, Training | N
         except UsageError:
             raise
         except GeoKrigeError as error:
-            trainings[label], skipped[label] = None, str(error)
+            trainings[label], skipped[label] = None, error.sentence
     mapped = [training for training in trainings.values() if training is not None]
     if not mapped:
         raise GeoKrigeError(f"No group could be mapped. {next(iter(skipped.values()))}")

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..core.transforms import TRANSFORMS
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError
+from ..options.choices import TRANSFORMS
 from ..output.staging import staged, write_failure
 
 FORMAT_VERSION = 1

@@ -12,13 +12,32 @@ from ..core.fitting.fitter import Lags
 from ..core.fitting.selection import cautions
 from ..core.kriging.global_solver import require_room_for
 from ..core.kriging.method import Method, Variable
-from ..core.kriging.training import Training
+from ..core.kriging.neighborhood import Neighborhood
+from ..core.kriging.training import Training, given_model
 from ..core.variogram.model import Model
-from ..errors import GeoKrigeError, counted, listed
-from ..options.groups import ModelChoice, ModelOptions
+from ..errors import GeoKrigeError, UsageError, counted, listed
+from ..messages import option
+from ..options.groups import ModelOptions
 from ..spatial.frame import Frame
 from ..tables.table import plain_name
 from .model_file import Fitted, ModelFile
+
+ModelChoice = str | Model | ModelFile
+
+
+def neighborhood_of(options: ModelOptions) -> Neighborhood:
+    return Neighborhood(options.neighbors, options.min_neighbors, options.radius, options.sectors)
+
+
+def check_models(options: ModelOptions) -> None:
+    """Model text that cannot be read is wrong whatever the data are."""
+    for model in options.model:
+        if not isinstance(model, str | Model | ModelFile):
+            raise UsageError(f'{option("model")} takes "auto", a family, model text, a model or a model file.')
+        try:
+            given_model("auto" if isinstance(model, ModelFile) else model)
+        except GeoKrigeError as error:
+            raise UsageError(error.sentence) from None
 
 
 def method_for(
@@ -48,7 +67,7 @@ def method_for(
         shift=shift,
         exponent=exponent,
         secondary_shifts=secondary_shifts,
-        neighborhood=options.neighborhood,
+        neighborhood=neighborhood_of(options),
         fit=options.fit,
         lags=lags or Lags(),
         seed=options.seed,
@@ -75,7 +94,11 @@ def train(
 def _entry(file: ModelFile, group: str | None) -> Fitted:
     fitted = file.whole or file.groups.get(group or "")
     if fitted is None:
-        remedy = "Use it with --by" if group is None else f'None is for "{group}": use one made with --pooled'
+        remedy = (
+            f"Use it with {option('by')}"
+            if group is None
+            else f'None is for "{group}": use one made with {option("pooled")}'
+        )
         raise GeoKrigeError(
             f"{file.name} holds a model for each of {listed(file.groups, 4)}. {remedy}, or give the model as text."
         )
@@ -92,18 +115,18 @@ def _check_agreement(
     ):
         if asked is not None and asked != saved:
             raise GeoKrigeError(
-                f"{file.name} was fitted with --{name} {saved}, so it does not describe the data under "
-                f"--{name} {asked}. Drop that option, or fit a new model."
+                f"{file.name} was fitted with {option(name, saved)}, so it does not describe the data under "
+                f"{option(name, asked)}. Drop that option, or fit a new model."
             )
         if asked is None and saved != nothing:
-            feedback.notice(f"{file.name} was fitted with --{name} {saved}, so that is used here too.")
+            feedback.notice(f"{file.name} was fitted with {option(name, saved)}, so that is used here too.")
     if not variables:
         return
     if len(variables[0].covariate_names) != len(file.covariates):
         raise GeoKrigeError(
             f"{file.name} was fitted with {counted(len(file.covariates), 'covariate')}"
             f"{f' ({listed(file.covariates)})' if file.covariates else ''}, and describes what that trend leaves. "
-            "Give the same --covariate options, or fit a new model."
+            f"Give the same {option('covariate')} options, or fit a new model."
         )
     saved_names = [plain_name(name) for name in (*file.variables, *file.covariates)]
     names = [plain_name(name) for name in (*(v.name for v in variables), *variables[0].covariate_names)]
@@ -124,7 +147,7 @@ def _in_working_unit(model: Model, file: ModelFile, frame: Frame, feedback: Feed
     if saved is None or here is None:
         raise GeoKrigeError(
             f"Distances in {file.name} are in {file.unit}, and here in {frame.unit}, which cannot be converted. "
-            f'Set --input-crs, or if the unit is the same, give the model as text: "{model}".'
+            f'Set {option("input_crs")}, or if the unit is the same, give the model as text: "{model}".'
         )
     feedback.notice(f"Distances in {file.name} were converted from {file.unit} to {frame.unit}.")
     return model.stretched(saved / here)

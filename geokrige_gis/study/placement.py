@@ -11,6 +11,7 @@ from pyproj import CRS
 from ..core.arrays import Array, diameter
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, counted
+from ..messages import option
 from ..spatial.crs import LONGITUDE_LATITUDE, Mover, central_longitude, crs_label, same_crs, unwrapped
 from ..spatial.grid import Bounds, bounds_of
 from ..tables.coordinates import coordinate_fields, looks_swapped, read_axis, signed_by_name
@@ -78,9 +79,12 @@ def check_degrees(placed: Placed) -> None:
     x, y = placed.points[first]
     start = f"{table.name} is taken as longitude and latitude, but {table.row_name(placed.rows[first])} is at"
     if (size[:, 0] <= 90).all() and (size[:, 1] <= 360).all() and wrong.mean() > 0.2:
-        remedy = "Longitude and latitude seem to be swapped: swap them, or name the fields with --x and --y."
+        remedy = (
+            f"Longitude and latitude seem to be swapped: swap them, or name the fields with {option('x')} and "
+            f"{option('y')}."
+        )
     elif wrong.mean() > 0.5:
-        remedy = "These look like meters or feet, not degrees: give their real CRS with --input-crs."
+        remedy = f"These look like meters or feet, not degrees: give their real CRS with {option('input_crs')}."
     else:
         remedy = "Correct that row."
     raise GeoKrigeError(f"{start} longitude {x:.10g}, latitude {y:.10g}. {remedy}")
@@ -107,7 +111,7 @@ def without_strays(placed: Placed, feedback: Feedback) -> Placed:
     if len(points) >= 10 and distance.max() > 15 * np.quantile(distance, 0.85) > 0:
         feedback.notice(
             f"The sample in {placed.table.row_name(placed.rows[distance.argmax()])} is very far from the rest, "
-            "and stretches the map. Check its coordinates, or leave it out with --where."
+            f"and stretches the map. Check its coordinates, or leave it out with {option('where')}."
         )
     return placed
 
@@ -120,15 +124,15 @@ def check_not_degrees(placed: Placed, feedback: Feedback) -> None:
         feedback.notice(
             f"{name} has no CRS, so its coordinates are taken as plane coordinates and the outputs have none. "
             + (
-                "If they are longitude and latitude, add --input-crs EPSG:4326."
+                f"If they are longitude and latitude, add {option('input_crs', 'EPSG:4326')}."
                 if could_be
-                else "Set it with --input-crs."
+                else f"Set it with {option('input_crs')}."
             )
         )
     elif could_be and crs.is_projected and diameter(placed.points) < 30:
         feedback.notice(
             f"{name} is labeled {crs_label(crs)}, but its coordinates are so small that they look like degrees. "
-            "If they are, add --input-crs EPSG:4326."
+            f"If they are, add {option('input_crs', 'EPSG:4326')}."
         )
 
 
@@ -148,7 +152,7 @@ def borrowed_crs(
     if not overlaps(lacking_points, having_points):
         raise GeoKrigeError(
             f"{lacking} has no CRS, and in that of {having}, {crs_label(crs)}, the two do not overlap. "
-            "Give its CRS with --input-crs."
+            f"Give its CRS with {option('input_crs')}."
         )
     feedback.notice(f"{lacking} has no CRS, so it is taken to be in that of {having}: {crs_label(crs)}.")
     return crs
@@ -180,12 +184,12 @@ def check_near(placed: Placed, other: Array, other_crs: CRS | None, name: str, f
     if gap(samples[:, ::-1]) == 0:
         raise GeoKrigeError(
             f"The samples are outside {name}, but would be inside with x and y (longitude and latitude) "
-            "swapped. Swap them, or name the fields with --x and --y."
+            f"swapped. Swap them, or name the fields with {option('x')} and {option('y')}."
         )
     if distance > 1:
         raise GeoKrigeError(
-            f"{name[0].upper() + name[1:] if ' ' in name else name} is nowhere near the samples, which are "
-            f"taken to be in {crs_label(placed.crs)}. Check both CRSs (--input-crs sets that of the samples), "
-            "and that it is the right area."
+            f"{name[0].upper() + name[1:] if ' ' in name else name} is nowhere near the samples, which are taken to "
+            f"be in {crs_label(placed.crs)}. Check both CRSs ({option('input_crs')} sets that of the samples), and "
+            "that it is the right area."
         )
     feedback.notice(f"No sample is inside {name}, so the whole map is an extrapolation.")

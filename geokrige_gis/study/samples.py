@@ -13,6 +13,7 @@ from ..core.feedback import Feedback
 from ..core.kriging.method import Variable
 from ..core.sites import average_by_site, label_sites
 from ..errors import GeoKrigeError, counted, listed
+from ..messages import option
 from ..tables.numbers import Reading, read_numbers
 from ..tables.table import Table
 from .placement import Placed
@@ -63,13 +64,13 @@ def read_field(table: Table, name: str, rows: Array, reading: Reading, feedback:
     if numbers.censored:
         feedback.notice(
             f'"{name}" has {counted(numbers.censored.total(), "value")} beyond a detection limit '
-            f"({listed(numbers.censored, 4)}): {_CENSORED[reading.censored]}. --censored sets the rule."
+            f"({listed(numbers.censored, 4)}): {_CENSORED[reading.censored]}. {option('censored')} sets the rule."
         )
     known = numbers.values[np.isfinite(numbers.values)]
     if known.any() and not 1e-60 < np.abs(known).max() < 1e60:
         raise GeoKrigeError(
             f'"{name}" has values of size {np.abs(known).max():g}, too extreme to compute with. '
-            "Change their unit, or if that value means none, give it to --nodata."
+            f"Change their unit, or if that value means none, give it to {option('nodata')}."
         )
     _check_sentinels(name, known, feedback)
     return numbers.values, listed((f'"{word}"' for word in numbers.missing_words), 4)
@@ -88,7 +89,7 @@ def _check_sentinels(name: str, values: Array, feedback: Feedback) -> None:
         if is_odd or (is_usual and (is_lone_negative or gap > np.ptp(rest))):
             feedback.notice(
                 f'"{name}" has {counted(len(values) - len(rest), "value")} of {code:g}, which looks like a '
-                f"code for no data but was used as a measurement. If it is one, add --nodata {code:.10g}."
+                f"code for no data but was used as a measurement. If it is one, add {option('nodata', code)}."
             )
 
 
@@ -139,9 +140,13 @@ class Samples:
         shared = f"{counts[counts > 1].sum():,} samples share {counted(int((counts > 1).sum()), 'site')} ({example})"
         if duplicates == "error":
             raise GeoKrigeError(
-                f"In {table.name}, {shared}. Remove the repeats, or average them with --duplicates mean."
+                f"In {table.name}, {shared}. Remove the repeats, or average them with {option('duplicates', 'mean')}."
             )
-        hint = " If they are different dates or depths, use --by or --where." if len(self) > 2 * len(first) else ""
+        hint = (
+            f" If they are different dates or depths, use {option('by')} or {option('where')}."
+            if len(self) > 2 * len(first)
+            else ""
+        )
         feedback.notice(f"{shared}; each site's repeated values were averaged.{hint}")
         return dataclasses.replace(
             self.take(first),
@@ -157,7 +162,9 @@ def read_fields(table: Table, names: Sequence[str], rows: Array, reading: Readin
         columns[:, index], words = read_field(table, name, rows, reading, feedback)
         missing = int(np.isnan(columns[:, index]).sum())
         if missing == len(rows):
-            raise GeoKrigeError(f'"{name}" has no values in {table.name}. Choose another field, or check --where.')
+            raise GeoKrigeError(
+                f'"{name}" has no values in {table.name}. Choose another field, or check {option("where")}.'
+            )
         if missing:
             feedback.notice(
                 f'Dropped {missing:,} of {counted(len(rows), "row")} for "{name}": '

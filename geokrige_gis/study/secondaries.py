@@ -17,6 +17,7 @@ from ..core.kriging.method import Variable
 from ..core.kriging.predictor import Predictor
 from ..core.sites import average_by_site, label_sites
 from ..errors import UsageError
+from ..messages import option
 from ..options.groups import SecondaryOptions
 from ..spatial.protocols import Raster
 from ..tables.table import plain_name
@@ -72,7 +73,10 @@ def _joined(same: Sequence[Variable], sites: Array) -> Variable:
 
 def _condensed(variables: list[Variable], how: str, study: Study) -> list[Variable]:
     if len(variables) < 2:
-        raise UsageError("--condense reduces several secondary fields to one. Give --secondary two or more times.")
+        raise UsageError(
+            f"{option('condense')} reduces several secondary fields to one. Give {option('secondary')} two or more "
+            "times."
+        )
     points = np.vstack([variable.points for variable in variables])
     site, first = label_sites(points)
     columns = np.full((len(first), len(variables)), np.nan)
@@ -82,7 +86,9 @@ def _condensed(variables: list[Variable], how: str, study: Study) -> list[Variab
     names = [variable.name for variable in variables]
     scores = condensing.standardized(columns[whole], names)
     if not whole.all():
-        study.feedback.notice(f"{(~whole).sum():,} sites lack one of the secondaries, and are left out of --condense.")
+        study.feedback.notice(
+            f"{(~whole).sum():,} sites lack one of the secondaries, and are left out of {option('condense')}."
+        )
     if how == "igc":
         name, values = "igc", condensing.igc(condensing.binary(columns[whole])).astype(float)
         text = "their IGC indicator"

@@ -12,6 +12,7 @@ from pyproj import CRS
 from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
 from ..errors import GeoKrigeError, UsageError, counted
+from ..messages import option
 from ..options.groups import AreaOptions, InputOptions, ModelOptions, SecondaryOptions
 from ..spatial.crs import crs_label, read_crs, same_crs
 from ..spatial.frame import Frame
@@ -23,6 +24,7 @@ from ..tables.numbers import Reading
 from ..tables.table import Table
 from ..tables.where import select_rows
 from . import placement
+from .modeling import check_models
 from .placement import Placed
 from .samples import Samples, read_field, read_fields
 
@@ -38,7 +40,9 @@ class Study:
         self.options, self.feedback = options, feedback
         self.area = options if isinstance(options, AreaOptions) else AreaOptions()
         self.covariates = options.covariate if isinstance(options, ModelOptions) else ()
-        self.told = read_crs(options.input_crs, "--input-crs")
+        if isinstance(options, ModelOptions):
+            check_models(options)
+        self.told = read_crs(options.input_crs, "input_crs")
         self.boundary = self.area.boundary
         if self.boundary is not None:
             self.boundary = dataclasses.replace(self.boundary, crs=read_crs(self.boundary.crs))
@@ -62,7 +66,7 @@ class Study:
     @property
     def samples(self) -> Samples:
         if self._samples is None:
-            raise UsageError("This needs samples. Give a layer or table of points, and --value.")
+            raise UsageError(f"This needs samples. Give a layer or table of points, and {option('value')}.")
         return self._samples
 
     @property
@@ -83,7 +87,9 @@ class Study:
             return np.arange(table.length)
         rows = select_rows(table, self.options.where, self.reading(table))
         if not len(rows):
-            raise GeoKrigeError(f"No row of {table.name} meets --where {self.options.where}. Check its values.")
+            raise GeoKrigeError(
+                f"No row of {table.name} meets {option('where', self.options.where)}. Check its values."
+            )
         self.feedback.chose("Rows", f"{len(rows):,} of {table.length:,}, where {self.options.where}")
         return rows
 
@@ -101,17 +107,20 @@ class Study:
         return placed
 
     def _label_to_keep(self, table: Table, own: CRS) -> CRS | None:
-        """--input-crs overrides the samples' CRS, unless that is believable and another input has none."""
+        """`input_crs` overrides the samples' CRS, unless that is believable and another input has none."""
         given = [getattr(self.options, item.name) for item in dataclasses.fields(self.options)]
         given += [item[0] for item in getattr(self.options, "secondary", ()) if isinstance(item, tuple)]
         others = [item for item in given if isinstance(item, Table | Polygons) and item is not table]
         lacking = [one.name for one in others if read_crs(one.crs) is None and not _is_in_named_degrees(one)]
         points = np.empty((0, 2)) if table.geometry is None else table.geometry.points
         if lacking and not (own.is_geographic and (np.abs(points) > 360).any()):
-            self.feedback.notice(f"--input-crs is taken to be that of {lacking[0]}; {table.name} keeps its own.")
+            self.feedback.notice(
+                f"{option('input_crs')} is taken to be that of {lacking[0]}; {table.name} keeps its own."
+            )
             return own
         self.feedback.notice(
-            f"{table.name} is labeled {crs_label(own)}; --input-crs overrides that with {crs_label(self.told)}."
+            f"{table.name} is labeled {crs_label(own)}; {option('input_crs')} overrides that with "
+            f"{crs_label(self.told)}."
         )
         return None
 
@@ -119,11 +128,13 @@ class Study:
         source, name = self.frame.source, placed.table.name
         if placed.crs is None and source is not None:
             if source.is_geographic and (np.abs(placed.points) > 360).any():
-                raise GeoKrigeError(f"{name} has no CRS and is not in degrees. Give its CRS with --input-crs.")
+                raise GeoKrigeError(
+                    f"{name} has no CRS and is not in degrees. Give its CRS with {option('input_crs')}."
+                )
             self.feedback.notice(f"{name} has no CRS, so it is taken to be in the samples': {crs_label(source)}.")
             return dataclasses.replace(placed, crs=source)
         if placed.crs is not None and source is None:
-            raise GeoKrigeError(f"{name} has a CRS but the samples have none. Give theirs with --input-crs.")
+            raise GeoKrigeError(f"{name} has a CRS but the samples have none. Give theirs with {option('input_crs')}.")
         return placed
 
     def _read(self, table: Table, names: Sequence[str], rows: Array, is_main: bool) -> tuple[Placed, Array]:
@@ -135,7 +146,7 @@ class Study:
             kind = "polygons" if table.geometry.polygons else "lines"
             raise GeoKrigeError(
                 f"{table.name} holds {kind}, but samples must be points. Turn them into points first "
-                "(centroids, for instance), or if this is the study area, give it as --boundary."
+                f"(centroids, for instance), or if this is the study area, give it as {option('boundary')}."
             )
         values = np.full((table.length, len(names)), np.nan)
         values[rows] = read_fields(table, names, rows, self.reading(table), self.feedback)
@@ -192,10 +203,12 @@ class Study:
         return placed
 
     def _output_crs(self) -> CRS | None:
-        asked, like = read_crs(self.options.crs, "--crs"), self.area.like
+        asked, like = read_crs(self.options.crs, "crs"), self.area.like
         copied = None if like is None else read_crs(like.crs)
         if asked and copied and not same_crs(asked, copied):
-            raise UsageError(f"--like already sets the output CRS, {crs_label(copied)}. Drop --crs.")
+            raise UsageError(
+                f"{option('like')} already sets the output CRS, {crs_label(copied)}. Drop {option('crs')}."
+            )
         return asked or copied
 
     def _frame_of_area(self) -> Frame:
@@ -204,7 +217,10 @@ class Study:
             at = self.place(self.area.at, np.arange(self.area.at.length), is_main=True)
             lenders = [(at.table.name, at.points, at.crs)]
         if not lenders and not self.area.extent:
-            raise UsageError("With no samples, say where to work: give --boundary, --extent, --like or --at.")
+            raise UsageError(
+                f"With no samples, say where to work: give {option('boundary')}, {option('extent')}, {option('like')} "
+                f"or {option('at')}."
+            )
         corners = np.reshape(self.area.extent or (0.0,) * 4, (2, 2))
         _, points, crs = lenders[0] if lenders else ("", corners, read_crs(self.area.extent_crs) or output)
         crs = crs or self.told
@@ -241,7 +257,9 @@ class Study:
             raise GeoKrigeError(f"The position in {row} of {table.name} is outside the working CRS. Correct it.")
         labels = tuple(table.find(source) if isinstance(source, str) else source.name for source in sources)
         if repeated := set(labels) & set(names[:1]):
-            raise UsageError(f'"{repeated.pop()}" cannot be a covariate of itself. Choose another --covariate.')
+            raise UsageError(
+                f'"{repeated.pop()}" cannot be a covariate of itself. Choose another {option("covariate")}.'
+            )
         covariates = self.covariates_at(sources, table, placed.rows, points)
         for label, missing in zip(labels, np.isnan(covariates).sum(axis=0), strict=True):
             if missing > len(points) / 2:

@@ -11,6 +11,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError, listed
+from ..messages import option
 from .numbers import MISSING, Reading, is_number, read_numbers, tidy
 from .table import Table, plain_name
 
@@ -63,11 +64,11 @@ def names_coordinates(fields: Sequence[str]) -> bool:
 def coordinate_fields(table: Table, x: str | None, y: str | None, plane_first: bool) -> tuple[str, str, bool]:
     """The x and y fields, and whether they are named as longitude and latitude."""
     if (x is None) != (y is None):
-        raise UsageError("--x and --y go together. Give both.")
+        raise UsageError(f"{option('x')} and {option('y')} go together. Give both.")
     if x is not None and y is not None:
         x, y = table.find(x), table.find(y)
         if x == y:
-            raise UsageError(f'--x and --y are both "{x}". Give two different fields.')
+            raise UsageError(f'{option("x")} and {option("y")} are both "{x}". Give two different fields.')
         return x, y, {x, y} <= {*_named(table.fields, _LONGITUDE), *_named(table.fields, _LATITUDE)}
     pairs = [(_LONGITUDE, _LATITUDE), (_EAST, _NORTH)]
     for east, north in pairs[:: -1 if plane_first else 1]:
@@ -75,13 +76,13 @@ def coordinate_fields(table: Table, x: str | None, y: str | None, plane_first: b
         if xs and ys and len(xs) + len(ys) > 2:
             raise GeoKrigeError(
                 f"{table.name} has several fields that could be coordinates: {listed(xs + ys)}. "
-                "Name two with --x and --y."
+                f"Name two with {option('x')} and {option('y')}."
             )
         if xs and ys:
             return xs[0], ys[0], east == _LONGITUDE
     raise GeoKrigeError(
         f"No coordinates were recognized in {table.name}, whose fields are: {listed(table.fields, 30)}. "
-        "Name them with --x and --y."
+        f"Name them with {option('x')} and {option('y')}."
     )
 
 
@@ -142,7 +143,7 @@ def read_axis(
         except ValueError as error:
             raise GeoKrigeError(
                 f'{table.cell_name(name, rows[row])} is "{str(cell)[:40]}", {error}. '
-                "Correct it, or name the right fields with --x and --y."
+                f"Correct it, or name the right fields with {option('x')} and {option('y')}."
             ) from None
     _check_hemispheres(table, name, column, angles)
     return angles, True

@@ -14,8 +14,8 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..errors import GeoKrigeError
+from ..messages import option
 
-CENSORED_RULES = ("half", "limit", "drop")
 MISSING = frozenset(
     """na n/a n.a. n.a nan null none nil nd n.d. n.d n/d s/d sd s.d. s/i - -- --- — – . ? missing nodata <na> nat
     #n/a #n/d #value! #div/0! #num! #null! #ref! #¡valor! #¡div/0! inf -inf +inf \\n""".split()  # noqa: SIM905
@@ -158,10 +158,11 @@ def _unreadable(cell: Any, text: str, place: str) -> GeoKrigeError:
     if _UNDETECTED.fullmatch(text):
         return GeoKrigeError(
             f'{place} is "{shown}": under a detection limit that it does not give. Write the limit, as in '
-            '"<0.5", or leave such rows out with --censored drop.'
+            f'"<0.5", or leave such rows out with {option("censored", "drop")}.'
         )
     return GeoKrigeError(
-        f'{place} is "{shown}", which is not a number. Correct it, or if it means no value, add --nodata "{shown}".'
+        f'{place} is "{shown}", which is not a number. Correct it, or if it means no value, add '
+        f"{option('nodata', shown)}."
     )
 
 
@@ -175,6 +176,6 @@ def _settled_mark(texts: dict[int, str], usual: str, where: Callable[[int], str]
             decimal = text.replace(",", ".")
             raise GeoKrigeError(
                 f'{where(row)} is "{text}", which is ambiguous: {decimal} or {decimal.replace(".", "")}. '
-                'Say which mark is the decimal one, with --decimal "." or --decimal ",".'
+                f'Say which mark is the decimal one, with {option("decimal")} "." or {option("decimal")} ",".'
             )
     return "," if usual == "," else "."

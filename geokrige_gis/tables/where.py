@@ -12,6 +12,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..errors import GeoKrigeError, UsageError, did_you_mean
+from ..messages import option
 from .dates import date_readings, read_date
 from .numbers import MISSING, Reading, is_number, read_numbers, tidy, typed_number
 from .table import Table
@@ -59,7 +60,8 @@ class _Parser:
     def fail(self, expected: str) -> NoReturn:
         place = f'at "{self.tokens[0][:30]}"' if self.tokens else "at its end"
         raise UsageError(
-            f"--where cannot be read: expected {expected} {place}. Write it like: depth < 30 AND crop = 'maize'."
+            f"{option('where')} cannot be read: expected {expected} {place}. Write it like: depth < 30 AND crop = "
+            "'maize'."
         )
 
     def take(self, *words: str) -> str:
@@ -136,7 +138,8 @@ class _Parser:
                 return self.compare_numbers(name, test, typed_number({"true": "1", "false": "0"}.get(text, text)))
             except ValueError:
                 raise GeoKrigeError(
-                    f'--where compares the numbers in "{name}" with {token}, which is neither a plain number nor a '
+                    f'{option("where")} compares the numbers in "{name}" with {token}, which is neither a plain '
+                    "number nor a "
                     f"field.{did_you_mean(text, self.table.fields)}"
                 ) from None
         if re.search("[0-9]", text) and (read_date(text) or read_date(text, day_first=False)):
@@ -161,15 +164,16 @@ class _Parser:
         if not readings:
             odd = next((cell for cell in cells if not date_readings([cell])), text)
             raise GeoKrigeError(
-                f'--where compares "{name}" with a date, but "{odd[:30]}" is not one, or has day and month the other '
-                "way round. Correct it, or if it means no date, give it to --nodata."
+                f'{option("where")} compares "{name}" with a date, but "{odd[:30]}" is not one, or has day and month '
+                "the other "
+                f"way round. Correct it, or if it means no date, give it to {option('nodata')}."
             )
         # A day with no time stands for the whole day, and a month with no day for the whole month.
         parts = 6 if ":" in text else 2 if len(re.findall(r"\w+", text.replace(" de ", " "))) == 2 else 3
         answers = [[test(d.timetuple()[:parts], dates[0].timetuple()[:parts]) for d in dates[1:]] for dates in readings]
         if answers[0] != answers[-1]:
             raise GeoKrigeError(
-                f'The dates in "{name}" or in --where could have the day or the month first, and the rows '
+                f'The dates in "{name}" or in {option("where")} could have the day or the month first, and the rows '
                 "chosen depend on which. Write them as 2005-02-01."
             )
         return self.by_text(name, dict(zip(cells, answers[0], strict=True)).get, missing)

@@ -11,6 +11,7 @@ from scipy import optimize
 from scipy.spatial import cKDTree
 
 from ...errors import GeoKrigeError
+from ...messages import option
 from ..arrays import Array
 from ..feedback import Feedback
 from ..variogram.anisotropy import Anisotropy
@@ -107,7 +108,7 @@ def _observed_matrices(
             what = f'"{names[first]}" has' if first == second else f'"{names[first]}" and "{names[second]}" share'
             raise GeoKrigeError(
                 f"{what} fewer than {_FEWEST_COMMON_SITES} sites, too few to fit how the variables vary "
-                "together. Measure both at some sites, give the secondary as a raster, or type the --model."
+                f"together. Measure both at some sites, give the secondary as a raster, or type the {option('model')}."
             )
     own = seen[0, 0]
     observed = np.empty((len(own.distance), count, count))

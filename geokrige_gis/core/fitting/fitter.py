@@ -14,6 +14,7 @@ from scipy import optimize
 from scipy.spatial import cKDTree
 
 from ...errors import GeoKrigeError
+from ...messages import option
 from ..arrays import Array, diameter
 from ..feedback import Feedback, SideFeedback
 from ..machine import checkpoint
@@ -25,7 +26,6 @@ from .likelihood import Likelihood, deviance
 from .parameters import ParameterSpace, Scales, tidied
 from .plausibility import implausibility
 
-FIT_METHODS = ("reml", "ml", "wls", "cressie", "ols")
 FOUR_DIRECTIONS = (0.0, 45.0, 90.0, 135.0)
 _IMPOSSIBLE = 1e12
 _MOST_POOLED = 4000
@@ -170,7 +170,7 @@ class Fitter:
         if len(seen.gamma) < len(space.slots):
             raise GeoKrigeError(
                 f"Only {len(seen.gamma)} lag classes have pairs, too few to fit {len(space.slots)} numbers. "
-                "Use a smaller --lag, a larger --max-distance, or --fit reml."
+                f"Use a smaller {option('lag')}, a larger {option('max_distance')}, or {option('fit', 'reml')}."
             )
         azimuth = None if np.isnan(seen.azimuth).any() else seen.azimuth
         weight = np.sqrt(seen.pairs) / (seen.distance if self.method == "wls" else 1.0)

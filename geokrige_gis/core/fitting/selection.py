@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import GeoKrigeError, figure
+from ...messages import option
 from ..feedback import Feedback
 from ..machine import map_on_threads
 from ..variogram.model import Model
@@ -54,8 +55,8 @@ def select_model(fitter: Fitter, wanted: str, feedback: Feedback, threads: int |
     if not selection.model.spatial_structures or selection.model.nugget > 0.99 * selection.model.sill:
         what = "trend" if fitter.drift.shape[1] > 1 else "mean"
         feedback.notice(
-            f"No spatial dependence was found: near samples are no more alike than far ones. The map is just "
-            f"the {what}. Look for outliers, try --transform log for skewed values, or sample more densely."
+            "No spatial dependence was found: near samples are no more alike than far ones. The map is just the "
+            f"{what}. Look for outliers, try {option('transform', 'log')} for skewed values, or sample more densely."
         )
     return selection
 
@@ -84,7 +85,9 @@ def _best(fitter: Fitter, fits: list[Fit], may_be_flat: bool) -> Selection:
 
     fits = sorted(fits, key=score)
     if not score(fits[0]) < float("inf"):
-        raise GeoKrigeError("That model cannot be fitted to these samples. Add a nugget, or use --model auto.")
+        raise GeoKrigeError(
+            f"That model cannot be fitted to these samples. Add a nugget, or use {option('model', 'auto')}."
+        )
     reason = f"fitted by {fitter.method.upper()}"
     if len(fits) > 1:
         reason += f"; the best of {len(fits)} candidates by {'BIC' if fitter.uses_likelihood else 'misfit'}"
@@ -116,6 +119,7 @@ def cautions(model: Model, extent: float) -> list[str]:
     if model.range is not None and model.range > extent * 1.001:
         found.append(
             f"The range ({figure(model.range)}) is longer than the data are wide ({figure(extent)}), so sill and "
-            "range are poorly known. The map is little affected; a trend (--trend 1) may describe it better."
+            f"range are poorly known. The map is little affected; a trend ({option('trend', 1)}) may describe it "
+            "better."
         )
     return found

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...errors import GeoKrigeError
+from ...messages import option
 from ..arrays import Array, is_constant
 
 
@@ -46,7 +47,7 @@ class Drift:
         if count < terms + 2:
             raise GeoKrigeError(
                 f"A trend of {terms} terms cannot be estimated from {count} samples. Use fewer covariates "
-                f"or a lower --trend, or at least {terms + 2} samples."
+                f"or a lower {option('trend')}, or at least {terms + 2} samples."
             )
         own = np.abs(np.linalg.qr(rows.T, mode="r").diagonal())
         redundant = np.flatnonzero(own <= 1e-5 * np.sqrt(count))
@@ -55,8 +56,8 @@ class Drift:
         covariate = redundant[0] - 1 - len(self.products)
         if covariate < 0:
             raise GeoKrigeError(
-                f"The samples lie along a line or a simple curve, so --trend {degree} cannot be estimated "
-                "across it. Use a lower --trend, or none."
+                f"The samples lie along a line or a simple curve, so {option('trend', degree)} cannot be estimated "
+                f"across it. Use a lower {option('trend')}, or none."
             )
         raise GeoKrigeError(
             f'The covariate "{names[covariate]}" is collinear with the other covariates or the trend: it '

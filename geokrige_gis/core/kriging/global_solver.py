@@ -8,6 +8,7 @@ import numpy as np
 from scipy import linalg
 
 from ...errors import GeoKrigeError
+from ...messages import option
 from ..arrays import Array
 from ..machine import checkpoint, memory_budget
 from ..variogram.covariance import Between, Covariance
@@ -28,7 +29,7 @@ def require_room_for(samples: int) -> None:
     if samples > most:
         raise GeoKrigeError(
             f"Using all {samples:,} samples at once needs more memory than this computer has "
-            f"(it can take about {most:,}). Leave out --neighbors, or use --neighbors 64."
+            f"(it can take about {most:,}). Leave out {option('neighbors')}, or use {option('neighbors', 64)}."
         )
 
 

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...errors import UsageError, require_choice
+from ...messages import option
+from ...options.choices import FIT_METHODS, TRANSFORMS, TRENDS
 from ..arrays import Array
-from ..fitting.fitter import FIT_METHODS, Lags
-from ..transforms import TRANSFORMS
+from ..fitting.fitter import Lags
 from .neighborhood import Neighborhood
 
 
@@ -57,25 +58,34 @@ class Method:
     threads: int | None = None
 
     def __post_init__(self) -> None:
-        require_choice("--trend", self.trend, (0, 1, 2))
-        require_choice("--transform", self.transform, TRANSFORMS)
-        require_choice("--fit", self.fit, FIT_METHODS)
+        require_choice("trend", self.trend, TRENDS)
+        require_choice("transform", self.transform, TRANSFORMS)
+        require_choice("fit", self.fit, FIT_METHODS)
         if not np.isfinite([*self.means, self.shift or 0.0]).all():
-            raise UsageError("--mean and --shift must be finite numbers.")
+            raise UsageError(f"{option('mean')} and {option('shift')} must be finite numbers.")
         if self.gls and not self.residual:
-            raise UsageError("--gls re-estimates the trend of --residual kriging. Add --residual, or drop --gls.")
+            raise UsageError(
+                f"{option('gls')} re-estimates the trend of {option('residual')} kriging. Add {option('residual')}, "
+                f"or drop {option('gls')}."
+            )
         if self.shift is not None and self.transform not in ("log", "boxcox"):
-            raise UsageError("--shift applies only with --transform log or boxcox. Add one, or drop --shift.")
+            raise UsageError(
+                f"{option('shift')} applies only with {option('transform', 'log')} or "
+                f"{option('transform', 'boxcox')}. Add one, or drop {option('shift')}."
+            )
 
     def check_mean(self, covariates: int) -> None:
         has_trend = bool(self.trend or covariates)
         if self.means and (has_trend or self.residual):
             raise UsageError(
-                "--mean says that the mean is known and constant, while --trend, --covariate and --residual "
-                "estimate one that varies. Use one or the other."
+                f"{option('mean')} says that the mean is known and constant, while {option('trend')}, "
+                f"{option('covariate')} and {option('residual')} estimate one that varies. Use one or the other."
             )
         if self.residual and not has_trend:
-            raise UsageError("--residual needs a trend to take residuals from. Add --trend or --covariate.")
+            raise UsageError(
+                f"{option('residual')} needs a trend to take residuals from. Add {option('trend')} or "
+                f"{option('covariate')}."
+            )
 
     def describe(self, covariates: tuple[str, ...], variables: int = 1) -> str:
         noun = "kriging" if variables == 1 else "cokriging"

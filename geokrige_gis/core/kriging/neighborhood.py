@@ -9,6 +9,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...errors import UsageError, require_choice
+from ...messages import option
+from ...options.choices import SECTORS
 from ..arrays import Array
 from ..sites import spread_subset
 
@@ -33,21 +35,22 @@ class Neighborhood:
     def __post_init__(self) -> None:
         count = self.neighbors
         if count not in (None, "all") and not (isinstance(count, Integral) and int(count) >= 1):
-            raise UsageError(f'--neighbors cannot be "{count}". Give a whole number from 1 up, or "all".')
+            raise UsageError(f'{option("neighbors")} cannot be "{count}". Give a whole number from 1 up, or "all".')
         if not isinstance(self.min_neighbors, Integral) or self.min_neighbors < 1:
-            raise UsageError("--min-neighbors must be a whole number from 1 up.")
+            raise UsageError(f"{option('min_neighbors')} must be a whole number from 1 up.")
         if self.count is not None and self.min_neighbors > self.count:
             raise UsageError(
-                f"--min-neighbors {self.min_neighbors} is more than --neighbors {count}, so nothing could "
-                "be predicted. Lower the first or raise the second."
+                f"{option('min_neighbors', self.min_neighbors)} is more than {option('neighbors', count)}, so nothing "
+                "could be predicted. Lower the first or raise the second."
             )
         if self.radius is not None and not self.radius > 0:
-            raise UsageError("--radius must be a distance above zero.")
+            raise UsageError(f"{option('radius')} must be a distance above zero.")
         if self.sectors is not None:
-            require_choice("--sectors", self.sectors, (4, 8))
+            require_choice("sectors", self.sectors, SECTORS)
             if count == "all" or (self.count or self.sectors) < self.sectors:
                 raise UsageError(
-                    f"--sectors shares out the neighbors. Give --neighbors a number from {self.sectors} up."
+                    f"{option('sectors')} shares out the neighbors. Give {option('neighbors')} a number from "
+                    f"{self.sectors} up."
                 )
 
     @property
@@ -89,8 +92,9 @@ class Neighborhood:
                 count = min(count, _most_within(points[samples], self.radius))
             if min(count, len(samples)) > MOST_LOCAL_NEIGHBORS:
                 raise UsageError(
-                    f"A moving neighborhood of up to {count:,} samples would take too long. Give --neighbors "
-                    f"{MOST_LOCAL_NEIGHBORS} or fewer (64 is plenty), or --neighbors all with no --radius."
+                    f"A moving neighborhood of up to {count:,} samples would take too long. Give "
+                    f"{option('neighbors')} {MOST_LOCAL_NEIGHBORS} or fewer (64 is plenty), or "
+                    f"{option('neighbors', 'all')} with no {option('radius')}."
                 )
             return [Pool(points, samples, count, self.radius, self.sectors)]
         levels, size = [], _COARSEST

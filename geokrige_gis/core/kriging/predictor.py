@@ -10,6 +10,7 @@ import numpy as np
 from scipy import linalg
 
 from ...errors import GeoKrigeError, UsageError
+from ...messages import option
 from ..arrays import Array
 from ..feedback import Feedback, SideFeedback
 from ..machine import map_on_threads
@@ -33,7 +34,7 @@ def block_support(size: Sequence[float] | float, dimensions: int) -> Array:
     """Offsets from a block's center to the points that stand for it: six along each axis."""
     sides = np.atleast_1d(np.asarray(size, dtype=float))
     if len(sides) not in (1, dimensions) or not ((sides > 0) & np.isfinite(sides)).all():
-        raise UsageError("--block must be a size above zero.")
+        raise UsageError(f"{option('block')} must be a size above zero.")
     steps = (np.arange(_BLOCK_POINTS) + 0.5) / _BLOCK_POINTS - 0.5
     return np.array(list(itertools.product(steps, repeat=dimensions))) * sides
 
@@ -44,7 +45,9 @@ def known_means(method: Method, scores: Sequence[Array], has_covariates: bool) -
     if not means and method.transform == "normal-score" and not (method.trend or has_covariates):
         means = [0.0]
     if len(means) > len(scores):
-        raise UsageError(f"--mean is given {len(means)} times for {len(scores)} variables. Give at most one each.")
+        raise UsageError(
+            f"{option('mean')} is given {len(means)} times for {len(scores)} variables. Give at most one each."
+        )
     return [*means, *(float(values.mean()) for values in scores[len(means) :])] if means else None
 
 
@@ -63,7 +66,7 @@ class Predictor:
         if model.variables != len(variables):
             raise GeoKrigeError(
                 f"The model is for {model.variables} variable(s), but there are {len(variables)}. For several, "
-                "give each sill as a matrix, the primary first, or leave out --model to have one fitted."
+                f"give each sill as a matrix, the primary first, or leave out {option('model')} to have one fitted."
             )
         orders = [canonical_order(variable.points) for variable in variables]
         self.position = np.argsort(orders[0])
@@ -77,7 +80,8 @@ class Predictor:
         self.is_simple = means is not None
         if self.is_simple and not model.is_bounded:
             raise GeoKrigeError(
-                f'"{model}" has no sill, and kriging with a known mean (--mean, or --transform normal-score) '
+                f'"{model}" has no sill, and kriging with a known mean ({option("mean")}, or '
+                f"{option('transform', 'normal-score')}) "
                 "needs one. Use a bounded family such as spherical, or ordinary kriging."
             )
         drifts = [Drift(v.points, v.covariates, v.covariate_names, method.trend) for v in ordered]

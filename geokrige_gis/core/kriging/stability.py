@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...errors import GeoKrigeError
+from ...messages import option
 from ..arrays import Array, diameter, significant
 from ..feedback import Feedback
 from ..variogram.covariance import Between, Covariance
@@ -30,7 +31,8 @@ def stabilized(model: Model, known: Known, feedback: Feedback) -> Model:
     level = np.array([_level(model.part(variable), extent) for variable in range(model.variables)])
     if not level.all():
         raise GeoKrigeError(
-            f'The model "{model}" has no variation, but the values vary. Give a sill above zero, or leave out --model.'
+            f'The model "{model}" has no variation, but the values vary. Give a sill above zero, or leave out '
+            f"{option('model')}."
         )
     noise = covariance.on_contact[Between.SAMPLES] / np.sqrt(np.outer(level, level))
     is_valid = all(s.family.most_dimensions >= points.shape[1] for s in model.spatial_structures)

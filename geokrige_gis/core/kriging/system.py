@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...errors import GeoKrigeError, counted
+from ...messages import option
 from ..arrays import Array, diameter
 from ..machine import checkpoint
 from ..sites import spread_subset
@@ -45,11 +46,11 @@ class System:
         if most < terms:
             raise GeoKrigeError(
                 f"The trend has {terms} terms, but a prediction may use only {counted(most, 'sample')}. "
-                f"Raise --neighbors to {3 * terms} or so, or use a simpler trend."
+                f"Raise {option('neighbors')} to {3 * terms} or so, or use a simpler trend."
             )
         if neighborhood.min_neighbors > len(groups[0]):
             raise GeoKrigeError(
-                f"--min-neighbors is {neighborhood.min_neighbors}, but there are only {len(groups[0])} "
+                f"{option('min_neighbors')} is {neighborhood.min_neighbors}, but there are only {len(groups[0])} "
                 "samples. Lower it."
             )
         self.solver: GlobalSolver | LocalSolver

@@ -9,6 +9,8 @@ import numpy as np
 from scipy import special
 
 from ...errors import GeoKrigeError, UsageError, require_choice
+from ...messages import option
+from ...options.choices import THRESHOLD_METHODS
 from ..arrays import Array, significant
 from ..feedback import Feedback, SideFeedback
 from ..variogram.model import Model
@@ -18,7 +20,6 @@ from .predictor import Predictor
 from .system import System
 from .training import Training, given_model
 
-THRESHOLD_METHODS = ("indicator", "probability", "disjunctive")
 _POLYNOMIALS = 20
 _FEW_ON_ONE_SIDE = 10
 
@@ -138,11 +139,13 @@ def train_thresholds(
     feedback: Feedback,
 ) -> tuple[ThresholdPredictor, list[Training]]:
     """`models` holds one model for all thresholds, or one for each in the order given."""
-    require_choice("--method", kind, THRESHOLD_METHODS)
+    require_choice("method", kind, THRESHOLD_METHODS)
     if not thresholds or len(set(thresholds)) < len(thresholds):
-        raise UsageError("Give --threshold at least once, and no value twice.")
+        raise UsageError(f"Give {option('threshold')} at least once, and no value twice.")
     if len(models) != 1 and (len(models) != len(thresholds) or kind == "disjunctive"):
-        raise UsageError("Give --model once, or for indicator and probability kriging once for each threshold.")
+        raise UsageError(
+            f"Give {option('model')} once, or for indicator and probability kriging once for each threshold."
+        )
     wanted = dict(zip(thresholds, [*models] * len(thresholds), strict=False))
     thresholds = sorted(thresholds)
     for threshold in thresholds:
@@ -150,8 +153,8 @@ def train_thresholds(
     if kind == "disjunctive":
         if method.trend or method.means or variable.covariate_names:
             raise UsageError(
-                "Disjunctive kriging assumes a constant mean. Drop --trend, --covariate and --mean, "
-                "or use --method indicator."
+                f"Disjunctive kriging assumes a constant mean. Drop {option('trend')}, {option('covariate')} and "
+                f"{option('mean')}, or use {option('method', 'indicator')}."
             )
         training = _unit_sill_training(variable, method, models[0], feedback)
         return DisjunctivePredictor(variable, thresholds, training.predictor), [training]
@@ -187,7 +190,7 @@ def _check_threshold(variable: Variable, threshold: float, feedback: Feedback) -
     if not low <= threshold < high:
         raise GeoKrigeError(
             f'The threshold {threshold:g} is outside the values of "{variable.name}" ({low:g} to {high:g}), so '
-            "all samples are on one side of it. Choose one inside, or use krige with --exceed."
+            f"all samples are on one side of it. Choose one inside, or use krige with {option('exceed')}."
         )
     fewer = int(min((variable.values <= threshold).sum(), (variable.values > threshold).sum()))
     if fewer < _FEW_ON_ONE_SIDE:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...errors import GeoKrigeError, figure
+from ...messages import option
 from ..arrays import Array, diameter, is_constant
 from ..feedback import Feedback, SideFeedback
 from ..fitting.coregionalization import fit_coregionalization, paired
@@ -91,7 +92,7 @@ class Training:
             mean = self.method.means[0]
             if not scores.min() - np.ptp(scores) <= mean <= scores.max() + np.ptp(scores):
                 raise GeoKrigeError(
-                    f"With a transform, --mean is the mean of the transformed values, which run from "
+                    f"With a transform, {option('mean')} is the mean of the transformed values, which run from "
                     f"{scores.min():.3g} to {scores.max():.3g}; {mean:g} is far outside. Give it on that scale."
                 )
 
@@ -109,7 +110,7 @@ class Training:
             return
         text = (
             f"With a transform, the model describes the transformed values. Their variance is {figure(variance)}, "
-            f"but this model reaches {figure(level)}. Give one on their scale, or leave out --model."
+            f"but this model reaches {figure(level)}. Give one on their scale, or leave out {option('model')}."
         )
         if level > 1000 * variance:
             raise GeoKrigeError(text)
@@ -149,7 +150,9 @@ class Training:
         if len(self.variables) == 1:
             return select_model(self.fitter, str(self.wanted), self.feedback, self.method.threads)
         if self.method.fit not in ("reml", "wls"):
-            self.feedback.notice("Several variables are always fitted by weighted least squares, whatever --fit says.")
+            self.feedback.notice(
+                f"Several variables are always fitted by weighted least squares, whatever {option('fit')} says."
+            )
         wanted, anisotropy = str(self.wanted), Anisotropy()
         if wanted.strip().lower() == "auto" and self.fitter.points.shape[1] == 2:
             # Directions are found far more surely by likelihood than from lag classes.
@@ -168,7 +171,7 @@ def _check_secondaries(variables: Sequence[Variable]) -> None:
     if len(variables) > MOST_VARIABLES:
         raise GeoKrigeError(
             f"Cokriging takes up to {MOST_VARIABLES} variables, not {len(variables)}. "
-            "Use --condense to reduce the secondaries to one."
+            f"Use {option('condense')} to reduce the secondaries to one."
         )
     for index, variable in enumerate(variables):
         if len(variable) < FEWEST_SAMPLES or is_constant(variable.values):

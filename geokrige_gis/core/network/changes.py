@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import GeoKrigeError
+from ...messages import option
 from ..arrays import Array
 from ..feedback import Feedback
 from ..kriging.global_solver import GlobalSolver
 from ..kriging.predictor import Predictor
 from ..variogram.covariance import Between
 
-CRITERIA = ("mean", "max")
 _ROWS = 128
 
 
@@ -102,7 +102,7 @@ def add_sites(
         feedback.progress("Choosing sites", step / count)
         if not free.any():
             raise GeoKrigeError(
-                f"Only {step} of the candidates are new places; the others repeat a site. Lower --count."
+                f"Only {step} of the candidates are new places; the others repeat a site. Lower {option('count')}."
             )
         outcome = _outcomes(between, -np.where(free, own, 1.0), variance, criterion)
         best = int(np.argmin(np.where(free, outcome, np.inf)))

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import optimize
 
 from ...errors import GeoKrigeError
+from ...messages import option
 from ..arrays import Array
 from ..feedback import SideFeedback
 from ..kriging.equations import Known
@@ -17,8 +18,6 @@ from ..kriging.stability import stabilized
 from ..kriging.system import System
 from ..sites import canonical_order
 from ..variogram.model import Model
-
-LATTICES = ("square", "triangular")
 
 
 def row_step(lattice: str) -> float:
@@ -68,10 +67,14 @@ class Survey:
             return widest
         if errors.min() > error:
             why = "with these few neighbors" if self.block or not self.model.nugget else "because of the nugget"
-            remedy = "raise --neighbors" if self.block else "ask for the error of block means with --block"
+            remedy = (
+                f"raise {option('neighbors')}"
+                if self.block
+                else f"ask for the error of block means with {option('block')}"
+            )
             raise GeoKrigeError(
                 f"No spacing reaches a standard error of {error:g}: {why}, the least is {errors.min():.3g}. "
-                f"Give a larger --target-error, or {remedy}."
+                f"Give a larger {option('target_error')}, or {remedy}."
             )
         met = int(np.argmax(errors <= error))
         return float(optimize.brentq(lambda s: self.largest_error(s) - error, spacings[met], spacings[met - 1]))

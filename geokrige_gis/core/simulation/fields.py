@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from ...errors import GeoKrigeError
+from ...messages import option
 from ..arrays import Array
 from ..machine import checkpoint
 from ..variogram.covariance import Between, Covariance
@@ -20,7 +21,7 @@ def check_simulable(model: Model) -> None:
     if not model.is_bounded:
         raise GeoKrigeError(
             f'"{model}" has no sill, so there is no stationary field to simulate. Use a bounded family such '
-            "as spherical or exponential, with --trend if the values drift."
+            f"as spherical or exponential, with {option('trend')} if the values drift."
         )
     if any(structure.family.most_dimensions < 2 for structure in model.spatial_structures):
         raise GeoKrigeError("bounded_linear is not a valid model in the plane. Use spherical to simulate.")

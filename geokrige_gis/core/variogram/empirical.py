@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import pdist
 
 from ...errors import GeoKrigeError, UsageError, require_choice
+from ...messages import option
+from ...options.choices import ESTIMATORS
 from ..arrays import Array, as_samples, diameter
 from ..feedback import Feedback
 from ..sites import random_subset
@@ -26,7 +28,6 @@ _STATISTICS: dict[str, PairStatistic] = {
     "covariogram": lambda a, b: a * b,
     "correlogram": lambda a, b: a * b,
 }
-ESTIMATORS = tuple(_STATISTICS)
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,9 @@ def lag_classes(
 ) -> Classes:
     """By default 10 to 20 classes, more with more samples, out to half the largest distance."""
     if any(size is not None and not 0 < size < np.inf for size in (lag, max_distance)):
-        raise UsageError("--lag and --max-distance must be distances above zero.")
+        raise UsageError(f"{option('lag')} and {option('max_distance')} must be distances above zero.")
     if tolerance is not None and not 0 <= tolerance <= 90:
-        raise UsageError("--tolerance is the angle on each side of a direction. Give 0 to 90 degrees.")
+        raise UsageError(f"{option('tolerance')} is the angle on each side of a direction. Give 0 to 90 degrees.")
     if len(points) < 2 or diameter(points) == 0:
         raise GeoKrigeError("A variogram needs samples at two or more different places.")
     if len(directions) and points.shape[1] == 1:
@@ -89,7 +90,7 @@ def lag_classes(
     if reach / lag > _MOST_CLASSES:
         raise GeoKrigeError(
             f"A lag of {lag:g} gives {reach / lag:,.0f} classes up to {reach:g}. "
-            f"Give --lag in the working CRS's unit; {reach / 15:.2g} would work."
+            f"Give {option('lag')} in the working CRS's unit; {reach / 15:.2g} would work."
         )
     if tolerance is None:
         tolerance = 90.0 / max(len(directions), 4)
@@ -116,7 +117,7 @@ def empirical_variogram(
     >>> empirical_variogram([0, 1, 2], [5, 7, 8], lag=1, max_distance=2).gamma.tolist()
     [1.25, 4.5]
     """
-    require_choice("--estimator", estimator, ESTIMATORS)
+    require_choice("estimator", estimator, ESTIMATORS)
     points, data = as_samples(coordinates, values)
     feedback = feedback or Feedback()
     classes = lag_classes(points, lag, max_distance, directions, tolerance)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import GeoKrigeError
+from ...messages import option
 from ..arrays import Array
 from .anisotropy import Anisotropy
 from .families import FAMILIES, Family, reach_in_scales
@@ -59,7 +60,7 @@ class Structure:
             raise GeoKrigeError(
                 f"The sill matrix of {self.name} is not positive semi-definite, so it would give negative "
                 "variances. Make the cross sills smaller (none may pass the root of the product of the two "
-                "direct sills), or leave out --model to have a valid one fitted."
+                f"direct sills), or leave out {option('model')} to have a valid one fitted."
             )
 
     @property

@@ -1,0 +1,175 @@
+"""Each command's options: the shared groups that it takes, and its own."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ..errors import UsageError
+from ..messages import option
+from . import choices
+from .declaration import Heading, Kind, declare
+from .groups import (
+    AreaOptions,
+    BlockOptions,
+    ClusterOptions,
+    DecisionOptions,
+    GroupOptions,
+    InputOptions,
+    ModelOptions,
+    SecondaryOptions,
+    TableOptions,
+    ThresholdOptions,
+)
+
+if TYPE_CHECKING:
+    from ..tables.table import Table
+
+MOST_REALIZATIONS = 10_000
+_REGRESSION = ("residual", "gls")
+_MEAN = ("mean", "trend", "covariate", *_REGRESSION)
+_SEARCH = ("min_neighbors", "radius", "sectors")
+_ONE_OF_EACH = ("value", "model", "mean")
+
+# fmt: off
+
+
+@dataclass(frozen=True)
+class MapOptions(ClusterOptions, DecisionOptions, BlockOptions, ModelOptions, AreaOptions, InputOptions):
+    """What kriging and cokriging share."""
+
+    required = ("points", "value", "output")
+
+
+@dataclass(frozen=True)
+class KrigeOptions(GroupOptions, MapOptions):
+    single = _ONE_OF_EACH
+
+
+@dataclass(frozen=True)
+class CokrigeOptions(SecondaryOptions, MapOptions):
+    single = ("value", "model")
+
+
+@dataclass(frozen=True)
+class IndicatorOptions(ClusterOptions, GroupOptions, BlockOptions, ThresholdOptions, AreaOptions, InputOptions):
+    omitted = ("transform", "shift", "pooled", *_REGRESSION)
+    single = ("value", "mean")
+    required = ("points", "value", "output")
+
+    above: bool = declare(Kind.SWITCH, Heading.MAIN, "Probability of being above", "Give the probability of being above each threshold, instead of at or under it.")
+
+
+@dataclass(frozen=True)
+class ExploreOptions(InputOptions):
+    omitted = ("report", "threads")
+    required = ("points", "value")
+
+
+@dataclass(frozen=True)
+class VariogramOptions(TableOptions, ModelOptions, InputOptions):
+    omitted = _REGRESSION
+    single = _ONE_OF_EACH
+    required = ("points", "value")
+
+    lag: float | None = declare(Kind.POSITIVE, Heading.MAIN, "Lag width", "Pairs of samples are put into classes of this distance.", metavar="DISTANCE")
+    max_distance: float | None = declare(Kind.POSITIVE, Heading.MAIN, "Longest distance", "If not set, half the largest distance between samples.", metavar="DISTANCE")
+    directions: tuple[float, ...] = declare(Kind.NUMBER, Heading.MAIN, "Directions", "Degrees clockwise from north, such as 0, 45, 90 and 135.", default=(), has_commas=True)
+    tolerance: float | None = declare(Kind.NUMBER, Heading.MAIN, "Angular tolerance", "Degrees on each side of a direction. If not set, 22.5.", metavar="DEGREES")
+    estimator: str = declare(Kind.CHOICE, Heading.MAIN, "Estimator", "What to compute for each class. Cressie–Hawkins is less swayed by outliers.", default="matheron", choices=choices.ESTIMATORS)
+
+
+@dataclass(frozen=True)
+class ValidateOptions(SecondaryOptions, ThresholdOptions, InputOptions):
+    single = ("value",)
+    required = ("points", "value")
+
+    folds: int | None = declare(Kind.WHOLE, Heading.MAIN, "Folds", "Hold back this many random groups in turn. If not set, one sample at a time.", least=2)
+    spatial_blocks: float | str | None = declare(Kind.POSITIVE, Heading.MAIN, "Size of spatial blocks", "Hold back whole squares of this side: a fairer test for clustered samples.", word="auto", is_word_implied=True, metavar="[SIZE]")
+    test: Table | None = declare(Kind.TABLE, Heading.MAIN, "Test points", "Separate samples to predict, with a field of the same name.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.forbid_with("test", ("folds", "spatial_blocks"), "a test set needs no folds")
+        self.forbid_with("threshold", ("secondary",), "indicators are kriged without secondaries")
+        if len(self.threshold) > 1:
+            raise UsageError(f"validate takes one {option('threshold')} at a time.")
+
+
+@dataclass(frozen=True)
+class ComponentsOptions(ClusterOptions, ModelOptions, AreaOptions, InputOptions):
+    omitted = ("transform", "shift", *_MEAN)
+    single = ("model",)
+    required = ("points", "value", "output")
+
+    count: int | None = declare(Kind.WHOLE, Heading.MAIN, "Components to map", "How many components to map. If not set, all of them.")
+    lags: tuple[float, ...] = declare(Kind.POSITIVE, Heading.MAIN, "Distances to analyze", "The analysis is repeated for pairs this far apart.", default=(), has_commas=True)
+
+
+@dataclass(frozen=True)
+class IgcOptions(InputOptions):
+    omitted = ("duplicates", "crs", "report", "threads", "seed")
+    required = ("points", "value", "output")
+
+
+@dataclass(frozen=True)
+class SimulateOptions(ClusterOptions, DecisionOptions, ModelOptions, AreaOptions, InputOptions):
+    omitted = ("std", "interval", "contours", *_REGRESSION)
+    single = _ONE_OF_EACH
+    required = ("output",)
+
+    realizations: int = declare(Kind.WHOLE, Heading.MAIN, "Number of realizations", "How many maps to draw.", default=100)
+    unconditional: bool = declare(Kind.SWITCH, Heading.MAIN, "Unconditional", "The maps do not pass through the samples. With a typed model, no samples are needed.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.realizations > MOST_REALIZATIONS:
+            raise UsageError(f"{option('realizations')} can be up to {MOST_REALIZATIONS:,}. A few hundred are enough for most uses.")
+
+    @property
+    def decisions(self) -> DecisionOptions:
+        return DecisionOptions(quantile=self.quantile or (0.05, 0.5, 0.95), exceed=self.exceed, limits=self.limits)
+
+
+@dataclass(frozen=True)
+class SpacingOptions(TableOptions, ModelOptions, AreaOptions, InputOptions):
+    omitted = ("cell_size", "extent", "like", "at", *_MEAN, *_SEARCH)
+
+    spacings: tuple[float, ...] = declare(Kind.POSITIVE, Heading.MAIN, "Spacings to compare", "Distances between sites. If not set, they are chosen from the range.", default=(), has_commas=True)
+    lattice: str = declare(Kind.CHOICE, Heading.MAIN, "Pattern of the sites", "A triangular pattern is slightly more efficient, and a square one easier to walk.", default="square", choices=choices.LATTICES)
+    target_error: tuple[float, ...] = declare(Kind.POSITIVE, Heading.MAIN, "Target standard error", "Finds the widest spacing with this standard error. Give one, or one for each field.", default=())
+    cost_per_site: float | None = declare(Kind.POSITIVE, Heading.MAIN, "Cost per site", "In any currency.", metavar="COST")
+    budget: float | None = declare(Kind.POSITIVE, Heading.MAIN, "Budget", "Finds the closest spacing that it pays for.", metavar="COST")
+    count: int | None = declare(Kind.WHOLE, Heading.MAIN, "Number of sites", "Finds the closest spacing that this many sites allow.")
+    block: float | None = declare(Kind.POSITIVE, Heading.OUTPUTS, "Block size", "Give the error for the mean of a square with this side, instead of a point.", metavar="SIZE")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.forbid_with("target_error", ("budget", "count"), "each of them decides the spacing")
+        self.forbid_with("budget", ("count",), "each of them decides the spacing")
+        if self.budget and not (self.cost_per_site and self.budget >= self.cost_per_site):
+            raise UsageError(f"{option('budget')} needs a {option('cost_per_site')}, and must pay for at least one site.")
+        if self.boundary is None:
+            raise UsageError(f"Give {option('boundary')}: the area to be surveyed.")
+
+
+@dataclass(frozen=True)
+class NetworkChangeOptions(ModelOptions, AreaOptions, InputOptions):
+    """What adding to a network and thinning it share."""
+
+    omitted = ("at", "neighbors", *_SEARCH, *_REGRESSION)
+    single = _ONE_OF_EACH
+    required = ("points", "output")
+
+    count: int | None = declare(Kind.WHOLE, Heading.MAIN, "Number of sites", "How many sites to add or drop.")
+    criterion: str = declare(Kind.CHOICE, Heading.MAIN, "Variance to keep low", "Which variance to keep low. The mean improves the map as a whole, and the largest its worst spot.", default="mean", choices=choices.CRITERIA)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.count is None:
+            raise UsageError(f"Give {option('count')}: how many sites.")
+
+
+@dataclass(frozen=True)
+class NetworkAddOptions(NetworkChangeOptions):
+    candidates: Table | None = declare(Kind.TABLE, Heading.MAIN, "Candidate sites", "Choose among these points, instead of anywhere in the area.", geometries=("Point", "None"))

@@ -1,0 +1,173 @@
+"""What an option is: a field of a frozen dataclass that also carries its kind, choices and help."""
+
+from __future__ import annotations
+
+import dataclasses
+import enum
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any, ClassVar, TypeVar
+
+from ..errors import UsageError, require_choice
+from ..messages import option
+
+
+class Kind(enum.Enum):
+    """What a value is. Each front knows how to ask for each kind, and nothing of single options."""
+
+    SWITCH = enum.auto()
+    CHOICE = enum.auto()
+    NUMBER = enum.auto()
+    POSITIVE = enum.auto()
+    PROBABILITY = enum.auto()
+    WHOLE = enum.auto()
+    TEXT = enum.auto()
+    FIELD = enum.auto()
+    CRS = enum.auto()
+    EXTENT = enum.auto()
+    LIMITS = enum.auto()
+    TABLE = enum.auto()
+    POLYGONS = enum.auto()
+    RASTER = enum.auto()
+    MODEL = enum.auto()
+    FIELD_OR_RASTER = enum.auto()
+    SECONDARY = enum.auto()
+    PATH = enum.auto()
+    OBJECT = enum.auto()
+
+
+# For each kind of real number: the bounds that it lies strictly between, and what to ask for.
+REAL_KINDS = {
+    Kind.NUMBER: (-math.inf, math.inf, "a finite number"),
+    Kind.POSITIVE: (0.0, math.inf, "a number above zero"),
+    Kind.PROBABILITY: (0.0, 1.0, "a probability between 0 and 1, such as 0.95"),
+}
+
+
+class Heading(enum.Enum):
+    """Where an option is listed, in this order."""
+
+    MAIN = "Main"
+    GRID = "Grid"
+    MODEL = "Model"
+    MEAN = "Mean"
+    SEARCH = "Search"
+    OUTPUTS = "More outputs"
+    INPUT = "Input"
+    RUNNING = "Running"
+
+
+@dataclass(frozen=True)
+class Option:
+    """`label` and `help` suit every front, so they name no flag and no keyword."""
+
+    kind: Kind
+    heading: Heading
+    label: str
+    help: str
+    # Empty brackets are for an option that takes several values.
+    default: Any = None
+    choices: Mapping[Any, str] = field(default_factory=dict)
+    # What to call the absence of a choice, where that is none of them.
+    unset_label: str | None = None
+    # What stands for the value in the shell's help, where the kind does not say enough.
+    metavar: str | None = None
+    # A word that is taken instead of a number, and whether the option by itself means that word.
+    word: str | None = None
+    is_word_implied: bool = False
+    least: int = 1
+    # Several numbers that a shell takes as one word, with commas.
+    has_commas: bool = False
+    # Of a table: the geometries that would fit, as GDAL names them.
+    geometries: tuple[str, ...] = ("Point",)
+    # It says how to open or save files, or where to run: QGIS has its own ways, and a job never reads it.
+    is_for_front: bool = False
+    name: str = ""
+    is_repeatable: bool = False
+
+    def check(self, value: Any) -> None:
+        if self.word is not None and (value == self.word or (self.is_word_implied and isinstance(value, bool))):
+            return
+        if self.kind is Kind.CHOICE:
+            require_choice(self.name, value, self.choices)
+        elif self.kind is Kind.WHOLE and not (isinstance(value, Integral) and int(value) >= self.least):
+            self._refuse(value, f"a whole number from {self.least} up")
+        elif self.kind in REAL_KINDS or self.kind is Kind.EXTENT:
+            low, high, wanted = REAL_KINDS.get(self.kind, REAL_KINDS[Kind.NUMBER])
+            if not (isinstance(value, Real) and low < float(value) < high):
+                self._refuse(value, wanted)
+
+    def _refuse(self, value: Any, wanted: str) -> None:
+        alternative = f', or "{self.word}"' if self.word else ""
+        raise UsageError(f"{option(self.name)} cannot be {value!r}. Give {wanted}{alternative}.")
+
+
+def declare(kind: Kind, heading: Heading, label: str, text: str, **details: Any) -> Any:
+    """A dataclass field that is an option. `details` are further attributes of `Option`."""
+    if kind is Kind.SWITCH:
+        details.setdefault("default", False)
+    declared = Option(kind, heading, label, text, **details)
+    return field(default=declared.default, metadata={"option": declared})
+
+
+_Self = TypeVar("_Self", bound="Options")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The values of some options, checked against their declarations."""
+
+    # Inherited options that this command does not offer, and so keep their defaults.
+    omitted: ClassVar[tuple[str, ...]] = ()
+    # Options that hold several values, of which this command takes just one.
+    single: ClassVar[tuple[str, ...]] = ()
+    required: ClassVar[tuple[str, ...]] = ()
+
+    def __post_init__(self) -> None:
+        for name, declared in self.declarations().items():
+            value = getattr(self, name)
+            for item in value if isinstance(value, tuple) and declared.default == () else [value]:
+                if item is not None:
+                    declared.check(item)
+
+    @classmethod
+    def declarations(cls) -> dict[str, Option]:
+        """The options on offer, heading by heading."""
+        found = []
+        for item in dataclasses.fields(cls):
+            if "option" in item.metadata and item.name not in cls.omitted:
+                declared = item.metadata["option"]
+                is_several = declared.default == () and declared.kind not in (Kind.EXTENT, Kind.LIMITS)
+                is_repeatable = is_several and item.name not in cls.single
+                found.append(dataclasses.replace(declared, name=item.name, is_repeatable=is_repeatable))
+        return {one.name: one for one in sorted(found, key=lambda one: list(Heading).index(one.heading))}
+
+    @classmethod
+    def of(cls: type[_Self], values: Mapping[str, Any]) -> _Self:
+        """None means not given. A repeatable option takes one value or several."""
+        given = {}
+        for item in dataclasses.fields(cls):
+            value: Any = values.get(item.name)
+            if type(value).__name__ == "ndarray":
+                value = value.tolist()
+            if value is not None and item.default == ():
+                value = tuple(value) if isinstance(value, list | tuple | range) else (value,)
+            if value is not None and not (isinstance(value, tuple) and not value):
+                given[item.name] = value
+        return cls(**given)
+
+    def is_given(self, name: str) -> bool:
+        value = getattr(self, name, None)
+        return value is not None and value is not False and not (isinstance(value, tuple) and not value)
+
+    def recorded(self) -> dict[str, Any]:
+        """The options in force that bear on the result, for an output to say how it was made."""
+        names = [name for name, one in self.declarations().items() if not one.is_for_front and name != "threads"]
+        return {name: getattr(self, name) for name in names if self.is_given(name)}
+
+    def forbid_with(self, name: str, others: Iterable[str], why: str) -> None:
+        for other in others:
+            if self.is_given(name) and self.is_given(other):
+                raise UsageError(f"{option(name)} and {option(other)} cannot be used together: {why}. Drop one.")
