@@ -20,7 +20,7 @@ plugin:
 	$(PYTHON) tools/build_plugin.py $(PLUGIN_OPTIONS)
 
 translations:
-	$(PYTHON) tools/interface_texts.py
+	$(PYTHON) -m tools.interface_texts
 	lrelease qgis_plugin/i18n/*.ts
 
 benchmark: $(VENV)/.has-benchmark

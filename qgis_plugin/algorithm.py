@@ -1,4 +1,4 @@
-"""A task as a Processing algorithm. Imports none of the library until it runs, so it is listed regardless."""
+"""A task as a Processing algorithm. Imports nothing heavy until it runs, so it is listed regardless."""
 
 from __future__ import annotations
 

@@ -18,16 +18,18 @@ from qgis.PyQt.QtCore import QUrl
 
 from geokrige_gis.core.feedback import Feedback
 from geokrige_gis.errors import GeoKrigeError, UsageError
+from geokrige_gis.options.declaration import Kind
 from geokrige_gis.study.model_file import ModelFile, model_or_file
 from geokrige_gis.tables.numbers import typed_number
 
 from . import compat, vectors
-from .parameters import Parameter
+from .parameters import Parameter, choice_values
 from .rasters import GdalRaster
 from .translation import tr
 
-# Several parameters may each add to one of these.
-_GATHERED = ("model", "covariate", "secondary")
+# Several parameters may each add to an option of one of these kinds.
+_GATHERED = (Kind.MODEL, Kind.FIELD_OR_RASTER, Kind.SECONDARY)
+_READERS = {"real": "Double", "lowest": "Double", "highest": "Double", "whole": "Int", "switch": "Boolean"}
 
 
 def file_of(source: str) -> Path:
@@ -58,15 +60,22 @@ class Arguments:
         )
         self.values: dict[str, Any] = dict(algorithm.task.presets)
         self.sources: list[str] = []
+        # By parameter: layers that only lend their fields to another.
+        self.other_layers: dict[str, Any] = {}
         for parameter in algorithm.task.parameters:
             value = self._read(parameter) if self.is_set(parameter.id) else None
-            if value is None:
-                continue
-            if parameter.option in _GATHERED:
-                value = [*self.values.get(parameter.option, ()), *value]
-            elif parameter.option == "limits":
-                low, high = self.values.get("limits", (None, None))
-                value = (value, high) if parameter.id == "MINIMUM" else (low, value)
+            if value is not None:
+                self._keep(parameter, value)
+
+    def _keep(self, parameter: Parameter, value: Any) -> None:
+        if parameter.widget == "other layer":
+            self.other_layers[parameter.id] = value
+        elif parameter.declared.kind in _GATHERED:
+            self.values[parameter.option] = [*self.values.get(parameter.option, ()), *value]
+        elif parameter.declared.kind is Kind.LIMITS:
+            low, high = self.values.get(parameter.option, (None, None))
+            self.values[parameter.option] = (value, high) if parameter.widget == "lowest" else (low, value)
+        else:
             self.values[parameter.option] = value
 
     @property
@@ -86,55 +95,55 @@ class Arguments:
         return getattr(self.algorithm, f"parameterAs{kind}")(self.given, parameter.id, self.context)
 
     def _read(self, parameter: Parameter) -> Any:
-        kind = parameter.kind
-        if kind in ("table", "polygons"):
+        widget = parameter.widget
+        if widget in ("table", "other layer", "polygons"):
             return self._layer(parameter)
-        if kind in ("fields", "other fields"):
+        if widget in ("fields", "other fields"):
             names = self._as("Strings" if hasattr(self.algorithm, "parameterAsStrings") else "Fields", parameter)
-            if kind == "other fields" and "secondary_layer" not in self.values:
+            if widget == "other fields" and parameter.parent not in self.other_layers:
                 raise UsageError(tr("Choose the layer that those secondary fields are in."))
-            return names if kind == "fields" else [(self.values["secondary_layer"], name) for name in names]
-        if kind in ("real", "whole", "switch"):
-            value = self._as({"real": "Double", "whole": "Int", "switch": "Boolean"}[kind], parameter)
+            return names if widget == "fields" else [(self.other_layers[parameter.parent], name) for name in names]
+        if widget in _READERS:
+            value = self._as(_READERS[widget], parameter)
             # Native algorithms take a cell size of zero for "automatic".
             return None if parameter.id == "CELL_SIZE" and value == 0 else value
-        if kind == "choice":
-            return list(parameter.detail)[self._as("Enum", parameter)]
-        if kind == "crs":
+        if widget == "choice":
+            return choice_values(parameter.declared)[self._as("Enum", parameter)]
+        if widget == "crs":
             return vectors.crs_text(self._as("Crs", parameter))
-        if kind == "extent":
+        if widget == "extent":
             box = self._as("Extent", parameter)
             self.values["extent_crs"] = vectors.crs_text(self._as("ExtentCrs", parameter))
             return None if box.isNull() else (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
-        if kind == "raster":
+        if widget == "raster":
             return self._raster(self._as("RasterLayer", parameter))
-        if kind == "rasters":
+        if widget == "rasters":
             return [self._raster(layer) for layer in self._as("LayerList", parameter)]
         value = self.given[parameter.id]
         text = ";".join(map(str, value)) if isinstance(value, list) else self._as("String", parameter).strip()
         return self._typed(parameter, text) if text else None
 
     def _typed(self, parameter: Parameter, text: str) -> Any:
-        kind, parts = parameter.kind, [part.strip() for part in text.split(";") if part.strip()]
-        if kind in ("model", "models", "model file"):
-            texts = parts if kind == "models" else [text]
-            models = [ModelFile.read(Path(text))] if kind == "model file" else list(map(model_or_file, texts))
+        widget, parts = parameter.widget, [part.strip() for part in text.split(";") if part.strip()]
+        if widget in ("model", "models", "model file"):
+            texts = parts if widget == "models" else [text]
+            models = [ModelFile.read(Path(text))] if widget == "model file" else list(map(model_or_file, texts))
             self.sources += [one for one, model in zip(texts, models, strict=True) if isinstance(model, ModelFile)]
             return models
         try:
-            if kind == "numbers":
+            if widget == "numbers":
                 return _numbers(text)
-            if kind == "count or all":
-                return "all" if text.lower() == "all" else int(text.removesuffix(".0"))
-            if kind == "size or cell":
-                return "cell" if text.lower() == "cell" else float(text)
+            if widget == "number or word":
+                if text.lower() == parameter.declared.word:
+                    return parameter.declared.word
+                return int(text.removesuffix(".0")) if parameter.declared.kind is Kind.WHOLE else float(text)
         except ValueError:
             raise UsageError(
                 tr('"{0}" cannot be read for "{1}". Use a point for decimals, and semicolons between numbers.').format(
                     text, parameter.label
                 )
             ) from None
-        return parts if kind == "words" else text
+        return parts if widget == "words" else text
 
     def _layer(self, parameter: Parameter) -> Any:
         source, value = self._as("Source", parameter), self.given[parameter.id]
@@ -147,7 +156,7 @@ class Arguments:
         self.sources += [] if layer is None else [layer.source()]
         # A boundary that crosses itself still has an inside.
         features = source.getFeatures(QgsFeatureRequest(), compat.ANY_VALIDITY)
-        if parameter.kind == "polygons":
+        if parameter.widget == "polygons":
             return vectors.boundary_of(features, source.sourceCrs(), source.sourceName())
         return vectors.table_of(
             features,

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import importlib
-import re
 from concurrent.futures import wait
 from pathlib import Path
 from typing import Any
@@ -14,9 +12,8 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
 )
 
-from geokrige_gis import jobs
 from geokrige_gis.errors import Cancelled, GeoKrigeError, UsageError
-from geokrige_gis.options.groups import build, flag
+from geokrige_gis.jobs.registry import OPTIONS, job_named
 from geokrige_gis.output.delivery import Files, deliver
 from geokrige_gis.output.outcome import Outcome
 
@@ -26,6 +23,7 @@ from .outputs import FIGURES, Output
 from .rasters import GdalRaster, GdalWriter
 from .requirements import FOR_REPORTS, missing
 from .sinks import Sink
+from .spelling import DialogSpelling
 from .translation import tr
 
 # Each stage's stretch of the progress bar.
@@ -56,7 +54,7 @@ class Run:
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> None:
         self.algorithm, self.task, self.given = algorithm, algorithm.task, dict(parameters)
         self.context, self.feedback = context, feedback
-        self.mailbox = background.Mailbox(feedback.isCanceled)
+        self.mailbox = background.Mailbox(feedback.isCanceled, DialogSpelling(self.task))
 
     def results(self) -> dict[str, Any]:
         try:
@@ -67,7 +65,7 @@ class Run:
             raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
         except GeoKrigeError as error:
             self._load_nothing()
-            raise QgsProcessingException(self._in_dialog_terms(str(error))) from None
+            raise QgsProcessingException(self.mailbox.spelling.of(error.sentence)) from None
 
     def _load_nothing(self) -> None:
         loading = self.context.layersToLoadOnCompletion()
@@ -81,10 +79,10 @@ class Run:
         return [*self.task.outputs, *self.task.more_outputs]
 
     def _results(self, arguments: Arguments, stack: contextlib.ExitStack) -> dict[str, Any]:
-        job: Any = importlib.import_module(f"{jobs.__name__}.{self.task.job}")
+        job = job_named(self.task.job)
         asked = [output for output in self._outputs if arguments.is_set(output.id)]
         implied = dict(output.implies for output in asked if output.implies)
-        options = build(job.Options, implied | arguments.values)
+        options = OPTIONS[self.task.job].of(implied | arguments.values)
         made = {*job.outputs(options), "table"}
         wanted = [output for output in self._outputs if output.key in made and self._is_wanted(output, arguments)]
         for output in asked:
@@ -104,7 +102,6 @@ class Run:
             outcome = deliver(
                 job, options, paths, arguments.paths, Files(GdalWriter, GdalRaster, _render), self.mailbox
             )
-            outcome.complete()
             crs = {key: layer.crs.to_wkt() for key, layer in outcome.features.items() if layer.crs is not None}
             return outcome, outcome.summary(), crs
 
@@ -140,7 +137,7 @@ class Run:
         while True:
             is_done = bool(wait([future], timeout=0.05).done)
             while not self.mailbox.unread.empty():
-                self.feedback.pushWarning(self._in_dialog_terms(self.mailbox.unread.get()))
+                self.feedback.pushWarning(self.mailbox.unread.get())
             latest, fraction = self.mailbox.latest
             if latest != stage:
                 self.feedback.setProgressText(stage := latest)
@@ -149,15 +146,8 @@ class Run:
             if is_done:
                 return future.result()
 
-    def _in_dialog_terms(self, sentence: str) -> str:
-        """The library names options as the command line does."""
-        labels = {flag(parameter.option): parameter.label for parameter in reversed(self.task.parameters)}
-        named = [word for word in dict.fromkeys(re.findall(r"--[a-z-]+", sentence)) if word in labels]
-        glosses = "; ".join(tr('{0} is "{1}" here').format(word, labels[word]) for word in named)
-        return f"{sentence} ({glosses}.)" if glosses else sentence
-
     def _figures(self, summary: dict[str, Any]) -> dict[str, Any]:
-        verdict = [self._in_dialog_terms(sentence) for sentence in summary.get("verdict", ())]
+        verdict = summary.get("verdict", [])
         for line in [*(f"{subject}: {text}" for subject, text in summary["choices"].items()), *verdict]:
             self.feedback.pushInfo(line)
         found = {"VERDICT": " ".join(verdict), "MODEL_TEXT": summary.get("model")}

@@ -1,22 +1,34 @@
-"""Brings qgis_plugin/i18n/*.ts up to date with the plugin's `tr` calls, keeping the translations they have."""
+"""Updates qgis_plugin/i18n/*.ts from the `tr` calls and the declared options, keeping their translations."""
 
 from __future__ import annotations
 
 import ast
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 PLUGIN = Path(__file__).resolve().parent.parent / "qgis_plugin"
 
 
-def source_texts() -> list[str]:
+def source_texts(jobs: Mapping[str, Any]) -> list[str]:
     texts = []
     for path in sorted(PLUGIN.rglob("*.py")):
         calls = [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Call)]
         for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
-            if isinstance(call.func, ast.Name) and call.func.id == "tr":
-                texts.append(ast.literal_eval(call.args[0]))
-    return list(dict.fromkeys(texts))
+            if isinstance(call.func, ast.Name) and call.func.id == "tr" and isinstance(call.args[0], ast.Constant):
+                texts.append(str(call.args[0].value))
+    return list(dict.fromkeys([*texts, *option_texts(jobs)]))
+
+
+def option_texts(jobs: Mapping[str, Any]) -> list[str]:
+    texts = []
+    for options in jobs.values():
+        for one in options.declarations().values():
+            texts += [one.label] if one.is_for_front else [one.label, one.help, *one.choices.values()]
+            if one.unset_label:
+                texts.append(one.unset_label)
+    return texts
 
 
 def translations(path: Path) -> dict[str, str]:
@@ -24,11 +36,11 @@ def translations(path: Path) -> dict[str, str]:
     return {message.findtext("source", ""): message.findtext("translation", "") for message in messages}
 
 
-def write(path: Path, known: dict[str, str]) -> None:
+def write(path: Path, known: dict[str, str], texts: list[str]) -> None:
     root = ElementTree.Element("TS", version="2.1", language=path.stem.rpartition("_")[2])
     context = ElementTree.SubElement(root, "context")
     ElementTree.SubElement(context, "name").text = "GeoKrige"
-    for text in source_texts():
+    for text in texts:
         message = ElementTree.SubElement(context, "message")
         ElementTree.SubElement(message, "source").text = text
         state = {} if known.get(text) else {"type": "unfinished"}
@@ -38,5 +50,7 @@ def write(path: Path, known: dict[str, str]) -> None:
 
 
 if __name__ == "__main__":
+    from geokrige_gis.jobs.registry import OPTIONS
+
     for file in PLUGIN.glob("i18n/*.ts"):
-        write(file, translations(file))
+        write(file, translations(file), source_texts(OPTIONS))

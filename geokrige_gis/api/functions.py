@@ -1,6 +1,6 @@
-"""The public functions. Their signatures are also the list of each command's options.
+"""The public functions. Their signatures are written out for editors; a test holds them equal to `options`.
 
-An option left as None takes its default, which is set in `jobs`. docs/reference.md describes them all.
+An option left as None takes its declared default.
 """
 
 from __future__ import annotations
@@ -8,6 +8,8 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+from .docstrings import with_parameters
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -31,6 +33,7 @@ def _run(command: str, arguments: dict[str, Any]) -> Result:
     return execute(command, dict(arguments))
 
 
+@with_parameters("krige")
 def krige(
     points: Layer,
     value: str,
@@ -84,9 +87,19 @@ def krige(
     """Map a measured value and its uncertainty.
 
     With no options: ordinary kriging, with a variogram fitted by REML, on about 500 cells across. It assumes
-    that the value varies in the same way over the whole area. The result has `prediction` and `variance`.
-    With `output` they are streamed to GeoTIFFs, beside the model file and the report.
+    that the value varies in the same way over the whole area. With `output`, the rasters are streamed to
+    GeoTIFFs, beside the model file and the report; without it, nothing is written.
 
+    Returns
+    -------
+    Result
+        `prediction` and `variance` are arrays on `grid`, with NaN outside the boundary; so are `std`, `lower`,
+        `upper`, `quantile` and `exceed`, if asked for. With `at`, they are columns of `places` instead.
+        `model` is the variogram, `summary` holds the cross-validation and its verdict, and `notices` say what
+        was dropped or assumed. `save(path)` writes it all, and `plot()` draws it.
+
+    Examples
+    --------
     >>> result = krige("sample_shapefiles/meuse.shp", "zinc", transform="log", cell_size=40)
     >>> result.prediction.shape, result.grid.crs.to_epsg()
     ((99, 70), 28992)
@@ -94,6 +107,7 @@ def krige(
     return _run("krige", locals())
 
 
+@with_parameters("krige", places="at")
 def krige_at(
     points: Layer,
     value: str,
@@ -138,10 +152,25 @@ def krige_at(
     seed: int | None = None,
     quiet: bool = False,
 ) -> GeoDataFrame:
-    """Predict at points, or the mean of each polygon: `places` with `prediction` and `variance` added."""
+    """Predict at points, or the mean of each polygon.
+
+    It is `krige` with `at`, and assumes the same.
+
+    Returns
+    -------
+    GeoDataFrame
+        `places`, in their order and CRS, with `prediction`, `variance` and any further outputs as new columns.
+
+    Examples
+    --------
+    >>> found = krige_at("sample_shapefiles/meuse.shp", "log_zinc", "sample_shapefiles/meuse_area.shp")
+    >>> list(found.columns[-3:])
+    ['prediction', 'variance', 'geometry']
+    """
     return _run("krige", locals() | {"at": places}).places
 
 
+@with_parameters("cokrige")
 def cokrige(
     points: Layer,
     value: str,
@@ -194,11 +223,23 @@ def cokrige(
 ) -> Result:
     """Map a value with the help of related variables that are known at more places.
 
-    A secondary is a field's name, a `(layer, field)` pair, or a raster. The result is like that of `krige`.
+    It assumes that the variables are related linearly, and alike over the whole area. The summary says whether
+    they helped.
+
+    Returns
+    -------
+    Result
+        As from `krige`.
+
+    Examples
+    --------
+    >>> cokrige("sample_shapefiles/meuse.shp", "log_zinc", secondary="elev", cell_size=100).names
+    ['prediction', 'variance']
     """
     return _run("cokrige", locals())
 
 
+@with_parameters("indicator")
 def indicator(
     points: Layer,
     value: str,
@@ -243,11 +284,23 @@ def indicator(
 ) -> Result:
     """Map the probability of being at or under each threshold.
 
-    The result's `probability` has a band for each threshold, lowest first.
+    It assumes no shape for the values' distribution, and needs some samples on each side of each threshold.
+
+    Returns
+    -------
+    Result
+        `probability` has a band for each threshold, lowest first. Disjunctive kriging adds `prediction` and
+        `variance`.
+
+    Examples
+    --------
+    >>> indicator("sample_shapefiles/meuse.shp", "zinc", threshold=[300, 500], cell_size=100).bands["probability"]
+    ('P(zinc ≤ 300)', 'P(zinc ≤ 500)')
     """
     return _run("indicator", locals())
 
 
+@with_parameters("explore")
 def explore(
     points: Layer,
     value: Several[str],
@@ -269,11 +322,20 @@ def explore(
 ) -> Result:
     """Describe the samples, and get advice on transform, trend and outliers.
 
-    The numbers are in the result's `summary`.
+    Returns
+    -------
+    Result
+        The numbers and the advice are in `summary["fields"]`, under each field's name.
+
+    Examples
+    --------
+    >>> explore("sample_shapefiles/meuse.shp", "zinc").summary["fields"]["zinc"]["statistics"]["count"]
+    155
     """
     return _run("explore", locals())
 
 
+@with_parameters("variogram")
 def variogram(
     points: Layer,
     value: str,
@@ -314,11 +376,23 @@ def variogram(
 ) -> Result:
     """Measure spatial dependence, and fit and compare variogram models.
 
-    The result has `model`, and the lag classes as `table`.
+    It assumes that likeness depends on distance and direction, and not on the place.
+
+    Returns
+    -------
+    Result
+        `model` is the fitted model, and `table` has the lag classes. `summary["families"]` compares others.
+
+    Examples
+    --------
+    >>> found = variogram("sample_shapefiles/meuse.shp", "log_zinc", model="spherical", lag=100, max_distance=1500)
+    >>> len(found.table), [structure.name for structure in found.model.structures]
+    (15, ['nugget', 'spherical'])
     """
     return _run("variogram", locals())
 
 
+@with_parameters("validate")
 def validate(
     points: Layer,
     value: str,
@@ -362,11 +436,24 @@ def validate(
 ) -> Result:
     """Check how well models predict samples that are held back.
 
-    The result's `errors` has a row for each sample, from the best model.
+    By default each sample is left out in turn. The model is fitted once, and only the kriging is repeated.
+
+    Returns
+    -------
+    Result
+        `errors` has a row for each sample, from the best model. `summary["models"]` ranks them all.
+
+    Examples
+    --------
+    >>> model = "nugget(0.05) + spherical(0.59, 900)"
+    >>> checked = validate("sample_shapefiles/meuse.shp", "log_zinc", model=model)
+    >>> round(checked.summary["cross_validation"]["rmse"], 2)
+    0.39
     """
     return _run("validate", locals())
 
 
+@with_parameters("components")
 def components(
     points: Layer,
     value: Several[str],
@@ -405,11 +492,23 @@ def components(
 ) -> Result:
     """Map the principal components of several variables.
 
-    The result's `prediction` and `variance` have a band for each component.
+    They are of the correlation matrix, at the sites that have every variable.
+
+    Returns
+    -------
+    Result
+        `prediction` and `variance` have a band for each component. The loadings are in `summary`.
+
+    Examples
+    --------
+    >>> found = components("sample_shapefiles/meuse.shp", ["zinc", "lead", "elev"], count=2, cell_size=100)
+    >>> found.bands["prediction"]
+    ('PC1', 'PC2')
     """
     return _run("components", locals())
 
 
+@with_parameters("igc")
 def igc(
     points: Layer,
     value: Several[str],
@@ -428,11 +527,22 @@ def igc(
 ) -> GeoDataFrame:
     """Condense several variables into one ordered number, the IGC indicator.
 
-    Gives the points with an `igc` field.
+    It is higher where more of the variables are at or above their medians.
+
+    Returns
+    -------
+    GeoDataFrame
+        The points, with a new column `igc`.
+
+    Examples
+    --------
+    >>> int(igc("sample_shapefiles/meuse.shp", ["zinc", "lead"])["igc"].max())
+    3
     """
     return _run("igc", locals()).points
 
 
+@with_parameters("simulate")
 def simulate(
     points: Layer | None = None,
     value: str | None = None,
@@ -479,11 +589,23 @@ def simulate(
 ) -> Result:
     """Draw equally likely maps, for questions about the whole area.
 
-    The result has `realizations`, and their `mean`, `variance` and `quantile`.
+    It assumes that the values are Gaussian once transformed, and needs a model with a sill.
+
+    Returns
+    -------
+    Result
+        `realizations` has a band for each; `mean`, `variance`, `quantile` and `exceed` sum them up at each place.
+        `summary` has the mean of the whole area, and the share of it above each value to exceed.
+
+    Examples
+    --------
+    >>> len(simulate("sample_shapefiles/meuse.shp", "zinc", transform="log", realizations=5, cell_size=100).realizations)
+    5
     """
     return _run("simulate", locals())
 
 
+@with_parameters("network_spacing")
 def network_spacing(
     points: Layer | None = None,
     value: Several[str] | None = None,
@@ -521,11 +643,24 @@ def network_spacing(
 ) -> Result:
     """Plan a regular survey: spacing against error, sites and cost.
 
-    The result has `sites` and `table`.
+    It needs earlier samples, or a whole model. Errors are those away from the boundary's edge.
+
+    Returns
+    -------
+    Result
+        `sites` are the proposed places, and `table` compares spacings.
+
+    Examples
+    --------
+    >>> model = "nugget(0.05) + spherical(0.59, 900)"
+    >>> plan = network_spacing(boundary="sample_shapefiles/meuse_area.shp", model=model, count=40)
+    >>> len(plan.sites) <= 40
+    True
     """
     return _run("network_spacing", locals())
 
 
+@with_parameters("network_add")
 def network_add(
     points: Layer,
     value: str | None = None,
@@ -563,11 +698,24 @@ def network_add(
 ) -> Result:
     """Find the best places for new sites.
 
-    The result has the ranked `sites`, and the variance `before` and `after`.
+    They are chosen one at a time, each to lower the kriging variance most.
+
+    Returns
+    -------
+    Result
+        `sites` are ranked, best first. `before` and `after` are the variance on the grid.
+
+    Examples
+    --------
+    >>> model = "nugget(0.05) + spherical(0.59, 900)"
+    >>> added = network_add("sample_shapefiles/meuse.shp", model=model, count=2, cell_size=200)
+    >>> added.sites["rank"].tolist()
+    [1, 2]
     """
     return _run("network_add", locals())
 
 
+@with_parameters("network_thin")
 def network_thin(
     points: Layer,
     value: str | None = None,
@@ -604,6 +752,18 @@ def network_thin(
 ) -> Result:
     """Find the stations that can go with the least loss.
 
-    The result has the ranked `sites`, and the variance `before` and `after`.
+    They are chosen one at a time, each to raise the kriging variance least.
+
+    Returns
+    -------
+    Result
+        `sites` are ranked, the first to go first. `before` and `after` are the variance on the grid.
+
+    Examples
+    --------
+    >>> model = "nugget(0.05) + spherical(0.59, 900)"
+    >>> thinned = network_thin("sample_shapefiles/meuse.shp", model=model, count=2, cell_size=200)
+    >>> thinned.sites["rank"].tolist()
+    [1, 2]
     """
     return _run("network_thin", locals())

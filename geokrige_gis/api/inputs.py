@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..errors import GeoKrigeError
 from ..io.rasters import RasterFile
 from ..io.sources import Sources, existing, is_path, split_layer
 from ..messages import option
+from ..options.declaration import Kind, Option
 from ..study.model_file import ModelFile, model_or_file
 from ..tables.table import Table
 
@@ -19,33 +21,45 @@ _RASTER_ENDINGS = (".tif", ".tiff", ".asc", ".img", ".vrt", ".nc", ".sdat", ".gr
 
 
 def _each(value: Any) -> list[Any]:
-    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 class Inputs:
     """`values` are the arguments with each input opened. Rasters stay open until `stack` is closed."""
 
-    def __init__(self, arguments: dict[str, Any], feedback: Feedback, stack: contextlib.ExitStack) -> None:
+    def __init__(
+        self,
+        declarations: Mapping[str, Option],
+        arguments: Mapping[str, Any],
+        feedback: Feedback,
+        stack: contextlib.ExitStack,
+    ) -> None:
         self.sources, self.stack = Sources(feedback, arguments.get("encoding")), stack
-        self.values = values = dict(arguments)
+        self.values = dict(arguments)
+        # The samples come first, since a name may be one of their fields.
         self.points: Table | None = None
-        if values.get("points") is not None:
-            values["points"] = self.points = self.sources.table(
-                values["points"], "the sample layer", values.get("layer")
-            )
-        openers = {
-            "at": lambda source: self.sources.table(source, "the layer of places", kinds=("Point", "Polygon")),
-            "test": lambda source: self.sources.table(source, "the test set"),
-            "candidates": lambda source: self.sources.table(source, "the candidate layer", kinds=("Point", "None")),
-            "boundary": self.sources.polygons,
-            "like": self._raster,
-        }
-        values |= {name: opener(values[name]) for name, opener in openers.items() if values.get(name) is not None}
-        values["model"] = [self._model(model) for model in _each(values.get("model"))]
-        values["covariate"] = [self._field_or_raster(source) for source in _each(values.get("covariate"))]
-        secondary = values.get("secondary")
-        is_pair = isinstance(secondary, tuple) and len(secondary) == 2 and self._is_table(secondary[0])
-        values["secondary"] = [self._secondary(source) for source in ([secondary] if is_pair else _each(secondary))]
+        if arguments.get("points") is not None:
+            self.points = self.sources.table(arguments["points"], "the sample layer", arguments.get("layer"))
+            self.values["points"] = self.points
+        for name, declared in declarations.items():
+            if name != "points" and arguments.get(name) is not None:
+                self.values[name] = self._opened(declared, arguments[name])
+
+    def _opened(self, declared: Option, given: Any) -> Any:
+        if declared.kind is Kind.TABLE:
+            return self.sources.table(given, f"the layer of {declared.label.lower()}", kinds=declared.geometries)
+        if declared.kind is Kind.POLYGONS:
+            return self.sources.polygons(given)
+        if declared.kind is Kind.RASTER:
+            return self._raster(given)
+        if declared.kind is Kind.MODEL:
+            return [self._model(model) for model in _each(given)]
+        if declared.kind is Kind.FIELD_OR_RASTER:
+            return [self._field_or_raster(source) for source in _each(given)]
+        if declared.kind is Kind.SECONDARY:
+            is_pair = isinstance(given, tuple) and len(given) == 2 and self._is_table(given[0])
+            return [self._secondary(source) for source in ([given] if is_pair else _each(given))]
+        return given
 
     def _model(self, model: Any) -> Any:
         if not is_path(model):

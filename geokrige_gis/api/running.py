@@ -23,7 +23,7 @@ def execute(command: str, arguments: dict[str, Any], feedback: Feedback | None =
     output, table = arguments.get("output"), arguments.get("table")
     with contextlib.ExitStack() as stack:
         stack.enter_context(small_cache())
-        inputs = Inputs(arguments, feedback, stack)
+        inputs = Inputs(OPTIONS[command].declarations(), arguments, feedback, stack)
         options = OPTIONS[command].of(inputs.values)
         outputs = job.outputs(options)
         paths = output_paths(output, outputs, arguments.get("report", True), table and Path(table))

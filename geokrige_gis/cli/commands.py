@@ -1,61 +1,52 @@
-"""The commands, each built from the signature of the Python function of the same name."""
+"""The commands, each built from the declarations of its job's options."""
 
 from __future__ import annotations
 
-import inspect
 import os
 import signal
 import sys
-from collections.abc import Callable
 from typing import Any
 
 import click
 
 from ..api import functions
 from ..errors import GeoKrigeError, UsageError
+from ..jobs.registry import OPTIONS
+from ..messages import SHELL
+from ..options.declaration import Heading, Kind, Option
 from ..version import __version__
-from .flags import GROUPS, Numbers
+from .flags import flag_for
 
-# These have something to say on the screen even if they write no file.
-_OUTPUT_OPTIONAL = ("explore", "variogram", "validate", "network_spacing")
+_JSON = Option(Kind.SWITCH, Heading.RUNNING, "JSON", "Print the summary as one JSON object.", False, name="json")
 
 
 class _Command(click.Command):
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        by_name = {parameter.name: parameter for parameter in self.params}
-        for heading, flags in GROUPS.items():
-            records = [by_name[name].get_help_record(ctx) for name in flags if name in by_name]
-            if records:
-                with formatter.section(heading):
-                    formatter.write_dl([record for record in records if record], col_max=26)
+    def __init__(self, job: str) -> None:
+        options = OPTIONS[job]
+        # The samples are the argument, and a shell has no objects to give.
+        offered = [
+            one for one in options.declarations().values() if one.name != "points" and one.kind is not Kind.OBJECT
+        ]
+        self.job, self.offered = job, [*offered, _JSON]
+        points = click.Argument(["points"], required="points" in options.required)
+        flags = [flag_for(one, one.name in options.required) for one in self.offered]
+        summary = (getattr(functions, job).__doc__ or "").splitlines()[0]
+        super().__init__(
+            job.removeprefix("network_"), callback=self._run, params=[points, *flags], help=summary, short_help=summary
+        )
 
-
-def _option(name: str, parameter: inspect.Parameter | None, command: str) -> click.Option:
-    settings = dict(next(flags[name] for flags in GROUPS.values() if name in flags))
-    spelled = {"output": ["-o", "--output"], "report": ["--no-report", "report"]}.get(
-        name, ["--" + name.replace("_", "-")]
-    )
-    if parameter is not None:
-        if str(parameter.annotation).startswith("Several") and not isinstance(settings["type"], Numbers):
-            settings |= {"multiple": True, "help": settings["help"] + " Repeatable."}
-        is_needed = name == "output" and command not in _OUTPUT_OPTIONAL
-        settings["required"] = is_needed or parameter.default is inspect.Parameter.empty
-    return click.Option(spelled, **settings)
-
-
-def _command(function: Callable[..., Any]) -> click.Command:
-    name, signature = function.__name__, inspect.signature(function).parameters
-    parameters: list[click.Parameter] = [click.Argument(["points"], required=signature["points"].default is not None)]
-    parameters += [_option(key, item, name) for key, item in signature.items() if key not in ("points", "executor")]
-    parameters.append(_option("json", None, name))
-
-    def run(**arguments: Any) -> None:
+    def _run(self, **arguments: Any) -> None:
         from .console import run_command
 
-        run_command(name, arguments | {"report": not arguments.get("report")})
+        run_command(self.job, arguments)
 
-    summary = (function.__doc__ or "").splitlines()[0]
-    return _Command(name.removeprefix("network_"), callback=run, params=parameters, help=summary, short_help=summary)
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        flags = {parameter.name: parameter for parameter in self.params}
+        for heading in Heading:
+            records = [flags[one.name].get_help_record(ctx) for one in self.offered if one.heading is heading]
+            if records:
+                with formatter.section(heading.value):
+                    formatter.write_dl([record for record in records if record], col_max=26)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -73,20 +64,8 @@ def network() -> None:
     """Decide where to sample."""
 
 
-for _name in (
-    "krige",
-    "cokrige",
-    "indicator",
-    "explore",
-    "variogram",
-    "validate",
-    "components",
-    "igc",
-    "simulate",
-):
-    geokrige.add_command(_command(getattr(functions, _name)))
-for _name in ("network_spacing", "network_add", "network_thin"):
-    network.add_command(_command(getattr(functions, _name)))
+for _job in OPTIONS:
+    (network if _job.startswith("network_") else geokrige).add_command(_Command(_job))
 
 
 def _stop(*_: object) -> None:
@@ -112,7 +91,7 @@ def main() -> None:
     except (click.Abort, KeyboardInterrupt):
         _fail("Stopped. No output was changed.", 130)
     except GeoKrigeError as error:
-        _fail(str(error), 2 if isinstance(error, UsageError) else 1)
+        _fail(SHELL.of(error.sentence), 2 if isinstance(error, UsageError) else 1)
     except Exception as error:
         if os.environ.get("GEOKRIGE_DEBUG"):
             raise

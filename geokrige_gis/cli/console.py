@@ -12,11 +12,12 @@ from tqdm import tqdm
 
 from ..api.running import execute
 from ..core.feedback import Feedback
+from ..messages import SHELL
 
 
 class _Console(Feedback):
     def __init__(self, quiet: bool) -> None:
-        super().__init__()
+        super().__init__(SHELL)
         self.quiet, self.stage = quiet, ""
         self.bar: Any = None
 
@@ -41,7 +42,7 @@ def run_command(command: str, arguments: dict[str, Any]) -> None:
     console = _Console(arguments["quiet"])
     try:
         result = execute(command, arguments, console)
-        summary = result.summary if arguments["report"] else result._outcome.summary()
+        summary = result.summary if arguments.get("report", True) else result._outcome.summary()
     finally:
         console.clear()
     if arguments["json"]:
@@ -72,7 +73,5 @@ def _lines(summary: dict[str, Any]) -> list[str]:
     if summary["outputs"]:
         rows["Wrote"] = ", ".join(map(_nearby, summary["outputs"].values()))
     width = max(map(len, rows)) + 2
-    return [f"{label + ':':<{width}}{text}" for label, text in rows.items()] + [
-        "",
-        *summary.get("verdict", ()),
-    ] * ("verdict" in summary)
+    lines = [f"{label + ':':<{width}}{text}" for label, text in rows.items()]
+    return [*lines, "", *summary["verdict"]] if "verdict" in summary else lines

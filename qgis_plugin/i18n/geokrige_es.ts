@@ -139,396 +139,16 @@
       <translation>Proporción dentro del intervalo del 95 %</translation>
     </message>
     <message>
-      <source>Sample points</source>
-      <translation>Puntos de muestreo</translation>
+      <source>Separate several with semicolons.</source>
+      <translation>Separe varios con punto y coma.</translation>
     </message>
     <message>
-      <source>The places where something was measured.</source>
-      <translation>Los lugares donde se midió algo.</translation>
-    </message>
-    <message>
-      <source>Field with the measurements</source>
-      <translation>Campo con las mediciones</translation>
-    </message>
-    <message>
-      <source>Empty values are left out and counted. Numbers stored as text are fine.</source>
-      <translation>Los valores vacíos se omiten y se cuentan. Se admiten números guardados como texto.</translation>
+      <source>If not set, {0}.</source>
+      <translation>Si no se indica, {0}.</translation>
     </message>
     <message>
       <source>Fields with the measurements</source>
       <translation>Campos con las mediciones</translation>
-    </message>
-    <message>
-      <source>Boundary</source>
-      <translation>Límite del área</translation>
-    </message>
-    <message>
-      <source>Only the area inside these polygons is used. Samples outside it still count.</source>
-      <translation>Solo se usa el área dentro de estos polígonos. Las muestras de fuera también cuentan.</translation>
-    </message>
-    <message>
-      <source>Features to predict at</source>
-      <translation>Objetos donde predecir</translation>
-    </message>
-    <message>
-      <source>A point gets its own value, and a polygon its mean. No raster is made.</source>
-      <translation>Un punto recibe su propio valor y un polígono su media. No se crea ningún ráster.</translation>
-    </message>
-    <message>
-      <source>Cell size</source>
-      <translation>Tamaño de celda</translation>
-    </message>
-    <message>
-      <source>In the output CRS's unit, which is meters for samples in degrees. If not set, about 500 cells across.</source>
-      <translation>En la unidad del SRC de salida, que son metros si las muestras están en grados. Si no se indica, unas 500 celdas de lado.</translation>
-    </message>
-    <message>
-      <source>Extent</source>
-      <translation>Extensión</translation>
-    </message>
-    <message>
-      <source>The raster's outer edge. If not set, that of the boundary or the samples.</source>
-      <translation>El borde exterior del ráster. Si no se indica, el del límite o el de las muestras.</translation>
-    </message>
-    <message>
-      <source>Raster to line up with</source>
-      <translation>Ráster con el que alinear</translation>
-    </message>
-    <message>
-      <source>The output gets exactly this raster's cells and CRS.</source>
-      <translation>La salida tendrá exactamente las celdas y el SRC de este ráster.</translation>
-    </message>
-    <message>
-      <source>Output CRS</source>
-      <translation>SRC de salida</translation>
-    </message>
-    <message>
-      <source>If not set, the samples' CRS, or their UTM zone if they are in degrees or Web Mercator.</source>
-      <translation>Si no se indica, el SRC de las muestras, o su zona UTM si están en grados o en Web Mercator.</translation>
-    </message>
-    <message>
-      <source>True CRS of the samples</source>
-      <translation>SRC verdadero de las muestras</translation>
-    </message>
-    <message>
-      <source>For a layer whose CRS is missing or wrong.</source>
-      <translation>Para una capa sin SRC o con uno equivocado.</translation>
-    </message>
-    <message>
-      <source>Row filter</source>
-      <translation>Filtro de filas</translation>
-    </message>
-    <message>
-      <source>Use only some rows, as in: depth &lt; 30 AND crop = 'maize'</source>
-      <translation>Use solo algunas filas, por ejemplo: profundidad &lt; 30 AND cultivo = 'maíz'</translation>
-    </message>
-    <message>
-      <source>Codes for no value</source>
-      <translation>Códigos de valor ausente</translation>
-    </message>
-    <message>
-      <source>Numbers or words that stand for a missing value, such as -9999. Separate them with semicolons.</source>
-      <translation>Números o palabras que indican un valor ausente, como -9999. Sepárelos con punto y coma.</translation>
-    </message>
-    <message>
-      <source>Repeated sites</source>
-      <translation>Sitios repetidos</translation>
-    </message>
-    <message>
-      <source>What to do with samples at the same place.</source>
-      <translation>Qué hacer con las muestras situadas en el mismo lugar.</translation>
-    </message>
-    <message>
-      <source>Average them</source>
-      <translation>Promediarlas</translation>
-    </message>
-    <message>
-      <source>Stop with an error</source>
-      <translation>Detenerse con un error</translation>
-    </message>
-    <message>
-      <source>Values under a detection limit</source>
-      <translation>Valores bajo el límite de detección</translation>
-    </message>
-    <message>
-      <source>What to do with values written like &lt;0.5.</source>
-      <translation>Qué hacer con los valores escritos como &lt;0.5.</translation>
-    </message>
-    <message>
-      <source>Take half the limit</source>
-      <translation>Tomar la mitad del límite</translation>
-    </message>
-    <message>
-      <source>Take the limit</source>
-      <translation>Tomar el límite</translation>
-    </message>
-    <message>
-      <source>Leave them out</source>
-      <translation>Omitirlos</translation>
-    </message>
-    <message>
-      <source>Decimal mark in text fields</source>
-      <translation>Separador decimal en campos de texto</translation>
-    </message>
-    <message>
-      <source>Needed only if a field such as 1,234 could be read both ways.</source>
-      <translation>Solo hace falta si un campo como 1,234 puede leerse de dos maneras.</translation>
-    </message>
-    <message>
-      <source>Automatic</source>
-      <translation>Automático</translation>
-    </message>
-    <message>
-      <source>Point</source>
-      <translation>Punto</translation>
-    </message>
-    <message>
-      <source>Comma</source>
-      <translation>Coma</translation>
-    </message>
-    <message>
-      <source>Variogram model</source>
-      <translation>Modelo de variograma</translation>
-    </message>
-    <message>
-      <source>Leave it empty to have one fitted. Or name a family (spherical, exponential, gaussian, matern), or type a model: nugget(0.05) + spherical(0.59, 900), with partial sill and then range. A ? is a number to be fitted.</source>
-      <translation>Déjelo vacío para que se ajuste uno. O indique una familia (spherical, exponential, gaussian, matern), o escriba un modelo: nugget(0.05) + spherical(0.59, 900), con el efecto pepita, la meseta parcial y el rango. Un ? es un número por ajustar.</translation>
-    </message>
-    <message>
-      <source>Variogram models</source>
-      <translation>Modelos de variograma</translation>
-    </message>
-    <message>
-      <source>Leave it empty to have one fitted. Separate several with semicolons, as in: auto; spherical; nugget(0.05) + spherical(0.59, 900)</source>
-      <translation>Déjelo vacío para que se ajuste uno. Separe varios con punto y coma, por ejemplo: auto; spherical; nugget(0.05) + spherical(0.59, 900)</translation>
-    </message>
-    <message>
-      <source>Model file</source>
-      <translation>Archivo de modelo</translation>
-    </message>
-    <message>
-      <source>A model saved earlier, instead of a typed one. Its transform and trend come with it.</source>
-      <translation>Un modelo guardado antes, en lugar de uno escrito. Incluye su transformación y su tendencia.</translation>
-    </message>
-    <message>
-      <source>Fitting method</source>
-      <translation>Método de ajuste</translation>
-    </message>
-    <message>
-      <source>Restricted likelihood usually predicts best. Least squares follows the plotted points more closely.</source>
-      <translation>La verosimilitud restringida suele predecir mejor. Los mínimos cuadrados siguen más de cerca los puntos del gráfico.</translation>
-    </message>
-    <message>
-      <source>Restricted likelihood (REML)</source>
-      <translation>Máxima verosimilitud restringida (REML)</translation>
-    </message>
-    <message>
-      <source>Maximum likelihood</source>
-      <translation>Máxima verosimilitud</translation>
-    </message>
-    <message>
-      <source>Weighted least squares</source>
-      <translation>Mínimos cuadrados ponderados</translation>
-    </message>
-    <message>
-      <source>Cressie's weights</source>
-      <translation>Pesos de Cressie</translation>
-    </message>
-    <message>
-      <source>Ordinary least squares</source>
-      <translation>Mínimos cuadrados ordinarios</translation>
-    </message>
-    <message>
-      <source>Transform</source>
-      <translation>Transformación</translation>
-    </message>
-    <message>
-      <source>Choose the logarithm if a few values are far larger than the rest, as with most concentrations. Results come back in the original units.</source>
-      <translation>Elija el logaritmo si unos pocos valores son mucho mayores que el resto, como ocurre con casi todas las concentraciones. Los resultados vuelven a las unidades originales.</translation>
-    </message>
-    <message>
-      <source>None</source>
-      <translation>Sin aplicar</translation>
-    </message>
-    <message>
-      <source>Logarithm</source>
-      <translation>Logaritmo</translation>
-    </message>
-    <message>
-      <source>Box–Cox</source>
-      <translation>Box–Cox</translation>
-    </message>
-    <message>
-      <source>Normal scores</source>
-      <translation>Puntuaciones normales</translation>
-    </message>
-    <message>
-      <source>Shift before the transform</source>
-      <translation>Desplazamiento antes de transformar</translation>
-    </message>
-    <message>
-      <source>Added so that zeros have a logarithm. If not set, it is chosen when needed.</source>
-      <translation>Se suma para que los ceros tengan logaritmo. Si no se indica, se elige cuando hace falta.</translation>
-    </message>
-    <message>
-      <source>Known mean</source>
-      <translation>Media conocida</translation>
-    </message>
-    <message>
-      <source>The mean over the whole area, if it is known. With a transform, give it on the transformed scale.</source>
-      <translation>La media de toda el área, si se conoce. Con una transformación, indíquela en la escala transformada.</translation>
-    </message>
-    <message>
-      <source>Trend</source>
-      <translation>Tendencia</translation>
-    </message>
-    <message>
-      <source>For values that rise or fall steadily across the area.</source>
-      <translation>Para valores que suben o bajan de forma sostenida a lo largo del área.</translation>
-    </message>
-    <message>
-      <source>Linear</source>
-      <translation>Lineal</translation>
-    </message>
-    <message>
-      <source>Quadratic</source>
-      <translation>Cuadrática</translation>
-    </message>
-    <message>
-      <source>Covariate rasters</source>
-      <translation>Rásteres de covariables</translation>
-    </message>
-    <message>
-      <source>Variables known everywhere that the values follow, such as elevation. Any CRS and resolution; the first band is used.</source>
-      <translation>Variables conocidas en todas partes a las que siguen los valores, como la altitud. Cualquier SRC y resolución; se usa la primera banda.</translation>
-    </message>
-    <message>
-      <source>Covariate fields</source>
-      <translation>Campos de covariables</translation>
-    </message>
-    <message>
-      <source>Variables that the values follow. Any features to predict at need fields of the same names.</source>
-      <translation>Variables a las que siguen los valores. Los objetos donde predecir necesitan campos con los mismos nombres.</translation>
-    </message>
-    <message>
-      <source>Krige the residuals of a regression</source>
-      <translation>Aplicar kriging a los residuos de una regresión</translation>
-    </message>
-    <message>
-      <source>Fit the trend first, and krige what it leaves.</source>
-      <translation>Ajusta primero la tendencia y aplica kriging a lo que queda.</translation>
-    </message>
-    <message>
-      <source>Re-estimate the regression</source>
-      <translation>Volver a estimar la regresión</translation>
-    </message>
-    <message>
-      <source>Fit it again by generalized least squares, which allows for clustered samples.</source>
-      <translation>La ajusta de nuevo por mínimos cuadrados generalizados, que tienen en cuenta las muestras agrupadas.</translation>
-    </message>
-    <message>
-      <source>Neighbors</source>
-      <translation>Vecinos</translation>
-    </message>
-    <message>
-      <source>How many of the nearest samples each prediction uses, or the word all. If empty: all, or above 1,000 samples a mix of near and far ones.</source>
-      <translation>Cuántas de las muestras más cercanas usa cada predicción, o la palabra all (todas). Si está vacío: todas o, con más de 1000 muestras, una mezcla de cercanas y lejanas.</translation>
-    </message>
-    <message>
-      <source>Fewest neighbors</source>
-      <translation>Mínimo de vecinos</translation>
-    </message>
-    <message>
-      <source>Nothing is predicted where fewer samples are within the radius.</source>
-      <translation>No se predice nada donde haya menos muestras dentro del radio.</translation>
-    </message>
-    <message>
-      <source>Search radius</source>
-      <translation>Radio de búsqueda</translation>
-    </message>
-    <message>
-      <source>Only samples this near are used. In meters for samples in degrees, and otherwise in their CRS's unit.</source>
-      <translation>Solo se usan las muestras a esta distancia o menos. En metros si están en grados; si no, en la unidad de su SRC.</translation>
-    </message>
-    <message>
-      <source>Sectors</source>
-      <translation>Sectores</translation>
-    </message>
-    <message>
-      <source>Shares the neighbors equally among directions.</source>
-      <translation>Reparte los vecinos por igual entre las direcciones.</translation>
-    </message>
-    <message>
-      <source>Block size</source>
-      <translation>Tamaño de bloque</translation>
-    </message>
-    <message>
-      <source>Predict the mean of a square with this side, instead of a point. The word cell means each raster cell.</source>
-      <translation>Predice la media de un cuadrado de este lado, en lugar de un punto. La palabra cell significa cada celda del ráster.</translation>
-    </message>
-    <message>
-      <source>Give the error for the mean of a square with this side, instead of a point.</source>
-      <translation>Da el error de la media de un cuadrado de este lado, en lugar del de un punto.</translation>
-    </message>
-    <message>
-      <source>Field to group by</source>
-      <translation>Campo por el que agrupar</translation>
-    </message>
-    <message>
-      <source>A date, hour or category. Each of its values gets a band.</source>
-      <translation>Una fecha, hora o categoría. Cada uno de sus valores recibe una banda.</translation>
-    </message>
-    <message>
-      <source>One model for all groups</source>
-      <translation>Un solo modelo para todos los grupos</translation>
-    </message>
-    <message>
-      <source>Steadier when each group has few samples, provided that the groups vary alike.</source>
-      <translation>Más estable cuando cada grupo tiene pocas muestras, siempre que los grupos varíen de forma parecida.</translation>
-    </message>
-    <message>
-      <source>Threads</source>
-      <translation>Hilos</translation>
-    </message>
-    <message>
-      <source>If not set, one for each core.</source>
-      <translation>Si no se indica, uno por núcleo.</translation>
-    </message>
-    <message>
-      <source>Random seed</source>
-      <translation>Semilla aleatoria</translation>
-    </message>
-    <message>
-      <source>The same seed gives the same result.</source>
-      <translation>La misma semilla da el mismo resultado.</translation>
-    </message>
-    <message>
-      <source>Interval probability</source>
-      <translation>Probabilidad del intervalo</translation>
-    </message>
-    <message>
-      <source>Such as 0.95, for bounds that hold the true value 95 times in 100.</source>
-      <translation>Por ejemplo 0.95, para límites que contienen el valor verdadero 95 de cada 100 veces.</translation>
-    </message>
-    <message>
-      <source>Such as 0.1; 0.9. Each gives the value that the truth stays under with that probability.</source>
-      <translation>Por ejemplo 0.1; 0.9. Cada uno da el valor bajo el cual queda el verdadero con esa probabilidad.</translation>
-    </message>
-    <message>
-      <source>Values to exceed</source>
-      <translation>Valores a superar</translation>
-    </message>
-    <message>
-      <source>Such as a legal limit. Each gives the probability of being above it. Separate them with semicolons.</source>
-      <translation>Por ejemplo, un límite legal. Cada uno da la probabilidad de superarlo. Sepárelos con punto y coma.</translation>
-    </message>
-    <message>
-      <source>Contour step</source>
-      <translation>Intervalo entre isolíneas</translation>
-    </message>
-    <message>
-      <source>The difference in value between contour lines.</source>
-      <translation>La diferencia de valor entre isolíneas.</translation>
     </message>
     <message>
       <source>Lowest possible value</source>
@@ -547,40 +167,32 @@
       <translation>Las predicciones mayores se reducen a este valor.</translation>
     </message>
     <message>
-      <source>Thresholds</source>
-      <translation>Umbrales</translation>
+      <source>Variogram models</source>
+      <translation>Modelos de variograma</translation>
     </message>
     <message>
-      <source>Values within the range of the samples. Separate them with semicolons.</source>
-      <translation>Valores comprendidos entre los de las muestras. Sepárelos con punto y coma.</translation>
+      <source>Model file</source>
+      <translation>Archivo de modelo</translation>
     </message>
     <message>
-      <source>Method for probabilities</source>
-      <translation>Método para las probabilidades</translation>
+      <source>A model saved earlier, instead of a typed one. Its transform and trend come with it.</source>
+      <translation>Un modelo guardado antes, en lugar de uno escrito. Incluye su transformación y su tendencia.</translation>
     </message>
     <message>
-      <source>Indicator kriging assumes least. The other two also use how far each sample is from the threshold.</source>
-      <translation>El kriging indicador es el que menos supone. Los otros dos usan también cuánto dista cada muestra del umbral.</translation>
+      <source>Covariate rasters</source>
+      <translation>Rásteres de covariables</translation>
     </message>
     <message>
-      <source>Indicator kriging</source>
-      <translation>Kriging indicador</translation>
+      <source>Variables known everywhere that the values follow, such as elevation. Any CRS and resolution; the first band is used.</source>
+      <translation>Variables conocidas en todas partes a las que siguen los valores, como la altitud. Cualquier SRC y resolución; se usa la primera banda.</translation>
     </message>
     <message>
-      <source>Probability kriging</source>
-      <translation>Kriging probabilístico</translation>
+      <source>Covariate fields</source>
+      <translation>Campos de covariables</translation>
     </message>
     <message>
-      <source>Disjunctive kriging</source>
-      <translation>Kriging disyuntivo</translation>
-    </message>
-    <message>
-      <source>Probability of being above</source>
-      <translation>Probabilidad de estar por encima</translation>
-    </message>
-    <message>
-      <source>Otherwise it is that of being at or under the threshold.</source>
-      <translation>Si no, es la de estar en el umbral o por debajo.</translation>
+      <source>Variables that the values follow. Any features to predict at need fields of the same names.</source>
+      <translation>Variables a las que siguen los valores. Los objetos donde predecir necesitan campos con los mismos nombres.</translation>
     </message>
     <message>
       <source>Secondary fields</source>
@@ -615,214 +227,6 @@
       <translation>Variables relacionadas conocidas en todas partes (cokriging colocalizado).</translation>
     </message>
     <message>
-      <source>Condense the secondaries</source>
-      <translation>Condensar las secundarias</translation>
-    </message>
-    <message>
-      <source>Reduces many secondary fields to one.</source>
-      <translation>Reduce muchos campos secundarios a uno.</translation>
-    </message>
-    <message>
-      <source>No</source>
-      <translation>No</translation>
-    </message>
-    <message>
-      <source>IGC indicator</source>
-      <translation>Indicador IGC</translation>
-    </message>
-    <message>
-      <source>First principal component</source>
-      <translation>Primera componente principal</translation>
-    </message>
-    <message>
-      <source>Lag width</source>
-      <translation>Ancho del intervalo</translation>
-    </message>
-    <message>
-      <source>Pairs of samples are put into classes of this distance.</source>
-      <translation>Los pares de muestras se agrupan en clases de esta distancia.</translation>
-    </message>
-    <message>
-      <source>Longest distance</source>
-      <translation>Distancia máxima</translation>
-    </message>
-    <message>
-      <source>If not set, half the largest distance between samples.</source>
-      <translation>Si no se indica, la mitad de la mayor distancia entre muestras.</translation>
-    </message>
-    <message>
-      <source>Directions</source>
-      <translation>Direcciones</translation>
-    </message>
-    <message>
-      <source>Degrees clockwise from north, such as 0; 45; 90; 135.</source>
-      <translation>Grados desde el norte en sentido horario, como 0; 45; 90; 135.</translation>
-    </message>
-    <message>
-      <source>Angular tolerance</source>
-      <translation>Tolerancia angular</translation>
-    </message>
-    <message>
-      <source>Degrees on each side of a direction. If not set, 22.5.</source>
-      <translation>Grados a cada lado de una dirección. Si no se indica, 22.5.</translation>
-    </message>
-    <message>
-      <source>Estimator</source>
-      <translation>Estimador</translation>
-    </message>
-    <message>
-      <source>Cressie–Hawkins is less swayed by outliers.</source>
-      <translation>El de Cressie–Hawkins se ve menos afectado por los valores atípicos.</translation>
-    </message>
-    <message>
-      <source>Semivariance (Matheron)</source>
-      <translation>Semivarianza (Matheron)</translation>
-    </message>
-    <message>
-      <source>Robust (Cressie–Hawkins)</source>
-      <translation>Robusto (Cressie–Hawkins)</translation>
-    </message>
-    <message>
-      <source>Covariogram</source>
-      <translation>Covariograma</translation>
-    </message>
-    <message>
-      <source>Correlogram</source>
-      <translation>Correlograma</translation>
-    </message>
-    <message>
-      <source>Folds</source>
-      <translation>Particiones</translation>
-    </message>
-    <message>
-      <source>Hold back this many random groups in turn. If not set, one sample at a time.</source>
-      <translation>Aparta por turnos este número de grupos al azar. Si no se indica, una muestra cada vez.</translation>
-    </message>
-    <message>
-      <source>Size of spatial blocks</source>
-      <translation>Tamaño de los bloques espaciales</translation>
-    </message>
-    <message>
-      <source>Hold back whole squares of this side: a fairer test for clustered samples.</source>
-      <translation>Aparta cuadrados enteros de este lado: una prueba más justa para muestras agrupadas.</translation>
-    </message>
-    <message>
-      <source>Test points</source>
-      <translation>Puntos de prueba</translation>
-    </message>
-    <message>
-      <source>Separate samples to predict, with a field of the same name.</source>
-      <translation>Muestras aparte que se van a predecir, con un campo del mismo nombre.</translation>
-    </message>
-    <message>
-      <source>Components to map</source>
-      <translation>Componentes a cartografiar</translation>
-    </message>
-    <message>
-      <source>If not set, all of them.</source>
-      <translation>Si no se indica, todas.</translation>
-    </message>
-    <message>
-      <source>Distances to analyze</source>
-      <translation>Distancias a analizar</translation>
-    </message>
-    <message>
-      <source>The analysis is repeated for pairs this far apart. Separate them with semicolons.</source>
-      <translation>El análisis se repite con los pares separados por estas distancias. Sepárelas con punto y coma.</translation>
-    </message>
-    <message>
-      <source>Number of realizations</source>
-      <translation>Número de realizaciones</translation>
-    </message>
-    <message>
-      <source>If not set, 100.</source>
-      <translation>Si no se indica, 100.</translation>
-    </message>
-    <message>
-      <source>Unconditional</source>
-      <translation>No condicional</translation>
-    </message>
-    <message>
-      <source>The maps do not pass through the samples. With a typed model, no samples are needed.</source>
-      <translation>Los mapas no pasan por las muestras. Con un modelo escrito no hacen falta muestras.</translation>
-    </message>
-    <message>
-      <source>Spacings to compare</source>
-      <translation>Espaciamientos a comparar</translation>
-    </message>
-    <message>
-      <source>Distances between sites, separated by semicolons. If empty, they are chosen from the range.</source>
-      <translation>Distancias entre sitios, separadas con punto y coma. Si está vacío, se eligen según el rango.</translation>
-    </message>
-    <message>
-      <source>Pattern of the sites</source>
-      <translation>Disposición de los sitios</translation>
-    </message>
-    <message>
-      <source>A triangular pattern is slightly more efficient, and a square one easier to walk.</source>
-      <translation>Una malla triangular es algo más eficiente, y una cuadrada es más fácil de recorrer.</translation>
-    </message>
-    <message>
-      <source>Square</source>
-      <translation>Cuadrada</translation>
-    </message>
-    <message>
-      <source>Triangular</source>
-      <translation>Triangular</translation>
-    </message>
-    <message>
-      <source>Target standard error</source>
-      <translation>Error estándar objetivo</translation>
-    </message>
-    <message>
-      <source>Finds the widest spacing that achieves it. Give one, or one for each field.</source>
-      <translation>Busca el mayor espaciamiento que lo consigue. Indique uno, o uno por campo.</translation>
-    </message>
-    <message>
-      <source>Cost per site</source>
-      <translation>Costo por sitio</translation>
-    </message>
-    <message>
-      <source>In any currency.</source>
-      <translation>En cualquier moneda.</translation>
-    </message>
-    <message>
-      <source>Budget</source>
-      <translation>Presupuesto</translation>
-    </message>
-    <message>
-      <source>Finds the closest spacing that it pays for.</source>
-      <translation>Busca el menor espaciamiento que alcanza a pagar.</translation>
-    </message>
-    <message>
-      <source>Number of sites</source>
-      <translation>Número de sitios</translation>
-    </message>
-    <message>
-      <source>How many sites to place, add or drop.</source>
-      <translation>Cuántos sitios colocar, añadir o quitar.</translation>
-    </message>
-    <message>
-      <source>Candidate sites</source>
-      <translation>Sitios candidatos</translation>
-    </message>
-    <message>
-      <source>Choose among these points, instead of anywhere in the area.</source>
-      <translation>Elige entre estos puntos, en lugar de en cualquier lugar del área.</translation>
-    </message>
-    <message>
-      <source>Variance to keep low</source>
-      <translation>Varianza a reducir</translation>
-    </message>
-    <message>
-      <source>The mean improves the map as a whole, and the largest its worst spot.</source>
-      <translation>La media mejora el mapa en conjunto, y la máxima su peor zona.</translation>
-    </message>
-    <message>
-      <source>Largest</source>
-      <translation>Máxima</translation>
-    </message>
-    <message>
       <source>Variogram…</source>
       <translation>Variograma…</translation>
     </message>
@@ -843,12 +247,12 @@
       <translation>Los rásteres se escriben como GeoTIFF, así que {0} debe terminar en .tif.</translation>
     </message>
     <message>
-      <source>{0} is "{1}" here</source>
-      <translation>{0} es aquí «{1}»</translation>
-    </message>
-    <message>
       <source>{0} could not be written: {1}</source>
       <translation>No se pudo escribir {0}: {1}</translation>
+    </message>
+    <message>
+      <source>{0} (in "{1}")</source>
+      <translation>{0} (en "{1}")</translation>
     </message>
     <message>
       <source>Kriging</source>
@@ -931,6 +335,10 @@
       <translation>Crea un mapa por cada fecha, hora o categoría de una tabla larga, como bandas con nombre de un mismo ráster. Un grupo con muy pocas muestras recibe una banda vacía y un aviso.</translation>
     </message>
     <message>
+      <source>Indicator kriging</source>
+      <translation>Kriging indicador</translation>
+    </message>
+    <message>
       <source>Maps the probability of being under or above thresholds, such as a legal limit, with a band for each. Extreme values do not upset it.</source>
       <translation>Cartografía la probabilidad de estar por debajo o por encima de unos umbrales, como un límite legal, con una banda por umbral. Los valores extremos no lo alteran.</translation>
     </message>
@@ -973,6 +381,10 @@
     <message>
       <source>Sums up several correlated variables in a few patterns, and maps each as a band. The report says whether the variables are related in the same way at short and long distances.</source>
       <translation>Resume varias variables correlacionadas en unos pocos patrones y cartografía cada uno como una banda. El informe indica si las variables se relacionan igual a distancias cortas y largas.</translation>
+    </message>
+    <message>
+      <source>IGC indicator</source>
+      <translation>Indicador IGC</translation>
     </message>
     <message>
       <source>Condenses several variables into one ordered number, which is higher where more of them are at or above their medians. It can then be kriged like any field.</source>
@@ -1155,6 +567,22 @@
       <translation>Campo</translation>
     </message>
     <message>
+      <source>Transform</source>
+      <translation>Transformación</translation>
+    </message>
+    <message>
+      <source>Trend</source>
+      <translation>Tendencia</translation>
+    </message>
+    <message>
+      <source>Lag width</source>
+      <translation>Ancho del intervalo</translation>
+    </message>
+    <message>
+      <source>Longest distance</source>
+      <translation>Distancia máxima</translation>
+    </message>
+    <message>
       <source>Direction</source>
       <translation>Dirección</translation>
     </message>
@@ -1169,6 +597,658 @@
     <message>
       <source>{0} (dark) to {1} (light)</source>
       <translation>{0} (oscuro) a {1} (claro)</translation>
+    </message>
+    <message>
+      <source>Output</source>
+      <translation>Salida</translation>
+    </message>
+    <message>
+      <source>Sample points</source>
+      <translation>Puntos de muestreo</translation>
+    </message>
+    <message>
+      <source>The places where something was measured.</source>
+      <translation>Los lugares donde se midió algo.</translation>
+    </message>
+    <message>
+      <source>Field with the measurements</source>
+      <translation>Campo con las mediciones</translation>
+    </message>
+    <message>
+      <source>The field with the measurements. Empty values are left out and counted. Numbers stored as text are fine.</source>
+      <translation>El campo con las mediciones. Los valores vacíos se omiten y se cuentan. Se admiten números guardados como texto.</translation>
+    </message>
+    <message>
+      <source>Output CRS</source>
+      <translation>SRC de salida</translation>
+    </message>
+    <message>
+      <source>The output CRS, and the working one too if it is projected. If not set, the samples' CRS, or their UTM zone if they are in degrees or Web Mercator.</source>
+      <translation>El SRC de salida, y también el de trabajo si es proyectado. Si no se indica, el de las muestras, o su zona UTM si están en grados o en Web Mercator.</translation>
+    </message>
+    <message>
+      <source>Boundary</source>
+      <translation>Límite del área</translation>
+    </message>
+    <message>
+      <source>Only the area inside these polygons is used. Samples outside it still count.</source>
+      <translation>Solo se usa el área dentro de estos polígonos. Las muestras de fuera también cuentan.</translation>
+    </message>
+    <message>
+      <source>Cell size</source>
+      <translation>Tamaño de celda</translation>
+    </message>
+    <message>
+      <source>In the output CRS's unit, which is meters for samples in degrees. If not set, about 500 cells across.</source>
+      <translation>En la unidad del SRC de salida, que son metros si las muestras están en grados. Si no se indica, unas 500 celdas de lado.</translation>
+    </message>
+    <message>
+      <source>Extent</source>
+      <translation>Extensión</translation>
+    </message>
+    <message>
+      <source>The raster's outer edge. If not set, that of the boundary or the samples.</source>
+      <translation>El borde exterior del ráster. Si no se indica, el del límite o el de las muestras.</translation>
+    </message>
+    <message>
+      <source>Raster to line up with</source>
+      <translation>Ráster con el que alinear</translation>
+    </message>
+    <message>
+      <source>The output gets exactly this raster's cells and CRS.</source>
+      <translation>La salida tendrá exactamente las celdas y el SRC de este ráster.</translation>
+    </message>
+    <message>
+      <source>Features to predict at</source>
+      <translation>Objetos donde predecir</translation>
+    </message>
+    <message>
+      <source>Places to predict at. A point gets its own value, and a polygon its mean. No raster is made.</source>
+      <translation>Lugares donde predecir. Un punto recibe su propio valor, y un polígono su media. No se crea ningún ráster.</translation>
+    </message>
+    <message>
+      <source>Variogram model</source>
+      <translation>Modelo de variograma</translation>
+    </message>
+    <message>
+      <source>If not set, one is fitted. Or name a family (spherical, exponential, gaussian, matern), a model file, or type a model: nugget(0.05) + spherical(0.59, 900), with partial sill and then range. A ? is a number to be fitted.</source>
+      <translation>Si no se indica, se ajusta uno. O nombre una familia (spherical, exponential, gaussian, matern), un archivo de modelo, o escriba un modelo: nugget(0.05) + spherical(0.59, 900), con la meseta parcial y luego el rango. Un ? es un número por ajustar.</translation>
+    </message>
+    <message>
+      <source>Fitting method</source>
+      <translation>Método de ajuste</translation>
+    </message>
+    <message>
+      <source>Restricted likelihood usually predicts best. Least squares follows the plotted points more closely.</source>
+      <translation>La verosimilitud restringida suele predecir mejor. Los mínimos cuadrados siguen más de cerca los puntos del gráfico.</translation>
+    </message>
+    <message>
+      <source>Restricted likelihood (REML)</source>
+      <translation>Máxima verosimilitud restringida (REML)</translation>
+    </message>
+    <message>
+      <source>Maximum likelihood</source>
+      <translation>Máxima verosimilitud</translation>
+    </message>
+    <message>
+      <source>Weighted least squares</source>
+      <translation>Mínimos cuadrados ponderados</translation>
+    </message>
+    <message>
+      <source>Cressie's weights</source>
+      <translation>Pesos de Cressie</translation>
+    </message>
+    <message>
+      <source>Ordinary least squares</source>
+      <translation>Mínimos cuadrados ordinarios</translation>
+    </message>
+    <message>
+      <source>Choose the logarithm if a few values are far larger than the rest, as with most concentrations. Results come back in the original units.</source>
+      <translation>Elija el logaritmo si unos pocos valores son mucho mayores que el resto, como ocurre con casi todas las concentraciones. Los resultados vuelven a las unidades originales.</translation>
+    </message>
+    <message>
+      <source>None</source>
+      <translation>Sin aplicar</translation>
+    </message>
+    <message>
+      <source>Logarithm</source>
+      <translation>Logaritmo</translation>
+    </message>
+    <message>
+      <source>Box–Cox</source>
+      <translation>Box–Cox</translation>
+    </message>
+    <message>
+      <source>Normal scores</source>
+      <translation>Puntuaciones normales</translation>
+    </message>
+    <message>
+      <source>Shift before the transform</source>
+      <translation>Desplazamiento antes de transformar</translation>
+    </message>
+    <message>
+      <source>Added so that zeros have a logarithm. If not set, it is chosen when needed.</source>
+      <translation>Se suma para que los ceros tengan logaritmo. Si no se indica, se elige cuando hace falta.</translation>
+    </message>
+    <message>
+      <source>Known mean</source>
+      <translation>Media conocida</translation>
+    </message>
+    <message>
+      <source>The mean over the whole area, if it is known. With a transform, give it on the transformed scale.</source>
+      <translation>La media de toda el área, si se conoce. Con una transformación, indíquela en la escala transformada.</translation>
+    </message>
+    <message>
+      <source>A linear or quadratic trend, for values that rise or fall steadily across the area.</source>
+      <translation>Una tendencia lineal o cuadrática, para valores que suben o bajan de forma sostenida en el área.</translation>
+    </message>
+    <message>
+      <source>Linear</source>
+      <translation>Lineal</translation>
+    </message>
+    <message>
+      <source>Quadratic</source>
+      <translation>Cuadrática</translation>
+    </message>
+    <message>
+      <source>Covariates</source>
+      <translation>Covariables</translation>
+    </message>
+    <message>
+      <source>A variable that the values follow, such as elevation: a raster, or a field that the places to predict at also have.</source>
+      <translation>Una variable a la que siguen los valores, como la elevación: un ráster, o un campo que también tengan los lugares donde predecir.</translation>
+    </message>
+    <message>
+      <source>Krige the residuals of a regression</source>
+      <translation>Aplicar kriging a los residuos de una regresión</translation>
+    </message>
+    <message>
+      <source>Fit the trend first, and krige what it leaves.</source>
+      <translation>Ajusta primero la tendencia y aplica kriging a lo que queda.</translation>
+    </message>
+    <message>
+      <source>Re-estimate the regression</source>
+      <translation>Volver a estimar la regresión</translation>
+    </message>
+    <message>
+      <source>Fit that trend again by generalized least squares, which allows for clustered samples.</source>
+      <translation>Vuelve a ajustar esa tendencia por mínimos cuadrados generalizados, que tienen en cuenta las muestras agrupadas.</translation>
+    </message>
+    <message>
+      <source>Neighbors</source>
+      <translation>Vecinos</translation>
+    </message>
+    <message>
+      <source>How many of the nearest samples each prediction uses, or the word all. If not set: all, or above 1,000 samples a mix of near and far ones.</source>
+      <translation>Cuántas de las muestras más cercanas usa cada predicción, o la palabra all. Si no se indica: todas, o con más de 1000 muestras una mezcla de cercanas y lejanas.</translation>
+    </message>
+    <message>
+      <source>Fewest neighbors</source>
+      <translation>Mínimo de vecinos</translation>
+    </message>
+    <message>
+      <source>Nothing is predicted where fewer samples are within the radius.</source>
+      <translation>No se predice nada donde haya menos muestras dentro del radio.</translation>
+    </message>
+    <message>
+      <source>Search radius</source>
+      <translation>Radio de búsqueda</translation>
+    </message>
+    <message>
+      <source>Only samples this near are used. In meters for samples in degrees, and otherwise in their CRS's unit.</source>
+      <translation>Solo se usan las muestras a esta distancia o menos. En metros si están en grados; si no, en la unidad de su SRC.</translation>
+    </message>
+    <message>
+      <source>Sectors</source>
+      <translation>Sectores</translation>
+    </message>
+    <message>
+      <source>Shares the neighbors equally among directions.</source>
+      <translation>Reparte los vecinos por igual entre las direcciones.</translation>
+    </message>
+    <message>
+      <source>4</source>
+      <translation>4</translation>
+    </message>
+    <message>
+      <source>8</source>
+      <translation>8</translation>
+    </message>
+    <message>
+      <source>Block size</source>
+      <translation>Tamaño de bloque</translation>
+    </message>
+    <message>
+      <source>Predict the mean of a square with this side, instead of a point. The word cell means each raster cell.</source>
+      <translation>Predice la media de un cuadrado de este lado, en lugar de un punto. La palabra cell significa cada celda del ráster.</translation>
+    </message>
+    <message>
+      <source>Also give the standard error.</source>
+      <translation>Da también el error estándar.</translation>
+    </message>
+    <message>
+      <source>Interval probability</source>
+      <translation>Probabilidad del intervalo</translation>
+    </message>
+    <message>
+      <source>Such as 0.95, for bounds that hold the true value 95 times in 100.</source>
+      <translation>Por ejemplo 0.95, para límites que contienen el valor verdadero 95 de cada 100 veces.</translation>
+    </message>
+    <message>
+      <source>Such as 0.9. Each gives the value that the truth stays under with that probability.</source>
+      <translation>Por ejemplo 0.9. Cada uno da el valor que el real no supera con esa probabilidad.</translation>
+    </message>
+    <message>
+      <source>Values to exceed</source>
+      <translation>Valores a superar</translation>
+    </message>
+    <message>
+      <source>Such as a legal limit. Each gives the probability of being above it.</source>
+      <translation>Por ejemplo un límite legal. Cada uno da la probabilidad de superarlo.</translation>
+    </message>
+    <message>
+      <source>Contour step</source>
+      <translation>Intervalo entre isolíneas</translation>
+    </message>
+    <message>
+      <source>The difference in value between contour lines.</source>
+      <translation>La diferencia de valor entre isolíneas.</translation>
+    </message>
+    <message>
+      <source>Limits</source>
+      <translation>Límites</translation>
+    </message>
+    <message>
+      <source>The lowest and highest possible values, which predictions are held between. inf is no limit.</source>
+      <translation>Los valores mínimo y máximo posibles, entre los que se mantienen las predicciones. inf es sin límite.</translation>
+    </message>
+    <message>
+      <source>Field to group by</source>
+      <translation>Campo por el que agrupar</translation>
+    </message>
+    <message>
+      <source>A date, hour or category. Each of its values gets a band.</source>
+      <translation>Una fecha, hora o categoría. Cada uno de sus valores recibe una banda.</translation>
+    </message>
+    <message>
+      <source>One model for all groups</source>
+      <translation>Un solo modelo para todos los grupos</translation>
+    </message>
+    <message>
+      <source>One model for all groups: steadier when each has few samples, provided that they vary alike.</source>
+      <translation>Un modelo para todos los grupos: más estable cuando cada uno tiene pocas muestras, siempre que varíen de forma parecida.</translation>
+    </message>
+    <message>
+      <source>X field</source>
+      <translation>Campo X</translation>
+    </message>
+    <message>
+      <source>A table's easting or longitude. If not set, it is found by its name.</source>
+      <translation>La coordenada este o la longitud de una tabla. Si no se indica, se busca por su nombre.</translation>
+    </message>
+    <message>
+      <source>Y field</source>
+      <translation>Campo Y</translation>
+    </message>
+    <message>
+      <source>A table's northing or latitude. If not set, it is found by its name.</source>
+      <translation>La coordenada norte o la latitud de una tabla. Si no se indica, se busca por su nombre.</translation>
+    </message>
+    <message>
+      <source>True CRS of the samples</source>
+      <translation>SRC verdadero de las muestras</translation>
+    </message>
+    <message>
+      <source>The CRS of any input that has none. If all have one, it overrides the samples'.</source>
+      <translation>El SRC de toda entrada que no tenga uno. Si todas lo tienen, sustituye al de las muestras.</translation>
+    </message>
+    <message>
+      <source>Codes for no value</source>
+      <translation>Códigos de valor ausente</translation>
+    </message>
+    <message>
+      <source>Numbers or words that stand for a missing value, such as -9999.</source>
+      <translation>Números o palabras que indican un valor ausente, como -9999.</translation>
+    </message>
+    <message>
+      <source>Row filter</source>
+      <translation>Filtro de filas</translation>
+    </message>
+    <message>
+      <source>Use only some rows, as in: depth &lt; 30 AND crop = 'maize'</source>
+      <translation>Use solo algunas filas, por ejemplo: profundidad &lt; 30 AND cultivo = 'maíz'</translation>
+    </message>
+    <message>
+      <source>Repeated sites</source>
+      <translation>Sitios repetidos</translation>
+    </message>
+    <message>
+      <source>What to do with samples at the same place.</source>
+      <translation>Qué hacer con las muestras situadas en el mismo lugar.</translation>
+    </message>
+    <message>
+      <source>Average them</source>
+      <translation>Promediarlas</translation>
+    </message>
+    <message>
+      <source>Stop with an error</source>
+      <translation>Detenerse con un error</translation>
+    </message>
+    <message>
+      <source>Values under a detection limit</source>
+      <translation>Valores bajo el límite de detección</translation>
+    </message>
+    <message>
+      <source>What to do with values written like &lt;0.5.</source>
+      <translation>Qué hacer con los valores escritos como &lt;0.5.</translation>
+    </message>
+    <message>
+      <source>Take half the limit</source>
+      <translation>Tomar la mitad del límite</translation>
+    </message>
+    <message>
+      <source>Take the limit</source>
+      <translation>Tomar el límite</translation>
+    </message>
+    <message>
+      <source>Leave them out</source>
+      <translation>Omitirlos</translation>
+    </message>
+    <message>
+      <source>Decimal mark in text fields</source>
+      <translation>Separador decimal en campos de texto</translation>
+    </message>
+    <message>
+      <source>The decimal mark. Needed only if a field such as 1,234 could be read both ways.</source>
+      <translation>El separador decimal. Solo hace falta si un campo como 1,234 puede leerse de las dos formas.</translation>
+    </message>
+    <message>
+      <source>Point</source>
+      <translation>Punto</translation>
+    </message>
+    <message>
+      <source>Comma</source>
+      <translation>Coma</translation>
+    </message>
+    <message>
+      <source>Automatic</source>
+      <translation>Automático</translation>
+    </message>
+    <message>
+      <source>Encoding</source>
+      <translation>Codificación</translation>
+    </message>
+    <message>
+      <source>Threads</source>
+      <translation>Hilos</translation>
+    </message>
+    <message>
+      <source>If not set, one for each core.</source>
+      <translation>Si no se indica, uno por núcleo.</translation>
+    </message>
+    <message>
+      <source>Random seed</source>
+      <translation>Semilla aleatoria</translation>
+    </message>
+    <message>
+      <source>The same seed gives the same result.</source>
+      <translation>La misma semilla da el mismo resultado.</translation>
+    </message>
+    <message>
+      <source>Quiet</source>
+      <translation>Silencioso</translation>
+    </message>
+    <message>
+      <source>Scheduler</source>
+      <translation>Planificador</translation>
+    </message>
+    <message>
+      <source>Executor</source>
+      <translation>Ejecutor</translation>
+    </message>
+    <message>
+      <source>Secondaries</source>
+      <translation>Secundarias</translation>
+    </message>
+    <message>
+      <source>A related variable that is known at more places: a field of the samples, a field of another layer, or a raster.</source>
+      <translation>Una variable relacionada que se conoce en más lugares: un campo de las muestras, un campo de otra capa o un ráster.</translation>
+    </message>
+    <message>
+      <source>Condense the secondaries</source>
+      <translation>Condensar las secundarias</translation>
+    </message>
+    <message>
+      <source>Reduces many secondary fields to one.</source>
+      <translation>Reduce muchos campos secundarios a uno.</translation>
+    </message>
+    <message>
+      <source>First principal component</source>
+      <translation>Primera componente principal</translation>
+    </message>
+    <message>
+      <source>No</source>
+      <translation>No</translation>
+    </message>
+    <message>
+      <source>Thresholds</source>
+      <translation>Umbrales</translation>
+    </message>
+    <message>
+      <source>Values to be at or under, within the range of the samples.</source>
+      <translation>Valores que no superar, dentro del intervalo de las muestras.</translation>
+    </message>
+    <message>
+      <source>Method for probabilities</source>
+      <translation>Método para las probabilidades</translation>
+    </message>
+    <message>
+      <source>Indicator kriging assumes least. The other two also use how far each sample is from the threshold.</source>
+      <translation>El kriging indicador es el que menos supone. Los otros dos usan también cuánto dista cada muestra del umbral.</translation>
+    </message>
+    <message>
+      <source>Probability kriging</source>
+      <translation>Kriging probabilístico</translation>
+    </message>
+    <message>
+      <source>Disjunctive kriging</source>
+      <translation>Kriging disyuntivo</translation>
+    </message>
+    <message>
+      <source>Probability of being above</source>
+      <translation>Probabilidad de estar por encima</translation>
+    </message>
+    <message>
+      <source>Give the probability of being above each threshold, instead of at or under it.</source>
+      <translation>Da la probabilidad de superar cada umbral, en lugar de la de no superarlo.</translation>
+    </message>
+    <message>
+      <source>Pairs of samples are put into classes of this distance.</source>
+      <translation>Los pares de muestras se agrupan en clases de esta distancia.</translation>
+    </message>
+    <message>
+      <source>If not set, half the largest distance between samples.</source>
+      <translation>Si no se indica, la mitad de la mayor distancia entre muestras.</translation>
+    </message>
+    <message>
+      <source>Directions</source>
+      <translation>Direcciones</translation>
+    </message>
+    <message>
+      <source>Degrees clockwise from north, such as 0, 45, 90 and 135.</source>
+      <translation>Grados en sentido horario desde el norte, como 0, 45, 90 y 135.</translation>
+    </message>
+    <message>
+      <source>Angular tolerance</source>
+      <translation>Tolerancia angular</translation>
+    </message>
+    <message>
+      <source>Degrees on each side of a direction. If not set, 22.5.</source>
+      <translation>Grados a cada lado de una dirección. Si no se indica, 22.5.</translation>
+    </message>
+    <message>
+      <source>Estimator</source>
+      <translation>Estimador</translation>
+    </message>
+    <message>
+      <source>What to compute for each class. Cressie–Hawkins is less swayed by outliers.</source>
+      <translation>Qué calcular para cada clase. Cressie–Hawkins es menos sensible a los valores atípicos.</translation>
+    </message>
+    <message>
+      <source>Semivariance (Matheron)</source>
+      <translation>Semivarianza (Matheron)</translation>
+    </message>
+    <message>
+      <source>Robust (Cressie–Hawkins)</source>
+      <translation>Robusto (Cressie–Hawkins)</translation>
+    </message>
+    <message>
+      <source>Covariogram</source>
+      <translation>Covariograma</translation>
+    </message>
+    <message>
+      <source>Correlogram</source>
+      <translation>Correlograma</translation>
+    </message>
+    <message>
+      <source>Folds</source>
+      <translation>Particiones</translation>
+    </message>
+    <message>
+      <source>Hold back this many random groups in turn. If not set, one sample at a time.</source>
+      <translation>Aparta por turnos este número de grupos al azar. Si no se indica, una muestra cada vez.</translation>
+    </message>
+    <message>
+      <source>Size of spatial blocks</source>
+      <translation>Tamaño de los bloques espaciales</translation>
+    </message>
+    <message>
+      <source>Hold back whole squares of this side: a fairer test for clustered samples.</source>
+      <translation>Aparta cuadrados enteros de este lado: una prueba más justa para muestras agrupadas.</translation>
+    </message>
+    <message>
+      <source>Test points</source>
+      <translation>Puntos de prueba</translation>
+    </message>
+    <message>
+      <source>Separate samples to predict, with a field of the same name.</source>
+      <translation>Muestras aparte que se van a predecir, con un campo del mismo nombre.</translation>
+    </message>
+    <message>
+      <source>Components to map</source>
+      <translation>Componentes a cartografiar</translation>
+    </message>
+    <message>
+      <source>How many components to map. If not set, all of them.</source>
+      <translation>Cuántos componentes mapear. Si no se indica, todos.</translation>
+    </message>
+    <message>
+      <source>Distances to analyze</source>
+      <translation>Distancias a analizar</translation>
+    </message>
+    <message>
+      <source>The analysis is repeated for pairs this far apart.</source>
+      <translation>El análisis se repite para los pares separados por esta distancia.</translation>
+    </message>
+    <message>
+      <source>Number of realizations</source>
+      <translation>Número de realizaciones</translation>
+    </message>
+    <message>
+      <source>How many maps to draw.</source>
+      <translation>Cuántos mapas generar.</translation>
+    </message>
+    <message>
+      <source>Unconditional</source>
+      <translation>No condicional</translation>
+    </message>
+    <message>
+      <source>The maps do not pass through the samples. With a typed model, no samples are needed.</source>
+      <translation>Los mapas no pasan por las muestras. Con un modelo escrito no hacen falta muestras.</translation>
+    </message>
+    <message>
+      <source>Spacings to compare</source>
+      <translation>Espaciamientos a comparar</translation>
+    </message>
+    <message>
+      <source>Distances between sites. If not set, they are chosen from the range.</source>
+      <translation>Distancias entre sitios. Si no se indican, se eligen a partir del rango.</translation>
+    </message>
+    <message>
+      <source>Pattern of the sites</source>
+      <translation>Disposición de los sitios</translation>
+    </message>
+    <message>
+      <source>A triangular pattern is slightly more efficient, and a square one easier to walk.</source>
+      <translation>Una malla triangular es algo más eficiente, y una cuadrada es más fácil de recorrer.</translation>
+    </message>
+    <message>
+      <source>Square</source>
+      <translation>Cuadrada</translation>
+    </message>
+    <message>
+      <source>Triangular</source>
+      <translation>Triangular</translation>
+    </message>
+    <message>
+      <source>Target standard error</source>
+      <translation>Error estándar objetivo</translation>
+    </message>
+    <message>
+      <source>Finds the widest spacing with this standard error. Give one, or one for each field.</source>
+      <translation>Busca el mayor espaciado con este error estándar. Indique uno, o uno por campo.</translation>
+    </message>
+    <message>
+      <source>Cost per site</source>
+      <translation>Costo por sitio</translation>
+    </message>
+    <message>
+      <source>In any currency.</source>
+      <translation>En cualquier moneda.</translation>
+    </message>
+    <message>
+      <source>Budget</source>
+      <translation>Presupuesto</translation>
+    </message>
+    <message>
+      <source>Finds the closest spacing that it pays for.</source>
+      <translation>Busca el menor espaciamiento que alcanza a pagar.</translation>
+    </message>
+    <message>
+      <source>Number of sites</source>
+      <translation>Número de sitios</translation>
+    </message>
+    <message>
+      <source>Finds the closest spacing that this many sites allow.</source>
+      <translation>Busca el menor espaciado que permite este número de sitios.</translation>
+    </message>
+    <message>
+      <source>Give the error for the mean of a square with this side, instead of a point.</source>
+      <translation>Da el error de la media de un cuadrado de este lado, en lugar del de un punto.</translation>
+    </message>
+    <message>
+      <source>How many sites to add or drop.</source>
+      <translation>Cuántos sitios añadir o quitar.</translation>
+    </message>
+    <message>
+      <source>Variance to keep low</source>
+      <translation>Varianza a reducir</translation>
+    </message>
+    <message>
+      <source>Which variance to keep low. The mean improves the map as a whole, and the largest its worst spot.</source>
+      <translation>Qué varianza mantener baja. La media mejora el mapa en conjunto, y la máxima su peor punto.</translation>
+    </message>
+    <message>
+      <source>Largest</source>
+      <translation>Máxima</translation>
+    </message>
+    <message>
+      <source>Candidate sites</source>
+      <translation>Sitios candidatos</translation>
+    </message>
+    <message>
+      <source>Choose among these points, instead of anywhere in the area.</source>
+      <translation>Elige entre estos puntos, en lugar de en cualquier lugar del área.</translation>
     </message>
   </context>
 </TS>
