@@ -599,7 +599,8 @@ def simulate(
 
     Examples
     --------
-    >>> len(simulate("sample_shapefiles/meuse.shp", "zinc", transform="log", realizations=5, cell_size=100).realizations)
+    >>> drawn = simulate("sample_shapefiles/meuse.shp", "zinc", transform="log", realizations=5, cell_size=100)
+    >>> len(drawn.realizations)
     5
     """
     return _run("simulate", locals())

@@ -2,22 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import GeoKrigeError, counted
+from ..messages import KeywordSpelling
 from .arrays import Array, as_columns, as_points, as_samples
 from .feedback import Feedback
 from .kriging.estimate import Estimate
-from .kriging.method import Method, Variable
+from .kriging.method import Method
 from .kriging.neighborhood import Neighborhood
-from .kriging.predictor import Predictor, block_support
+from .kriging.predictor import Predictor
 from .kriging.thresholds import ThresholdPredictor, train_thresholds
 from .kriging.training import Training
 from .sites import average_by_site, label_sites
+from .space.flat import flat_space
+from .variable import Variable
 from .variogram.model import Model
+
+_SPELLING = KeywordSpelling(covariate="covariates", secondary="secondaries", threshold="thresholds")
+_Call = TypeVar("_Call", bound=Callable[..., Any])
+
+
+def _for_arrays(call: _Call) -> _Call:
+    """Its errors name options by the keywords of this module."""
+
+    @functools.wraps(call)
+    def spelled(*arguments: Any, **keywords: Any) -> Any:
+        try:
+            return call(*arguments, **keywords)
+        except GeoKrigeError as error:
+            error.spelling = _SPELLING
+            raise
+
+    return cast(_Call, spelled)
 
 
 def _variable(coordinates: ArrayLike, values: ArrayLike, covariates: ArrayLike | None, name: str) -> Variable:
@@ -29,9 +51,13 @@ def _variable(coordinates: ArrayLike, values: ArrayLike, covariates: ArrayLike |
         raise GeoKrigeError("There are no samples. Give at least three.")
     site, first = label_sites(points)
     if len(first) < len(points):
-        Feedback().notice(f"{counted(len(points) - len(first), 'sample')} repeat a site; each site was averaged.")
+        Feedback(_SPELLING).notice(
+            f"{counted(len(points) - len(first), 'sample')} repeat a site; each site was averaged."
+        )
     names = tuple(f"column {number}" for number in range(extra.shape[1]))
-    return Variable(points[first], average_by_site(site, data), name, average_by_site(site, extra), names)
+    return Variable(
+        points[first], average_by_site(site, data), name, average_by_site(site, extra), names, flat_space(points)
+    )
 
 
 def _targets(
@@ -48,7 +74,7 @@ def _targets(
             f"The samples had {counted(dimensions, 'coordinate')} and {counted(count, 'covariate')} each. "
             "Give the same for each place to predict, one row a place."
         )
-    return points, extra, None if block is None else block_support(block, dimensions)
+    return points, extra, None if block is None else fitted.space.block_offsets(block)
 
 
 _NOT_FITTED = "The estimator has no samples yet. Call fit first."
@@ -65,6 +91,7 @@ class Kriging:
     [6.9057]
     """
 
+    @_for_arrays
     def __init__(
         self,
         model: str | Model = "auto",
@@ -98,6 +125,7 @@ class Kriging:
         )
         self._predictor: Predictor | None = None
 
+    @_for_arrays
     def fit(
         self,
         coordinates: ArrayLike,
@@ -111,7 +139,7 @@ class Kriging:
         variables += [_variable(*pair, None, f"secondary {n}") for n, pair in enumerate(secondaries, 1)]
         if len({variable.points.shape[1] for variable in variables}) > 1:
             raise GeoKrigeError("The secondaries need as many coordinates as the primary.")
-        self._predictor = Training(variables, self._method, self._wanted, Feedback()).predictor
+        self._predictor = Training(variables, self._method, self._wanted, Feedback(_SPELLING)).predictor
         return self
 
     @property
@@ -124,6 +152,7 @@ class Kriging:
     def model(self) -> Model:
         return self._fitted.model
 
+    @_for_arrays
     def predict(
         self,
         coordinates: ArrayLike,
@@ -133,7 +162,7 @@ class Kriging:
     ) -> Estimate:
         """At points, or the mean of a `block` (one side, or a side for each axis) centered on each."""
         points, extra, support = _targets(self._fitted.primary, coordinates, covariates, block)
-        return self._fitted.predict_many(points, extra, Feedback(), support)
+        return self._fitted.predict_many(points, extra, Feedback(_SPELLING), support)
 
     def leave_one_out(self) -> Estimate:
         """Each site from all the others, in the order in which the sites were first given."""
@@ -148,6 +177,7 @@ class IndicatorKriging:
     [[1.0, 0.5, 0.0]]
     """
 
+    @_for_arrays
     def __init__(
         self,
         thresholds: Sequence[float],
@@ -164,13 +194,15 @@ class IndicatorKriging:
         self._method = Method(neighborhood=Neighborhood(neighbors, min_neighbors, radius, sectors))
         self._predictor: ThresholdPredictor | None = None
 
+    @_for_arrays
     def fit(self, coordinates: ArrayLike, values: ArrayLike) -> IndicatorKriging:
         variable = _variable(coordinates, values, None, "the values")
         self._predictor, _ = train_thresholds(
-            variable, self.thresholds, self._kind, self._method, [self._wanted], Feedback()
+            variable, self.thresholds, self._kind, self._method, [self._wanted], Feedback(_SPELLING)
         )
         return self
 
+    @_for_arrays
     def predict(self, coordinates: ArrayLike) -> Array:
         """A row for each of `thresholds`, lowest first, and a column for each place."""
         if self._predictor is None:

@@ -1,13 +1,16 @@
-"""Arranging sample sites: merging repeats, grouping by nearness, thinning evenly."""
+"""Arranging sample sites: merging repeats, grouping by nearness, thinning evenly.
+
+Points are in search coordinates, where nearness is the straight-line distance.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
 from .arrays import Array, diameter
+from .space.flat import flat_space
 
 # Sites closer than this share of the data's extent differ only by rounding.
 SAME_SITE = 1e-9
@@ -24,8 +27,7 @@ def label_sites(points: Array) -> tuple[Array, Array]:
     ordered = points[order]
     is_new = np.r_[True, (ordered[1:] != ordered[:-1]).any(axis=1)]
     distinct, label = ordered[is_new], np.cumsum(is_new) - 1
-    tree = cKDTree(distinct, balanced_tree=False)
-    pairs = tree.query_pairs(SAME_SITE * diameter(distinct), output_type="ndarray")
+    pairs = flat_space(points).tree(distinct).pairs_within(SAME_SITE * diameter(distinct))
     if len(pairs):
         links = coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(distinct),) * 2)
         label = connected_components(links, directed=False)[1][label]

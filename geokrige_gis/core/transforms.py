@@ -6,12 +6,12 @@ import functools
 
 import numpy as np
 from scipy import optimize, special
-from scipy.spatial import cKDTree
 
 from ..errors import GeoKrigeError, figure
 from ..messages import option
 from .arrays import Array, is_constant, significant
 from .feedback import Feedback
+from .space.flat import flat_space
 
 
 def _gaussian_nodes(count: int) -> tuple[Array, Array]:
@@ -33,7 +33,7 @@ class Transform:
         return scores
 
     def at_samples(self, points: Array, values: Array) -> Array:
-        """`forward`, for values whose places are known."""
+        """`forward`, for values whose places are known, in search coordinates."""
         return self.forward(values)
 
     def moments(self, center: Array, variance: Array, multiplier: Array) -> tuple[Array, Array]:
@@ -141,13 +141,13 @@ class NormalScore(_Integrated):
         """
         level = np.minimum(np.searchsorted(self.distinct, values), len(self.distinct) - 1)
         tied = np.flatnonzero((self.counts[level] > 1) & (self.distinct[level] == values))
-        scores, tree = self.forward(values), cKDTree(points, balanced_tree=False) if len(tied) else None
+        scores, tree = self.forward(values), flat_space(points).tree(points) if len(tied) else None
         if tree is None:
             return scores
         around = np.empty(len(tied))
         for start in range(0, len(tied), 50_000):
             rows = tied[start : start + 50_000]
-            distance, near = tree.query(points[rows], range(2, min(len(points), 33) + 1))
+            distance, near = tree.nearest(points[rows], range(2, min(len(points), 33) + 1))
             around[start : start + 50_000] = np.average(scores[near] - scores[rows, None], 1, distance**-2.0)
         # Each tie's place among its own, from 0 to 1. Those that even their surroundings do not part share one.
         _, group, sizes = np.unique(

@@ -5,17 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..errors import GeoKrigeError
 from ..messages import option
 from .arrays import Array, significant
 from .feedback import Feedback, SideFeedback
 from .kriging.estimate import Estimate
-from .kriging.method import Variable
 from .kriging.predictor import Predictor
 from .machine import map_on_threads
 from .sites import canonical_order, cell_numbers
+from .variable import Variable
 
 _IDW_NEIGHBORS = 12
 
@@ -34,7 +33,7 @@ class Holdout:
 def inverse_distance(known: Variable, points: Array, skip_self: bool = False) -> Array:
     """Weights 1/d² on the nearest twelve."""
     ranks = range(1 + skip_self, 1 + min(_IDW_NEIGHBORS + skip_self, len(known)))
-    distance, rows = cKDTree(known.points, balanced_tree=False).query(points, ranks)
+    distance, rows = known.space.tree(known.points).nearest(points, ranks)
     weight = (np.maximum(distance[:, :1], 1e-100) / np.maximum(distance, 1e-100)) ** 2
     return (weight * known.values[rows]).sum(axis=1) / weight.sum(axis=1)
 

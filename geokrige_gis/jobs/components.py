@@ -12,9 +12,9 @@ from ..core.arrays import Array
 from ..core.feedback import SideFeedback
 from ..core.fitting.coregionalization import cross_variograms, fit_coregionalization
 from ..core.fitting.fitter import Lags
-from ..core.kriging.method import Variable
 from ..core.sites import random_subset
 from ..core.statistics.unavailable import Unavailable
+from ..core.variable import Variable
 from ..errors import GeoKrigeError, UsageError
 from ..mapping.evaluators import Kriged, Layer, Stacked
 from ..mapping.feature_target import map_outputs, target_for

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
-from ..core.kriging.method import Variable
 from ..core.kriging.thresholds import ThresholdPredictor, train_thresholds
 from ..core.kriging.training import Training
 from ..core.sites import random_subset
+from ..core.variable import Variable
 from ..errors import GeoKrigeError, UsageError
 from ..mapping.evaluators import Layer, Places, Product, Stacked
 from ..mapping.feature_target import map_outputs, target_for

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import SideFeedback
-from ..core.kriging.method import Variable
 from ..core.kriging.neighborhood import Neighborhood
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.training import given_model
 from ..core.network.changes import Steps
 from ..core.transforms import Transform
+from ..core.variable import Variable
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, figure
 from ..mapping.evaluators import Layer, Places, estimate_at

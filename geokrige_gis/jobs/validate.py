@@ -13,11 +13,11 @@ from ..core import validation
 from ..core.arrays import Array
 from ..core.feedback import SideFeedback
 from ..core.kriging.estimate import Estimate
-from ..core.kriging.method import Variable
 from ..core.kriging.predictor import Predictor
 from ..core.statistics.scores import standardized_errors
 from ..core.transforms import Transform
 from ..core.validation import Holdout
+from ..core.variable import Variable
 from ..errors import GeoKrigeError, counted, figure
 from ..messages import option
 from ..options.commands import ValidateOptions

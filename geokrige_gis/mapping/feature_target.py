@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.kriging.predictor import block_support
 from ..core.machine import map_on_threads
+from ..core.space.flat import PLANE
 from ..errors import GeoKrigeError, UsageError, counted
 from ..messages import option
 from ..output.outcome import Context, Outcome
@@ -40,7 +40,7 @@ class FeatureTarget:
             raise UsageError(
                 f"{option('block', 'cell')} needs a grid. With {option('at')}, give the block's size, or give polygons."
             )
-        self.support = None if block is None else block_support(float(block), 2)
+        self.support = None if block is None else PLANE.block_offsets(float(block))
         if table.geometry is not None and set(table.geometry.line_rows) - table.geometry.polygons.keys():
             raise GeoKrigeError(f"{table.name} holds lines. Predict at points along them, or over polygons.")
         self.placed = placed = study.place(table, np.arange(table.length))

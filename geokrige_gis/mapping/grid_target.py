@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.kriging.predictor import block_support
 from ..core.machine import map_on_threads, memory_budget, results_in_order
+from ..core.space.flat import PLANE
 from ..errors import GeoKrigeError, UsageError, counted
 from ..messages import option
 from ..options.declaration import Options
@@ -58,7 +58,9 @@ class GridTarget:
         self.support = None
         if block is not None:
             cell = self._cell_in_working(Window(0, 0, *grid.shape))
-            self.support = block_support(np.ones(2), 2) @ cell if block == "cell" else block_support(float(block), 2)
+            self.support = (
+                PLANE.block_offsets(np.ones(2)) @ cell if block == "cell" else PLANE.block_offsets(float(block))
+            )
             study.feedback.chose(
                 "Support",
                 "the mean of each cell" if block == "cell" else f"the mean of a square of {block:g}",

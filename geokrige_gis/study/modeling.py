@@ -11,9 +11,10 @@ from ..core.feedback import Feedback
 from ..core.fitting.fitter import Lags
 from ..core.fitting.selection import cautions
 from ..core.kriging.global_solver import require_room_for
-from ..core.kriging.method import Method, Variable
+from ..core.kriging.method import Method
 from ..core.kriging.neighborhood import Neighborhood
 from ..core.kriging.training import Training, given_model
+from ..core.variable import Variable
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, UsageError, counted, listed
 from ..messages import option

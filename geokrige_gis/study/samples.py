@@ -10,8 +10,8 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback
-from ..core.kriging.method import Variable
 from ..core.sites import average_by_site, label_sites
+from ..core.variable import Variable
 from ..errors import GeoKrigeError, counted, listed
 from ..messages import option
 from ..tables.numbers import Reading, read_numbers

@@ -13,9 +13,9 @@ from ..core import condensing
 from ..core.arrays import Array, diameter
 from ..core.feedback import SideFeedback
 from ..core.kriging.collocated import CollocatedPredictor
-from ..core.kriging.method import Variable
 from ..core.kriging.predictor import Predictor
 from ..core.sites import average_by_site, label_sites
+from ..core.variable import Variable
 from ..errors import UsageError
 from ..messages import option
 from ..options.groups import SecondaryOptions

@@ -18,7 +18,8 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from geokrige_gis.core.variogram.families import FAMILIES
-from geokrige_gis.core.variogram.model import Model, Structure
+from geokrige_gis.core.variogram.model import Model
+from geokrige_gis.core.variogram.structure import Structure
 from geokrige_gis.tables.numbers import typed_number
 
 from ..translation import tr

@@ -5,8 +5,8 @@ import pytest
 from scipy import special
 
 from geokrige_gis.core import Model
+from geokrige_gis.core.covariance.spectrum import Strata
 from geokrige_gis.core.simulation.fields import CholeskyField, WaveField, place_keys
-from geokrige_gis.core.simulation.spectrum import Strata
 
 
 @pytest.mark.parametrize(

@@ -8,18 +8,20 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import optimize
-from scipy.spatial import cKDTree
 
 from ...errors import GeoKrigeError
 from ...messages import option
 from ..arrays import Array
 from ..feedback import Feedback
-from ..variogram.anisotropy import Anisotropy
+from ..space.anisotropy import Anisotropy
+from ..space.flat import PLANE
+from ..space.interface import Space
 from ..variogram.empirical import EmpiricalVariogram, cross_variogram, lag_classes
-from ..variogram.model import Model, as_sill
+from ..variogram.model import Model
+from ..variogram.structure import as_sill
 from ..variogram.template import Template
 from .fitter import FOUR_DIRECTIONS, Lags, scales_of
-from .parameters import ParameterSpace, tidied
+from .parameters import FreeParameters, tidied
 
 CrossVariograms = dict[tuple[int, int], EmpiricalVariogram]
 
@@ -29,15 +31,17 @@ _FEWEST_COMMON_SITES = 10
 _MARGIN = 1e-3
 
 
-def paired(first: tuple[Array, Array], second: tuple[Array, Array], within: float) -> tuple[Array, Array]:
+def paired(
+    first: tuple[Array, Array], second: tuple[Array, Array], within: float, space: Space = PLANE
+) -> tuple[Array, Array]:
     """The sites that two variables share, and both values there.
 
     If they share too few, each site of the sparser is paired with the other's nearest `within` reach.
     """
     if len(first[0]) > len(second[0]):
-        points, two = paired(second, first, within)
+        points, two = paired(second, first, within, space)
         return points, two[:, ::-1]
-    distance, nearest = cKDTree(second[0], balanced_tree=False).query(first[0])
+    distance, nearest = space.tree(second[0]).nearest(first[0])
     common = distance == 0
     if common.sum() < max(_FEWEST_COMMON_SITES, 0.3 * len(common)):
         common = distance <= within
@@ -45,15 +49,19 @@ def paired(first: tuple[Array, Array], second: tuple[Array, Array], within: floa
 
 
 def cross_variograms(
-    variables: Sequence[tuple[Array, Array]], lags: Lags, feedback: Feedback, covariance: bool = False
+    variables: Sequence[tuple[Array, Array]],
+    lags: Lags,
+    feedback: Feedback,
+    covariance: bool = False,
+    space: Space = PLANE,
 ) -> CrossVariograms:
     """For each pair of variables, given as points and values, that has enough sites in common."""
-    classes = lag_classes(variables[0][0], lags.lag, lags.max_distance, lags.directions)
+    classes = lag_classes(space.search_coordinates(variables[0][0]), lags.lag, lags.max_distance, lags.directions)
     found = {}
     for first, second in itertools.combinations_with_replacement(range(len(variables)), 2):
-        points, two = paired(variables[first], variables[second], classes.lag / 2)
+        points, two = paired(variables[first], variables[second], classes.lag / 2, space)
         if len(points) >= _FEWEST_COMMON_SITES:
-            variogram = cross_variogram(points, two, classes, feedback, covariance)
+            variogram = cross_variogram(space.search_coordinates(points), two, classes, feedback, covariance)
             if len(variogram.gamma) >= 2:
                 found[first, second] = variogram
     return found
@@ -66,6 +74,7 @@ def fit_coregionalization(
     lags: Lags,
     feedback: Feedback,
     anisotropy: Anisotropy | None = None,
+    space: Space = PLANE,
 ) -> Model:
     """`wanted` is "auto", which takes `anisotropy` for every structure; or the structures to share."""
     templates = [Template.parse(text) for text in (_AUTO if wanted.strip().lower() == "auto" else (wanted,))]
@@ -80,15 +89,15 @@ def fit_coregionalization(
         first = directed[0].get("azimuth") or 0.0
         lags = dataclasses.replace(lags, directions=tuple(first + angle for angle in FOUR_DIRECTIONS))
     spread = np.array([values.std() for _, values in variables])
-    seen, observed = _observed_matrices(variables, names, lags, feedback)
+    seen, observed = _observed_matrices(variables, names, lags, feedback, space)
     observed /= np.outer(spread, spread)
-    scales = dataclasses.replace(scales_of(variables[0][0], 1.0), spacing=2 * float(seen.distance.min()))
+    scales = dataclasses.replace(scales_of(variables[0][0], 1.0, space), spacing=2 * float(seen.distance.min()))
     fits = []
     for template in templates:
-        space = ParameterSpace(Template(tuple(t.with_values(sill=1.0) for t in template.terms)), scales)
-        fits.append((*_fit_ranges(space, seen, observed, feedback), template))
+        parameters = FreeParameters(Template(tuple(t.with_values(sill=1.0) for t in template.terms)), scales)
+        fits.append((*_fit_ranges(parameters, seen, observed, feedback), template))
     _, shapes, sills, template = min(fits, key=lambda fit: fit[0])
-    apart = _pairs_apart(variables, names, feedback)
+    apart = _pairs_apart(variables, names, feedback, space)
     structures = []
     for shape, matrix in zip(shapes.structures, sills * (1 + _MARGIN * np.eye(len(spread))), strict=True):
         if shape.family.is_pointwise and apart.any():
@@ -99,10 +108,10 @@ def fit_coregionalization(
 
 
 def _observed_matrices(
-    variables: Sequence[tuple[Array, Array]], names: Sequence[str], lags: Lags, feedback: Feedback
+    variables: Sequence[tuple[Array, Array]], names: Sequence[str], lags: Lags, feedback: Feedback, space: Space
 ) -> tuple[EmpiricalVariogram, Array]:
     """The primary's variogram, and at each of its classes the matrix of all direct and cross semivariances."""
-    seen, count = cross_variograms(variables, lags, feedback), len(variables)
+    seen, count = cross_variograms(variables, lags, feedback, space=space), len(variables)
     for first, second in itertools.combinations_with_replacement(range(count), 2):
         if (first, second) not in seen:
             what = f'"{names[first]}" has' if first == second else f'"{names[first]}" and "{names[second]}" share'
@@ -121,11 +130,13 @@ def _observed_matrices(
     return own, observed
 
 
-def _pairs_apart(variables: Sequence[tuple[Array, Array]], names: Sequence[str], feedback: Feedback) -> Array:
+def _pairs_apart(
+    variables: Sequence[tuple[Array, Array]], names: Sequence[str], feedback: Feedback, space: Space
+) -> Array:
     """Which variables share too few sites to show whether their nuggets are related."""
     apart = np.zeros((len(variables),) * 2, dtype=bool)
     for first, second in itertools.combinations(range(len(variables)), 2):
-        if len(paired(variables[first], variables[second], 0.0)[0]) < _FEWEST_COMMON_SITES:
+        if len(paired(variables[first], variables[second], 0.0, space)[0]) < _FEWEST_COMMON_SITES:
             apart[first, second] = apart[second, first] = True
             feedback.notice(
                 f'"{names[first]}" and "{names[second]}" share almost no sites, so near ones were paired to fit '
@@ -135,7 +146,7 @@ def _pairs_apart(variables: Sequence[tuple[Array, Array]], names: Sequence[str],
 
 
 def _fit_ranges(
-    space: ParameterSpace, seen: EmpiricalVariogram, observed: Array, feedback: Feedback
+    parameters: FreeParameters, seen: EmpiricalVariogram, observed: Array, feedback: Feedback
 ) -> tuple[float, Model, Array]:
     weight = seen.pairs / seen.distance**2
     weight /= weight.sum()
@@ -143,22 +154,22 @@ def _fit_ranges(
 
     def fitted(vector: Array) -> tuple[float, Model, Array]:
         feedback.check()
-        shapes = space.model(vector)
+        shapes = parameters.model(vector)
         basis = np.array([structure.unit_semivariance(seen.distance, azimuth) for structure in shapes.structures])
         sills = goulard_voltz(basis, observed, weight)
         misfit = observed - np.einsum("sl,sij->lij", basis, sills)
         return float(np.einsum("l,lij,lij->", weight, misfit, misfit)), shapes, sills
 
-    if not space.slots:
+    if not parameters.slots:
         return fitted(np.empty(0))
-    start = min(space.starts(), key=lambda vector: fitted(vector)[0])
-    low, high = np.transpose(space.bounds)
+    start = min(parameters.starts(), key=lambda vector: fitted(vector)[0])
+    low, high = np.transpose(parameters.bounds)
     steps = 0.3 * np.eye(len(start)) * np.where(start > (low + high) / 2, -1, 1)
     best = optimize.minimize(
         lambda vector: fitted(vector)[0],
         start,
         method="Nelder-Mead",
-        bounds=space.bounds,
+        bounds=parameters.bounds,
         options={"initial_simplex": np.vstack([start, start + steps]), "xatol": 0.02, "maxfev": 50 * len(start)},
     )
     return fitted(best.x)

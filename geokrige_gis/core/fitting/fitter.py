@@ -11,19 +11,20 @@ from typing import Any
 
 import numpy as np
 from scipy import optimize
-from scipy.spatial import cKDTree
 
 from ...errors import GeoKrigeError
 from ...messages import option
-from ..arrays import Array, diameter
+from ..arrays import Array
 from ..feedback import Feedback, SideFeedback
 from ..machine import checkpoint
 from ..sites import canonical_order
+from ..space.flat import PLANE
+from ..space.interface import Space
 from ..variogram.empirical import EmpiricalVariogram, empirical_variogram
 from ..variogram.model import Model
 from ..variogram.template import Template
 from .likelihood import Likelihood, deviance
-from .parameters import ParameterSpace, Scales, tidied
+from .parameters import FreeParameters, Scales, tidied
 from .plausibility import implausibility
 
 FOUR_DIRECTIONS = (0.0, 45.0, 90.0, 135.0)
@@ -54,15 +55,18 @@ class Fit:
     optimum: dict[tuple[int, str], float]
 
 
-def scales_of(points: Array, variance: float) -> Scales:
+def scales_of(points: Array, variance: float, space: Space) -> Scales:
     probes = points[:: max(1, len(points) // 2000)]
-    gaps = cKDTree(points, balanced_tree=False).query(probes, [2])[0]
-    extent = diameter(points)
+    gaps = space.tree(points).nearest(probes, [2])[0]
+    extent = space.extent(points)
     return Scales(variance, max(float(np.quantile(gaps, 0.25)), 1e-6 * extent), extent)
 
 
 class Fitter:
-    """`drift` has a column for each term of the mean, and none if the mean is known and taken off."""
+    """`drift` has a column for each term of the mean, and none if the mean is known and taken off.
+
+    `sill` is the total sill, where it is known beforehand.
+    """
 
     def __init__(
         self,
@@ -73,9 +77,12 @@ class Fitter:
         lags: Lags | None = None,
         seed: int = 0,
         feedback: Feedback | None = None,
+        space: Space = PLANE,
+        sill: float | None = None,
     ) -> None:
+        self.space, self.sill = space, sill
         order = canonical_order(points)
-        self.points, self.drift, values = points[order] - points.min(axis=0), drift[order], values[order]
+        self.points, self.drift, values = points[order] - space.origin(points), drift[order], values[order]
         self.method, self.lags, self.seed = method, lags or Lags(), seed
         self.feedback = SideFeedback(feedback)
         self.residuals = values
@@ -84,13 +91,17 @@ class Fitter:
             self.residuals = centered - self.drift @ np.linalg.lstsq(self.drift, centered, rcond=None)[0]
         rounding = 16 * np.finfo(float).eps * np.abs(values).max() + 1e-12 * values.std()
         self.has_variation = bool(np.abs(self.residuals).max() > rounding)
-        self.scales = scales_of(self.points, float(np.mean(self.residuals**2)))
-        # The total sill, where it is known beforehand.
-        self.sill: float | None = None
+        self.scales = scales_of(self.points, float(np.mean(self.residuals**2)), space)
+        # The data sets that share the model, if there are others than its own.
+        self._pool: list[Fitter] = []
 
     @functools.cached_property
+    def own_likelihood(self) -> Likelihood:
+        return Likelihood(self.points, self.residuals, self.drift, self.space, self.seed)
+
+    @property
     def likelihoods(self) -> list[Likelihood]:
-        return [Likelihood(self.points, self.residuals, self.drift, self.seed)]
+        return [fitter.own_likelihood for fitter in self._pool or [self]]
 
     @staticmethod
     def pooled(fitters: list[Fitter]) -> Fitter:
@@ -99,7 +110,7 @@ class Fitter:
         varying = varying[:: -(-sum(fitter.count for fitter in varying) // _MOST_POOLED)]
         pooled = copy.copy(max(varying, key=lambda fitter: len(fitter.points)))
         pooled.method = pooled.method if pooled.uses_likelihood else "reml"
-        pooled.likelihoods = [fitter.likelihoods[0] for fitter in varying]
+        pooled._pool = varying
         return pooled
 
     @property
@@ -114,7 +125,13 @@ class Fitter:
     def empirical(self, **changes: Any) -> EmpiricalVariogram:
         """Of the residuals from a least-squares trend."""
         options = dataclasses.asdict(self.lags) | changes
-        return empirical_variogram(self.points, self.residuals, seed=self.seed, feedback=self.feedback, **options)
+        return empirical_variogram(
+            self.space.search_coordinates(self.points),
+            self.residuals,
+            seed=self.seed,
+            feedback=self.feedback,
+            **options,
+        )
 
     @functools.cached_property
     def semivariogram(self) -> EmpiricalVariogram:
@@ -126,24 +143,26 @@ class Fitter:
 
         A `cautious` likelihood fit is penalized for what is implausible.
         """
-        space = ParameterSpace(template, self.scales, profiled=self.uses_likelihood)
-        starts = space.starts() if space.slots else [np.empty(0)]
+        parameters = FreeParameters(template, self.scales, profiled=self.uses_likelihood)
+        starts = parameters.starts() if parameters.slots else [np.empty(0)]
         if simpler is not None:
-            starts = [np.array([simpler.optimum.get(slot, 0.0) for slot in space.slots])]
+            starts = [np.array([simpler.optimum.get(slot, 0.0) for slot in parameters.slots])]
         if self.uses_likelihood:
-            vector, loss, factor = self._by_likelihood(space, starts, cautious)
+            vector, loss, factor = self._by_likelihood(parameters, starts, cautious)
         else:
-            vector, loss, factor = self._by_least_squares(space, starts)
-        model = tidied(space.model(vector), template, factor)
+            vector, loss, factor = self._by_least_squares(parameters, starts)
+        model = tidied(parameters.model(vector), template, factor)
         misfit = loss if self.uses_likelihood else deviance(self.likelihoods, model)[0]
         bic = misfit + len(template.free) * math.log(self.count)
-        return Fit(template, model, misfit, bic, loss, dict(zip(space.slots, vector, strict=True)))
+        return Fit(template, model, misfit, bic, loss, dict(zip(parameters.slots, vector, strict=True)))
 
-    def _by_likelihood(self, space: ParameterSpace, starts: list[Array], cautious: bool) -> tuple[Array, float, float]:
+    def _by_likelihood(
+        self, parameters: FreeParameters, starts: list[Array], cautious: bool
+    ) -> tuple[Array, float, float]:
         def evaluate(vector: Array) -> tuple[float, float]:
             checkpoint()
             self.feedback.check()
-            model, factor = space.model(vector), None if space.held is not None else 1.0
+            model, factor = parameters.model(vector), None if parameters.held is not None else 1.0
             if factor is None and self.sill and model.is_bounded:
                 factor = self.sill / model.sill
             loss, factor = deviance(self.likelihoods, model, self.method == "reml", factor)
@@ -157,19 +176,19 @@ class Fitter:
                 lambda vector: min((evaluate(vector)[0] - level) / self.count, _IMPOSSIBLE),
                 best,
                 method="L-BFGS-B",
-                bounds=space.bounds,
+                bounds=parameters.bounds,
                 options={"eps": 1e-5, "ftol": 2e-3 / self.count, "gtol": 1e-5, "maxfun": 400},
             ).x
         return best, *evaluate(best)
 
-    def _by_least_squares(self, space: ParameterSpace, starts: list[Array]) -> tuple[Array, float, float]:
+    def _by_least_squares(self, parameters: FreeParameters, starts: list[Array]) -> tuple[Array, float, float]:
         seen = self.semivariogram
-        is_directional = any(term.parameters.get("ratio", 1) != 1 for term in space.template.terms)
+        is_directional = any(term.parameters.get("ratio", 1) != 1 for term in parameters.template.terms)
         if is_directional and len(self.lags.directions) < 3:
             seen = self.empirical(directions=FOUR_DIRECTIONS, estimator=seen.estimator)
-        if len(seen.gamma) < len(space.slots):
+        if len(seen.gamma) < len(parameters.slots):
             raise GeoKrigeError(
-                f"Only {len(seen.gamma)} lag classes have pairs, too few to fit {len(space.slots)} numbers. "
+                f"Only {len(seen.gamma)} lag classes have pairs, too few to fit {len(parameters.slots)} numbers. "
                 f"Use a smaller {option('lag')}, a larger {option('max_distance')}, or {option('fit', 'reml')}."
             )
         azimuth = None if np.isnan(seen.azimuth).any() else seen.azimuth
@@ -178,15 +197,15 @@ class Fitter:
 
         def misfit(vector: Array) -> Array:
             self.feedback.check()
-            curve = space.model(vector).semivariance(seen.distance, azimuth=azimuth)
+            curve = parameters.model(vector).semivariance(seen.distance, azimuth=azimuth)
             level = self.scales.variance
             return weight * (seen.gamma - curve) / (curve + 1e-9 * level if self.method == "cressie" else level)
 
         def loss(vector: Array) -> float:
             return float(np.sum(misfit(vector) ** 2))
 
-        if space.slots:
-            low, high = np.transpose(space.bounds)
+        if parameters.slots:
+            low, high = np.transpose(parameters.bounds)
             starts = [
                 optimize.least_squares(misfit, np.clip(start, low + 1e-3, high - 1e-3), bounds=(low, high)).x
                 for start in sorted(starts, key=loss)[:4]

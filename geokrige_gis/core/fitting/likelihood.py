@@ -6,11 +6,11 @@ import itertools
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ..arrays import Array, diameter
+from ..arrays import Array
+from ..covariance.interface import Between
 from ..sites import compact_groups
-from ..variogram.covariance import Covariance
+from ..space.interface import Space
 from ..variogram.model import Model
 
 EXACT_UP_TO = 500
@@ -18,22 +18,24 @@ EXACT_UP_TO = 500
 _RESPONSES = 32
 _MOST_BLOCKS = 110
 _LEVEL_GROWTH = 3
+# Keeps a very smooth model from failing by rounding alone.
+_SAFE_DIAGONAL = 1 + 1e-9
 
 
 class Likelihood:
     """`points` are in canonical order, and `drift` has a column a term."""
 
-    def __init__(self, points: Array, values: Array, drift: Array, seed: int = 0) -> None:
+    def __init__(self, points: Array, values: Array, drift: Array, space: Space, seed: int = 0) -> None:
         if len(points) <= EXACT_UP_TO:
             blocks, self.is_response = np.arange(len(points))[None], np.ones((1, len(points)), dtype=bool)
         else:
-            blocks, self.is_response = _vecchia_blocks(points, np.random.default_rng(seed))
+            blocks, self.is_response = _vecchia_blocks(points, space, np.random.default_rng(seed))
         self.count, self.terms = int(self.is_response.sum()), drift.shape[1]
-        self.extent = diameter(points)
+        self.space, self.extent = space, space.extent(points)
         self.size = size = blocks.shape[1]
         first, second = np.tril_indices(size, -1)
-        self.separation = np.stack([axis[blocks[:, first]] - axis[blocks[:, second]] for axis in points.T])
-        self.distance = np.linalg.norm(self.separation, axis=0)
+        self.places = np.ascontiguousarray(points[blocks].transpose(2, 0, 1))
+        self.pairs = space.pairs(self.places.take(first, axis=2), self.places.take(second, axis=2)).for_reuse()
         self.unit = float(values.var()) or 1.0
         sides = np.column_stack([drift, values / np.sqrt(self.unit)])
         width = size + sides.shape[1]
@@ -43,29 +45,15 @@ class Likelihood:
         self.blank[:, size:, :size] = sides[blocks].transpose(0, 2, 1)
         self.blank[:, size:, size:] = 1e100 * np.eye(sides.shape[1])
 
-    def _correlations(self, model: Model) -> tuple[Array, float]:
-        covariance = Covariance(model, self.extent)
-        constant = covariance.constant[0, 0] / self.unit
-        between, own = np.full(self.distance.shape, constant), constant
-        level = (model.nugget + model.error) / self.unit
-        for structure in covariance.structures:
-            distance = self.distance
-            if not structure.anisotropy.is_isotropic:
-                matrix = structure.anisotropy.matrix(len(self.separation))
-                turned = np.einsum("ij,jbp->ibp", matrix, self.separation)
-                distance = np.sqrt(np.einsum("ibp,ibp->bp", turned, turned))
-            sill = structure.sills[0, 0] / self.unit
-            between += sill * structure.correlation(distance)
-            level += sill * structure.family.bounded
-        return between, own + level * (1 + 1e-9)
-
     def parts(self, model: Model, restricted: bool) -> Array:
         """The log-determinant, the whitened sum of squares, and its degrees of freedom."""
         size = self.size
-        between, own = self._correlations(model)
+        covariance = model.scaled(1 / self.unit).covariance(self.space, self.extent)
         matrices = self.blank.copy()
-        matrices.reshape(len(matrices), -1)[:, self.below_diagonal] = between
-        matrices[:, np.arange(size), np.arange(size)] = own
+        matrices.reshape(len(matrices), -1)[:, self.below_diagonal] = covariance.of_pairs(self.pairs, Between.BLOCKS)
+        matrices[:, np.arange(size), np.arange(size)] = (
+            covariance.variance_at(self.places, Between.SAMPLES) * _SAFE_DIAGONAL
+        )
         factors = np.linalg.cholesky(matrices)
         log_determinant = 2 * np.log(np.einsum("bii->bi", factors)[:, :size][self.is_response]).sum()
         white = factors[:, size:, :size].transpose(0, 2, 1)[self.is_response]
@@ -92,7 +80,7 @@ def deviance(
     return float(log_determinant + freedom * np.log(2 * np.pi * factor) + squares / factor), float(factor)
 
 
-def _vecchia_blocks(points: Array, random: np.random.Generator) -> tuple[Array, Array]:
+def _vecchia_blocks(points: Array, space: Space, random: np.random.Generator) -> tuple[Array, Array]:
     """Samples enter in random order, in ever denser levels: early ones see far, late ones see near.
 
     Every level keeps some blocks, however many samples there are, so every scale is seen.
@@ -104,16 +92,16 @@ def _vecchia_blocks(points: Array, random: np.random.Generator) -> tuple[Array, 
         edges.append(min(edges[-1] * _LEVEL_GROWTH, len(points)))
     blocks = [np.arange(edges[0])]
     for level, (start, stop) in enumerate(itertools.pairwise(edges)):
-        groups = [start + rows for rows in compact_groups(points[start:stop], _RESPONSES)]
+        groups = [start + rows for rows in compact_groups(space.search_coordinates(points[start:stop]), _RESPONSES)]
         turn = np.full(stop, -1)
         for number, rows in enumerate(groups):
             turn[rows] = number
         full = [number for number, rows in enumerate(groups) if len(rows) == _RESPONSES]
         share = (_MOST_BLOCKS - len(blocks)) // (len(edges) - 1 - level)
-        earlier, everyone = (cKDTree(points[:end], balanced_tree=False) for end in (start, stop))
+        earlier, everyone = (space.tree(points[:end]) for end in (start, stop))
         for number in random.permutation(full)[:share]:
             rows = groups[number]
-            near = [earlier.query(points[rows], _RESPONSES), everyone.query(points[rows], _RESPONSES)]
+            near = [earlier.nearest(points[rows], _RESPONSES), everyone.nearest(points[rows], _RESPONSES)]
             distance, found = (np.concatenate([part[i].ravel() for part in near]) for i in (0, 1))
             found = found[np.argsort(distance, kind="stable")]
             found = found[turn[found] < number]

@@ -12,8 +12,10 @@ import numpy as np
 
 from ...errors import GeoKrigeError
 from ..arrays import Array, significant
-from ..variogram.model import Model, Structure, as_sill
-from ..variogram.template import Template, Term
+from ..variogram.model import Model
+from ..variogram.structure import Structure, as_sill
+from ..variogram.template import Template
+from ..variogram.terms import Term
 
 # A sill is this times sinh of its coordinate: linear near zero, so that it can reach it, then logarithmic.
 _SILL_STEP = 0.02
@@ -29,7 +31,7 @@ class Scales:
     extent: float
 
 
-class ParameterSpace:
+class FreeParameters:
     """With `profiled`, and every sill free, one sill is held: the caller solves for their common factor."""
 
     def __init__(self, template: Template, scales: Scales, profiled: bool = False) -> None:

@@ -47,9 +47,9 @@ def select_model(fitter: Fitter, wanted: str, feedback: Feedback, threads: int |
         Template.parse(f"nugget + {pair}") for pair in _NESTED if template is None and len(fitter.points) > EXACT_UP_TO
     ]
     fits = _fit_all(fitter, [(one, None) for one in templates + nested], template is None, feedback, threads, 0.0)
-    if fitter.uses_likelihood and "(" not in text and fitter.points.shape[1] > 1 and count >= _ANISOTROPY_FROM:
+    if fitter.uses_likelihood and "(" not in text and fitter.space.anisotropy_parameters and count >= _ANISOTROPY_FROM:
         simpler = fits if not nested else sorted(fits, key=lambda fit: fit.bic)[:2]
-        richer = [(fit.template.with_free_anisotropy(fitter.points.shape[1]), fit) for fit in simpler]
+        richer = [(fit.template.with_free_anisotropy(fitter.space), fit) for fit in simpler]
         fits += _fit_all(fitter, richer, template is None, feedback, threads, 0.5)
     selection = _best(fitter, fits, may_be_flat=template is None)
     if not selection.model.spatial_structures or selection.model.nugget > 0.99 * selection.model.sill:

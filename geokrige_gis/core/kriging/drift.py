@@ -10,28 +10,34 @@ import numpy as np
 from ...errors import GeoKrigeError
 from ...messages import option
 from ..arrays import Array, is_constant
+from ..space.flat import PLANE
+from ..space.interface import Space
 
 
 class Drift:
     """Columns are centered and scaled, since raw map coordinates squared would swamp the system."""
 
-    def __init__(self, points: Array, covariates: Array, names: Sequence[str], degree: int) -> None:
+    def __init__(
+        self, points: Array, covariates: Array, names: Sequence[str], degree: int, space: Space = PLANE
+    ) -> None:
+        self.space, axes = space, space.trend_axes(points)
         self.products = [
-            list(axes)
+            list(factors)
             for order in range(1, degree + 1)
-            for axes in itertools.combinations_with_replacement(range(points.shape[1]), order)
+            for factors in itertools.combinations_with_replacement(range(axes.shape[1]), order)
         ]
         for name, column in zip(names, covariates.T, strict=True):
             if is_constant(column):
                 raise GeoKrigeError(
                     f'The covariate "{name}" has the same value at every sample, so it explains nothing. Leave it out.'
                 )
-        both = np.column_stack([points, covariates])
+        both = np.column_stack([axes, covariates])
         self.center, self.spread = both.mean(axis=0), np.where(both.std(axis=0) > 0, both.std(axis=0), 1.0)
         self._check(self(points, covariates), names, degree)
 
     def __call__(self, points: Array, covariates: Array) -> Array:
         """A row for each term and a column for each place."""
+        points = self.space.trend_axes(points)
         axes = points.shape[1]
         rows = np.ones((1 + len(self.products) + covariates.shape[1], len(points)))
         for row, product in zip(rows[1:], self.products, strict=False):

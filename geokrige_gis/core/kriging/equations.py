@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..variogram.covariance import Between, Covariance
+from ..covariance.interface import Between, Covariance
 
 # A drift column that keeps less than this share of its squared length adds nothing to those before it.
 _REDUNDANT = 1e-11
@@ -39,8 +39,8 @@ class Known:
     def among(self, covariance: Covariance, rows: slice = slice(None), columns: slice = slice(None)) -> Array:
         a, b = self.places[:, rows, None], self.places[:, None, columns]
         if self.variable is None:
-            return covariance(a, b, Between.SAMPLES)
-        return covariance(a, b, Between.SAMPLES, (self.variable[rows, None], self.variable[None, columns]))
+            return covariance.between(a, b, Between.SAMPLES)
+        return covariance.between(a, b, Between.SAMPLES, (self.variable[rows, None], self.variable[None, columns]))
 
     def with_targets(
         self, covariance: Covariance, targets: Array, support: Array | None, rows: slice = slice(None)
@@ -49,16 +49,16 @@ class Known:
         a, b = self.places[:, rows, None], targets[:, None]
         variables = (0 if self.variable is None else self.variable[rows, None], 0)
         if support is None:
-            return covariance(a, b, Between.POINTS, variables)
+            return covariance.between(a, b, Between.POINTS, variables)
         offsets = support.reshape(*support.shape, *(1,) * (b.ndim - 1))
-        total = covariance(a, b + offsets[0], Between.BLOCKS, variables)
+        total = covariance.between(a, b + offsets[0], Between.BLOCKS, variables)
         for offset in offsets[1:]:
-            total += covariance(a, b + offset, Between.BLOCKS, variables)
+            total += covariance.between(a, b + offset, Between.BLOCKS, variables)
         return total / len(support)
 
 
 @dataclass(frozen=True)
-class Products:
+class InnerProducts:
     """cᵀC⁻¹c, FᵀC⁻¹c, zᵀC⁻¹c, FᵀC⁻¹F and FᵀC⁻¹z. The axes of the targets come last and may broadcast."""
 
     cc: Array
@@ -86,13 +86,14 @@ class Solution:
         self.multiplier[where] = part.multiplier
 
 
-def target_variance(covariance: Covariance, support: Array | None) -> float:
+def target_variance(covariance: Covariance, targets: Array, support: Array | None) -> Array:
+    """Before any sample is known."""
     if support is None:
-        return covariance.at_zero(Between.POINTS)
-    return float(covariance.matrix(support, support, Between.BLOCKS).mean())
+        return covariance.variance_at(targets, Between.POINTS)
+    return covariance.block_variance_at(targets, support)
 
 
-def finish(products: Products, target_drift: Array, variance_alone: float) -> Solution:
+def finish(products: InnerProducts, target_drift: Array, variance_alone: Array) -> Solution:
     """Simple kriging, plus the correction that makes the weights reproduce each drift term.
 
     A term that the neighbors cannot tell from the others (a covariate that is constant among them, a

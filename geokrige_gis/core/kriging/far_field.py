@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..variogram.covariance import Between, Covariance
+from ..covariance.interface import Between, Covariance
 from .equations import Known
 
 _DEGREE = 12
@@ -40,11 +40,12 @@ class FarField:
         nodes = center[:, None] + half_sides[:, None] * np.reshape(np.meshgrid(_NODES, _NODES, indexing="ij"), (2, -1))
         values = known.with_targets(covariance, nodes, support).reshape(-1, len(_NODES))
         series = _TO_SERIES @ (values @ _TO_SERIES.T).reshape(len(known), len(_NODES), len(_NODES))
-        sills = np.array([covariance.at_zero(Between.SAMPLES, v) for v in range(covariance.model.variables)])
-        size = np.sqrt(sills[0] * sills[0 if known.variable is None else known.variable])
+        own = covariance.variance_at(known.places, Between.SAMPLES, 0 if known.variable is None else known.variable)
+        size = np.sqrt(own * covariance.variance_at(center[:, None], Between.SAMPLES))
         is_near = np.abs(series[:, ~_KEPT]).sum(axis=1) > _TOLERANCE * size
         reach = half_sides + (0.0 if support is None else np.abs(support).max(axis=0))
-        is_near |= _may_have_a_kink(known.places - center[:, None], reach, covariance)
+        # The nodes could step over a kink without seeing it.
+        is_near |= covariance.may_have_kink(known.places, center, reach)
         return FarField(center, half_sides, series[:, _KEPT] * ~is_near[:, None], np.flatnonzero(is_near))
 
     def terms(self, targets: Array, out: Array) -> None:
@@ -56,17 +57,3 @@ class FarField:
             count = _DEGREE + 1 - degree
             np.multiply(across[degree], up[:count], out=out[start : start + count])
             start += count
-
-
-def _may_have_a_kink(offsets: Array, half_sides: Array, covariance: Covariance) -> Array:
-    """At zero distance, or where a structure ends. The nodes could step over either without seeing it."""
-    corners = half_sides[:, None] * np.array([[1, 1], [1, -1]])
-    found = np.linalg.norm(offsets, axis=0) <= 1.5 * np.linalg.norm(half_sides)
-    for structure in covariance.structures:
-        matrix = structure.anisotropy.matrix(2)
-        distance = np.linalg.norm(matrix @ offsets, axis=0)
-        radius = np.linalg.norm(matrix @ corners, axis=0).max()
-        found |= distance <= 1.5 * radius
-        if structure.family.is_compact:
-            found |= np.abs(distance - structure.scale) <= radius
-    return found

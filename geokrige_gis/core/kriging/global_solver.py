@@ -10,9 +10,9 @@ from scipy import linalg
 from ...errors import GeoKrigeError
 from ...messages import option
 from ..arrays import Array
+from ..covariance.interface import Between, Covariance
 from ..machine import checkpoint, memory_budget
-from ..variogram.covariance import Between, Covariance
-from .equations import Known, Products, Solution, finish, target_variance
+from .equations import InnerProducts, Known, Solution, finish, target_variance
 from .far_field import TERMS, FarField
 
 # Covariances in a batch: with their temporaries they should stay in the processor's cache.
@@ -61,7 +61,7 @@ class GlobalSolver:
         self.own_precision = np.einsum("ij,ij->j", self.whitener, self.whitener)
         # An ill-conditioned system would magnify the series' last digits.
         is_sound = (self.own_precision * variances).max() < _WORST_FOR_SERIES
-        self.may_use_series = is_sound and len(known.places) == 2 and len(known) > 1.4 * TERMS
+        self.may_use_series = is_sound and covariance.space.is_plane and len(known) > 1.4 * TERMS
         self.use(known)
 
     def use(self, known: Known) -> None:
@@ -89,14 +89,14 @@ class GlobalSolver:
             cross = self.known.with_targets(self.covariance, targets.take(batch, axis=1), support)
             white = self._whiten(cross)
             squares[batch], weighted[:, batch] = np.einsum("ij,ij->j", white, white), self.dual @ cross
-        products = Products(
+        products = InnerProducts(
             squares,
             weighted[:terms],
             weighted[terms:],
             (self.white_drift @ self.white_drift.T)[..., None],
             (self.white_drift @ self.white_values.T)[..., None],
         )
-        return finish(products, drift, target_variance(self.covariance, support))
+        return finish(products, drift, target_variance(self.covariance, targets, support))
 
     def _by_series(self, targets: Array, support: Array | None) -> tuple[Array, Array] | None:
         """cᵀC⁻¹c and the dual products for one patch, or None where the plain way is as quick."""
@@ -152,7 +152,8 @@ class GlobalSolver:
         # A sample that alone determines a drift term cannot be predicted from the others.
         diagonal = np.where(diagonal > 1e-10 * own, diagonal, np.nan)[samples]
         residual = self.dual[terms:] - (self.known.values @ weights.T) @ self.dual[:terms]
-        error = self.covariance.at_zero(Between.SAMPLES) - self.covariance.at_zero(Between.POINTS)
+        places, variance_at = self.known.places[:, samples], self.covariance.variance_at
+        error = variance_at(places, Between.SAMPLES) - variance_at(places, Between.POINTS)
         return Solution(
             self.known.values[:, samples] - residual[:, samples] / diagonal,
             np.maximum(1.0 / diagonal - error, 0.0),

@@ -13,9 +13,9 @@ import numpy as np
 from scipy import linalg
 
 from ..arrays import Array
+from ..covariance.interface import Covariance
 from ..machine import checkpoint
-from ..variogram.covariance import Covariance
-from .equations import Known, Products, Solution, finish, target_variance
+from .equations import InnerProducts, Known, Solution, finish, target_variance
 from .neighborhood import Pool
 from .search import Patches, find_neighbors
 
@@ -46,8 +46,9 @@ class LocalSolver:
         exclude: Array | None = None,
     ) -> Solution:
         solution = Solution.empty(len(self.known.values), targets.shape[1])
-        alone = target_variance(self.covariance, support)
-        for patches in find_neighbors(self.pools, targets, lattice, exclude):
+        alone = target_variance(self.covariance, targets, support)
+        searched = np.ascontiguousarray(self.covariance.space.search_coordinates(targets.T).T)
+        for patches in find_neighbors(self.pools, searched, lattice, exclude):
             in_core = _over_cells(np.logical_and, patches.used)
             if patches.fading is not None and patches.targets.shape[1] > 1:
                 in_core &= ~patches.fading.any(axis=1)
@@ -98,12 +99,10 @@ class _Batch:
 
     def _fading_noise(self, fading: Array, distance: Array) -> Array:
         """Fading is made-up measurement error, on the scale of the semivariance at that distance."""
-        covariance, variable = self.solver.covariance, self.known.variable
-        pair = (0, 0) if variable is None else (variable[:, None], variable[:, None])
-        level = sum(s.sills[pair] * s.unit_semivariance(distance) for s in covariance.model.structures)
-        return fading * level
+        variable = 0 if self.known.variable is None else self.known.variable[:, None]
+        return fading * self.solver.covariance.semivariance_at(distance, variable)
 
-    def solve(self, targets: Array, drift: Array, support: Array | None, alone: float) -> Solution:
+    def solve(self, targets: Array, drift: Array, support: Array | None, alone: Array) -> Solution:
         known, core, covariance = self.known, self.core, self.solver.covariance
         size, (cells, patches) = len(known), self.targets.shape
         terms, sides = len(known.drift), len(known.drift) + len(known.values)
@@ -134,8 +133,10 @@ class _Batch:
             squares += np.einsum("kcp,kcp->cp", cross, cross)
             with_cell += np.einsum("kscp,kcp->scp", shared, cross)
             with_drift = with_drift + np.einsum("ktcp,kscp->tscp", shared[:, :terms], shared)
-        products = Products(squares, with_cell[:terms], with_cell[terms:], with_drift[:, :terms], with_drift[:, terms:])
-        solution = finish(products, target_drift, alone)
+        products = InnerProducts(
+            squares, with_cell[:terms], with_cell[terms:], with_drift[:, :terms], with_drift[:, terms:]
+        )
+        solution = finish(products, target_drift, alone[self.targets])
         primary = self.used if known.variable is None else self.used & (known.variable == 0)[:, None]
         if core < self.solver.fewest or known.variable is not None:
             too_few = primary.sum(axis=0) < self.solver.fewest

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,32 +9,8 @@ import numpy as np
 from ...errors import UsageError, require_choice
 from ...messages import option
 from ...options.choices import FIT_METHODS, TRANSFORMS, TRENDS
-from ..arrays import Array
 from ..fitting.fitter import Lags
 from .neighborhood import Neighborhood
-
-
-@dataclass(frozen=True)
-class Variable:
-    """Values at distinct sites. `covariates` has a column for each of `covariate_names`."""
-
-    points: Array
-    values: Array
-    name: str = "value"
-    covariates: Array = field(default_factory=lambda: np.empty((0, 0)))
-    covariate_names: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        if not self.covariate_names:
-            object.__setattr__(self, "covariates", np.empty((len(self.points), 0)))
-
-    def __len__(self) -> int:
-        return len(self.points)
-
-    def take(self, rows: Array) -> Variable:
-        return dataclasses.replace(
-            self, points=self.points[rows], values=self.values[rows], covariates=self.covariates[rows]
-        )
 
 
 @dataclass(frozen=True)
@@ -91,7 +66,7 @@ class Method:
         noun = "kriging" if variables == 1 else "cokriging"
         if self.means:
             return f"simple {noun} with mean {self.means[0]:g}"
-        terms = ["", "a linear trend", "a quadratic trend"][self.trend : self.trend + 1] * bool(self.trend)
+        terms = [f"a {TRENDS[self.trend].lower()} trend"] if self.trend else []
         mean = " and ".join([*terms, *covariates])
         if self.residual:
             return f"{noun} of the residuals from {mean} ({'generalized' if self.gls else 'ordinary'} least squares)"

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from numbers import Integral
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...errors import UsageError, require_choice
 from ...messages import option
 from ...options.choices import SECTORS
 from ..arrays import Array
 from ..sites import spread_subset
+from ..space.flat import flat_space
 
 ALL_SAMPLES_UP_TO = 1000
 USUAL_NEIGHBORS = 32
@@ -82,7 +82,7 @@ class Neighborhood:
         return text + (f", and at least {self.min_neighbors}" if self.min_neighbors > 1 else "")
 
     def pools(self, points: Array, samples: Array, most: int) -> list[Pool]:
-        """The searches to make among `samples`, which are row numbers of `points` and of one variable.
+        """The searches among `samples`: row numbers of `points` (in search coordinates) and of one variable.
 
         `most` is the count of the variable that has most, so that all are searched in the same way.
         """
@@ -111,7 +111,7 @@ class Neighborhood:
 
 def _most_within(points: Array, radius: float) -> int:
     """No circle of this radius holds more samples than the fullest one twice as wide around a sample."""
-    return int(cKDTree(points).query_ball_point(points, 2 * radius, return_length=True).max())
+    return int(flat_space(points).tree(points).count_within(points, 2 * radius).max())
 
 
 class Pool:
@@ -138,10 +138,10 @@ class Pool:
         # Neighbors, and for fading the first sample left out.
         self.needed = min(self.count + fades, len(samples))
         self.places = np.ascontiguousarray(points[samples].T)
-        self.tree = cKDTree(points[samples], balanced_tree=False)
+        self.tree = flat_space(points).tree(points[samples])
 
     def nearest(self, centers: Array, count: int) -> tuple[Array, Array]:
         """Distances and positions in the pool, a row a center."""
         count = min(count, len(self.samples))
-        distance, position = self.tree.query(centers, count)
+        distance, position = self.tree.nearest(centers, count)
         return distance.reshape(-1, count), position.reshape(-1, count)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,27 +16,19 @@ from ..feedback import Feedback, SideFeedback
 from ..machine import map_on_threads
 from ..sites import canonical_order, spread_subset
 from ..transforms import Transform
+from ..variable import Variable
 from ..variogram.model import Model
+from .collocated import Collocated
 from .drift import Drift
 from .equations import Known, Solution
 from .estimate import Estimate
 from .global_solver import GlobalSolver
-from .method import Method, Variable
+from .method import Method
 from .stability import stabilized
 from .system import System
 
-_BLOCK_POINTS = 6
 _MOST_GLS_SAMPLES = 2000
 _CHUNK = 16384
-
-
-def block_support(size: Sequence[float] | float, dimensions: int) -> Array:
-    """Offsets from a block's center to the points that stand for it: six along each axis."""
-    sides = np.atleast_1d(np.asarray(size, dtype=float))
-    if len(sides) not in (1, dimensions) or not ((sides > 0) & np.isfinite(sides)).all():
-        raise UsageError(f"{option('block')} must be a size above zero.")
-    steps = (np.arange(_BLOCK_POINTS) + 0.5) / _BLOCK_POINTS - 0.5
-    return np.array(list(itertools.product(steps, repeat=dimensions))) * sides
 
 
 def known_means(method: Method, scores: Sequence[Array], has_covariates: bool) -> list[float] | None:
@@ -63,6 +55,8 @@ class Predictor:
         feedback: Feedback,
     ) -> None:
         self.variables, self.method, self.transform = tuple(variables), method, transform
+        self.space = self.primary.space
+        self.collocated: Collocated | None = None
         if model.variables != len(variables):
             raise GeoKrigeError(
                 f"The model is for {model.variables} variable(s), but there are {len(variables)}. For several, "
@@ -72,7 +66,7 @@ class Predictor:
         self.position = np.argsort(orders[0])
         ordered = [variable.take(order) for variable, order in zip(variables, orders, strict=True)]
         scores = [
-            transform.at_samples(ordered[0].points, ordered[0].values),
+            transform.at_samples(ordered[0].search_points, ordered[0].values),
             *(variable.values for variable in ordered[1:]),
         ]
         self.scores = scores[0][self.position]
@@ -84,7 +78,7 @@ class Predictor:
                 f"{option('transform', 'normal-score')}) "
                 "needs one. Use a bounded family such as spherical, or ordinary kriging."
             )
-        drifts = [Drift(v.points, v.covariates, v.covariate_names, method.trend) for v in ordered]
+        drifts = [Drift(v.points, v.covariates, v.covariate_names, method.trend, v.space) for v in ordered]
         self.drift = drifts[0]
         columns = [drift(v.points, v.covariates) for drift, v in zip(drifts, ordered, strict=True)]
         # What is taken off before kriging and put back after: a mean, or for residual kriging the trend.
@@ -100,9 +94,11 @@ class Predictor:
             np.repeat(np.arange(len(ordered)), [len(v) for v in ordered]) if len(ordered) > 1 else None,
         )
         # Values that do not vary have a model of nothing: any weights will do, and there is no error.
-        self.is_certain = not any(s.sills.any() for s in model.structures) and _is_explained(scores[0], columns[0])
-        self.model = model if self.is_certain else stabilized(model, known, feedback)
-        self.system = System(known, Model.parse("nugget(1)") if self.is_certain else self.model, method.neighborhood)
+        self.is_certain = not model.varies and _is_explained(scores[0], columns[0])
+        self.model = model if self.is_certain else stabilized(model, known, self.space, feedback)
+        self.system = System(
+            known, Model.parse("nugget(1)") if self.is_certain else self.model, self.space, method.neighborhood
+        )
         if method.gls and not self.is_certain:
             self._reestimate_trend(columns[0])
 
@@ -114,7 +110,7 @@ class Predictor:
         count, known = columns.shape[1], self.system.known
         rows = np.arange(count)
         if count > _MOST_GLS_SAMPLES:
-            rows = spread_subset(known.places.T[:count], _MOST_GLS_SAMPLES)
+            rows = spread_subset(self.space.search_coordinates(known.places.T[:count]), _MOST_GLS_SAMPLES)
         solver = GlobalSolver(dataclasses.replace(known.take(rows), drift=columns[:, rows]), self.system.covariance)
         change = solver.drift_weights @ known.values[0, rows]
         self.coefficients = self.coefficients + change
@@ -139,9 +135,13 @@ class Predictor:
         return drift, np.einsum("t,tn->n", self.coefficients, columns)
 
     def _estimate(self, solution: Solution, mean: Array, covariates: Array) -> Estimate:
-        certainty = 0.0 if self.is_certain else 1.0
-        center = solution.prediction[0] + mean
-        return Estimate(center, solution.variance * certainty, solution.multiplier * certainty, self.transform)
+        center, variance, multiplier = solution.prediction[0] + mean, solution.variance, solution.multiplier
+        if self.is_certain:
+            variance, multiplier = variance * 0.0, multiplier * 0.0
+        if self.collocated is not None:
+            center, kept = self.collocated.updated(center, variance, covariates[:, -len(self.collocated.names) :])
+            variance, multiplier = variance * kept, multiplier * kept
+        return Estimate(center, variance, multiplier, self.transform)
 
     def _drift_covariates(self, covariates: Array) -> Array:
         return covariates[:, : len(self.primary.covariate_names)]
@@ -192,7 +192,9 @@ class Predictor:
 
     def sample_covariates(self) -> Array:
         """What `predict` takes as covariates, at the primary's samples."""
-        return self.primary.covariates
+        if self.collocated is None:
+            return self.primary.covariates
+        return np.column_stack([self.primary.covariates, self.collocated.at_samples])
 
     def as_observed(self, estimate: Estimate) -> Estimate:
         """A measurement would carry measurement error too."""
@@ -207,7 +209,16 @@ class Predictor:
     def from_rows(self, rows: Array) -> Predictor:
         """The same model and transform, with only these samples of the primary."""
         variables = [self.primary.take(rows), *self.variables[1:]]
-        return Predictor(variables, self.method, self.model, self.transform, SideFeedback())
+        fewer = Predictor(variables, self.method, self.model, self.transform, SideFeedback())
+        if self.collocated is None:
+            return fewer
+        return fewer.with_collocated(self.collocated.at_samples[rows], self.collocated.names)
+
+    def with_collocated(self, at_samples: Array, names: tuple[str, ...]) -> Predictor:
+        """With secondaries that are known everywhere. `predict` then takes them as its last covariates."""
+        helped = copy.copy(self)
+        helped.collocated = Collocated(self.primary.name, self.scores, at_samples, names, self.transform.name != "none")
+        return helped
 
 
 def _is_explained(scores: Array, columns: Array) -> bool:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..variogram.covariance import squared_distance
+from ..space.flat import squared_distance
 from .neighborhood import Pool
 
 _PATCH_SIDES = (16, 8, 4, 2)
@@ -46,7 +46,10 @@ class Patches:
 def find_neighbors(
     pools: list[Pool], targets: Array, lattice: Array | None = None, exclude: Array | None = None
 ) -> Iterator[Patches]:
-    """`lattice` is each target's row and column, if on a grid. `exclude` is a sample that it may not use."""
+    """`targets` are in search coordinates.
+
+    `lattice` is each target's row and column, if on a grid. `exclude` is a sample that it may not use.
+    """
     waiting = np.arange(targets.shape[1])
     if lattice is not None and not any(pool.sectors for pool in pools):
         for side in _PATCH_SIDES:
@@ -123,8 +126,7 @@ def _search_singly(pool: Pool, places: Array, barred: Array | None) -> _Found:
             distance, position = pool.nearest(places[:, rows, 0].T, asked)
             found = _choose(pool, places[:, rows], position, None if barred is None else barred[rows])
             order = np.argsort(~found[1][:, 0], axis=1, kind="stable")[:, :width]
-            for whole, part in zip(result, found, strict=False):
-                assert part is not None
+            for whole, part in zip(result, (part for part in found if part is not None), strict=True):
                 whole[rows] = np.take_along_axis(part, order if part.ndim == 2 else order[:, None], axis=-1)
             if asked < len(pool.samples):
                 unsettled.append(rows[~_is_settled(pool, distance, found[1], barred is not None)])

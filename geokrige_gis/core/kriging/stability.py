@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...errors import GeoKrigeError
 from ...messages import option
-from ..arrays import Array, diameter, significant
+from ..arrays import Array, significant
+from ..covariance.interface import Covariance
 from ..feedback import Feedback
-from ..variogram.covariance import Between, Covariance
-from ..variogram.model import Model, Structure, as_sill
+from ..space.interface import Space
+from ..variogram.model import Model
 from .equations import Known
 
 # All are shares of the semivariance across the data.
@@ -22,27 +22,26 @@ _TOO_ROUGH = 25.0
 _PROBES, _PROBE_SIZE = 48, 96
 
 
-def stabilized(model: Model, known: Known, feedback: Feedback) -> Model:
+def stabilized(model: Model, known: Known, space: Space, feedback: Feedback) -> Model:
     """The model itself if it is safe with these samples; otherwise with the least nugget that is."""
     points = known.places.T
-    _check_dimensions(model, points.shape[1], feedback)
-    extent = diameter(points)
-    covariance = Covariance(model, extent)
+    _check_dimensions(model, space.axes, feedback)
+    extent = space.extent(points)
+    covariance = model.covariance(space, extent)
     level = np.array([_level(model.part(variable), extent) for variable in range(model.variables)])
     if not level.all():
         raise GeoKrigeError(
             f'The model "{model}" has no variation, but the values vary. Give a sill above zero, or leave out '
             f"{option('model')}."
         )
-    noise = covariance.on_contact[Between.SAMPLES] / np.sqrt(np.outer(level, level))
-    is_valid = all(s.family.most_dimensions >= points.shape[1] for s in model.spatial_structures)
-    if is_valid and np.linalg.eigvalsh(noise)[0] >= _SAFE_NUGGETS[0] * 0.99:
+    noise = model.sills_of("nugget", "error") / np.sqrt(np.outer(level, level))
+    if model.is_valid_in(space) and np.linalg.eigvalsh(noise)[0] >= _SAFE_NUGGETS[0] * 0.99:
         return model
     probes = _probes(known, covariance, level)
     smallest = min(values[0] for values, _ in probes)
     if smallest < -1e-6:
         raise invalid_model(model)
-    is_smooth = any(s.family.is_smooth(*s.shape) for s in model.spatial_structures)
+    is_smooth = model.is_smooth
     if smallest > _SINGULAR and not (is_smooth and smallest < _ILL_CONDITIONED and _is_too_rough(probes, 0.0)):
         return model
     # A rough model cannot overshoot, so it needs only enough to outweigh rounding.
@@ -52,8 +51,7 @@ def stabilized(model: Model, known: Known, feedback: Feedback) -> Model:
         "The model has too little nugget for samples this close together, which makes kriging unstable. "
         f"A nugget of {nugget[0]:g} was added to stabilize it."
     )
-    total = np.diag(nugget) + covariance.on_contact[Between.POINTS]
-    return Model((Structure("nugget", as_sill(total)), *(s for s in model.structures if s.name != "nugget")))
+    return model.with_nugget(np.diag(nugget) + model.sills_of("nugget"))
 
 
 def invalid_model(model: Model) -> GeoKrigeError:
@@ -87,10 +85,10 @@ def _probes(known: Known, covariance: Covariance, level: Array) -> list[tuple[Ar
     if len(known) <= 6 * _PROBE_SIZE:
         groups = np.arange(len(known))[None]
     else:
-        tree = cKDTree(points, balanced_tree=False)
-        gaps = tree.query(points, [len(level) + 1])[0][:, 0]
+        tree = covariance.space.tree(points)
+        gaps = tree.nearest(points, [len(level) + 1])[0][:, 0]
         spread = np.linspace(0, len(known) - 1, _PROBES // 2).astype(int)
-        groups = tree.query(points[np.r_[np.argsort(gaps)[: _PROBES // 2], spread]], _PROBE_SIZE)[1]
+        groups = tree.nearest(points[np.r_[np.argsort(gaps)[: _PROBES // 2], spread]], _PROBE_SIZE)[1]
     spreads = np.array([known.values[0, variable == v].std() or 1.0 for v in range(len(level))])
     probes = []
     for group in groups:

@@ -11,10 +11,10 @@ import numpy as np
 
 from ...errors import GeoKrigeError, counted
 from ...messages import option
-from ..arrays import Array, diameter
+from ..arrays import Array
 from ..machine import checkpoint
 from ..sites import spread_subset
-from ..variogram.covariance import Covariance
+from ..space.interface import Space
 from ..variogram.model import Model
 from .equations import Known, Solution
 from .global_solver import GlobalSolver, require_room_for
@@ -32,12 +32,12 @@ class System:
     Equal distances go to the sample that comes first, so `known` should be in canonical order.
     """
 
-    def __init__(self, known: Known, model: Model, neighborhood: Neighborhood, power: int = 1) -> None:
-        self.origin = known.places.min(axis=1)
+    def __init__(self, known: Known, model: Model, space: Space, neighborhood: Neighborhood, power: int = 1) -> None:
+        self.origin = space.origin(known.places.T)
         self.known = known = dataclasses.replace(known, places=known.places - self.origin[:, None])
         self.model = model
-        points = known.places.T
-        self.covariance = Covariance(model, diameter(points), power)
+        self.space, points = space, space.search_coordinates(known.places.T)
+        self.covariance = model.covariance(space, space.extent(known.places.T), power)
         variable = np.zeros(len(known), dtype=int) if known.variable is None else known.variable
         groups = [np.flatnonzero(variable == number) for number in range(model.variables)]
         terms = int(known.drift[:, groups[0]].any(axis=1).sum())
@@ -110,11 +110,13 @@ class System:
         at_points = self.solve(points, drift)
         if np.isnan(at_points.variance).any():
             return Solution.empty(len(self.known.values), 1)
-        found = find_neighbors(self.solver.pools, places)
+        found = find_neighbors(self.solver.pools, self.space.search_coordinates(places.T).T)
         samples = np.unique(np.concatenate([part.samples[part.used[:, 0]] for part in found]))
         is_thinned = len(samples) > _MOST_AREA_SAMPLES
         if is_thinned:
-            samples = samples[spread_subset(self.known.places.T[samples], _MOST_AREA_SAMPLES)]
+            samples = samples[
+                spread_subset(self.space.search_coordinates(self.known.places.T[samples]), _MOST_AREA_SAMPLES)
+            ]
         checkpoint()
         with self._reporting_failure():
             solution = GlobalSolver(self.known.take(samples), self.covariance).solve(*arguments)

@@ -13,9 +13,10 @@ from ...messages import option
 from ...options.choices import THRESHOLD_METHODS
 from ..arrays import Array, significant
 from ..feedback import Feedback, SideFeedback
+from ..variable import Variable
 from ..variogram.model import Model
 from .equations import Solution
-from .method import Method, Variable
+from .method import Method
 from .predictor import Predictor
 from .system import System
 from .training import Training, given_model
@@ -36,10 +37,8 @@ def ordered_probabilities(raw: Array) -> Array:
 class ThresholdPredictor:
     """Gives a row for each threshold, lowest first."""
 
-    predictors: list[Predictor]
-
-    def __init__(self, variable: Variable, thresholds: Sequence[float]) -> None:
-        self.variable, self.thresholds = variable, list(thresholds)
+    def __init__(self, variable: Variable, thresholds: Sequence[float], predictors: list[Predictor]) -> None:
+        self.variable, self.thresholds, self.predictors = variable, list(thresholds), predictors
 
     def unordered(self, points: Array, covariates: Array, support: Array | None, lattice: Array | None) -> Array:
         return np.array([p.predict(points, covariates, support, lattice).prediction for p in self.predictors])
@@ -86,8 +85,7 @@ class DisjunctivePredictor(ThresholdPredictor):
     """Each Hermite polynomial of the normal scores is kriged with their correlation to its own power."""
 
     def __init__(self, variable: Variable, thresholds: Sequence[float], gaussian: Predictor) -> None:
-        super().__init__(variable, thresholds)
-        self.predictors = [gaussian]
+        super().__init__(variable, thresholds, [gaussian])
         levels, counts = np.unique(variable.values, return_counts=True)
         share = np.cumsum(counts) / len(variable)
         self.mean, self.levels, self.score_edges = float(variable.values.mean()), levels, special.ndtri(share[:-1])
@@ -95,10 +93,12 @@ class DisjunctivePredictor(ThresholdPredictor):
         self.below = share[np.searchsorted(levels, thresholds, side="right") - 1]
         self.below_coefficients = -_step_coefficients(special.ndtri(self.below))
         model, system = gaussian.model, gaussian.system
-        unit = Model(tuple(dataclasses.replace(s, sill=s.sills[0, 0] / model.sill) for s in model.structures))
+        unit = model.scaled(1 / model.sill)
         known = dataclasses.replace(system.known, places=system.known.places + system.origin[:, None])
         self.systems = [
-            System(dataclasses.replace(known, values=polynomial), unit, gaussian.method.neighborhood, degree)
+            System(
+                dataclasses.replace(known, values=polynomial), unit, system.space, gaussian.method.neighborhood, degree
+            )
             for degree, polynomial in enumerate(_hermite(known.values))
             if degree
         ]
@@ -159,15 +159,13 @@ def train_thresholds(
         training = _unit_sill_training(variable, method, models[0], feedback)
         return DisjunctivePredictor(variable, thresholds, training.predictor), [training]
     uniform = np.searchsorted(np.sort(variable.values), variable.values, side="right") / len(variable)
-    secondaries = [Variable(variable.points, uniform, "rank")] if kind == "probability" else []
+    secondaries = [Variable(variable.points, uniform, "rank", space=variable.space)] if kind == "probability" else []
     trainings = []
     for threshold in thresholds:
         label = f"{variable.name} ≤ {threshold:g}"
         below = dataclasses.replace(variable, values=(variable.values <= threshold).astype(float), name=label)
         trainings.append(Training([below, *secondaries], method, wanted[threshold], SideFeedback(feedback, label)))
-    predictor = ThresholdPredictor(variable, thresholds)
-    predictor.predictors = [training.predictor for training in trainings]
-    return predictor, trainings
+    return ThresholdPredictor(variable, thresholds, [training.predictor for training in trainings]), trainings
 
 
 def _unit_sill_training(variable: Variable, method: Method, wanted: str | Model, feedback: Feedback) -> Training:

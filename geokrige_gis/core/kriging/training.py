@@ -10,17 +10,18 @@ import numpy as np
 
 from ...errors import GeoKrigeError, figure
 from ...messages import option
-from ..arrays import Array, diameter, is_constant
+from ..arrays import Array, is_constant
 from ..feedback import Feedback, SideFeedback
 from ..fitting.coregionalization import fit_coregionalization, paired
 from ..fitting.fitter import Fitter
 from ..fitting.selection import FEW_SAMPLES, Selection, select_model
+from ..space.anisotropy import Anisotropy
 from ..transforms import Transform, fit_transform
-from ..variogram.anisotropy import Anisotropy
+from ..variable import Variable
 from ..variogram.model import Model
 from ..variogram.template import Template
 from .drift import Drift
-from .method import Method, Variable
+from .method import Method
 from .predictor import Predictor, known_means
 
 FEWEST_SAMPLES = 3
@@ -63,12 +64,12 @@ class Training:
         self.variables = [
             primary,
             *(
-                dataclasses.replace(v, values=t.at_samples(v.points, v.values))
+                dataclasses.replace(v, values=t.at_samples(v.search_points, v.values))
                 for v, t in zip(variables[1:], self.secondary_transforms, strict=True)
             ),
         ]
         self.scores = [
-            self.transform.at_samples(primary.points, primary.values),
+            self.transform.at_samples(primary.search_points, primary.values),
             *(v.values for v in self.variables[1:]),
         ]
         self._check_mean()
@@ -98,7 +99,7 @@ class Training:
 
     def _check_scales(self, model: Model) -> None:
         """A typed model may be for other values, or in another unit."""
-        extent, variance = diameter(self.primary.points), float(self.scores[0].var())
+        extent, variance = self.primary.extent, float(self.scores[0].var())
         if model.range is not None and model.range < extent / np.sqrt(len(self.primary)) / 20:
             self.feedback.notice(
                 f"The model's range, {figure(model.range)}, is tiny beside the data's width of "
@@ -118,7 +119,7 @@ class Training:
 
     def _drift(self, index: int) -> Array:
         variable = self.variables[index]
-        drift = Drift(variable.points, variable.covariates, variable.covariate_names, self.method.trend)
+        drift = Drift(variable.points, variable.covariates, variable.covariate_names, self.method.trend, variable.space)
         return drift(variable.points, variable.covariates).T
 
     @functools.cached_property
@@ -127,11 +128,10 @@ class Training:
         means = known_means(method, self.scores, bool(self.primary.covariate_names))
         if means:
             scores, drift = scores - means[0], drift[:, :0]
-        fitter = Fitter(self.primary.points, scores, drift, method.fit, method.lags, method.seed, self.feedback)
-        if means and self.transform.name == "normal-score":
-            # Any other sill would back-transform to a distribution unlike the samples'.
-            fitter.sill = 1.0
-        return fitter
+        # Any other sill would back-transform to a distribution unlike the samples'.
+        sill = 1.0 if means and self.transform.name == "normal-score" else None
+        points, space = self.primary.points, self.primary.space
+        return Fitter(points, scores, drift, method.fit, method.lags, method.seed, self.feedback, space, sill)
 
     @functools.cached_property
     def residuals(self) -> list[tuple[Array, Array]]:
@@ -154,12 +154,14 @@ class Training:
                 f"Several variables are always fitted by weighted least squares, whatever {option('fit')} says."
             )
         wanted, anisotropy = str(self.wanted), Anisotropy()
-        if wanted.strip().lower() == "auto" and self.fitter.points.shape[1] == 2:
+        if wanted.strip().lower() == "auto" and self.primary.space.is_plane:
             # Directions are found far more surely by likelihood than from lag classes.
             alone = select_model(self.fitter, "auto", SideFeedback(self.feedback), self.method.threads).model
             anisotropy = next((s.anisotropy for s in reversed(alone.spatial_structures)), anisotropy)
         names = [variable.name for variable in self.variables]
-        model = fit_coregionalization(self.residuals, names, wanted, self.method.lags, self.feedback, anisotropy)
+        model = fit_coregionalization(
+            self.residuals, names, wanted, self.method.lags, self.feedback, anisotropy, self.primary.space
+        )
         return Selection(model, "a linear model of coregionalization, fitted by the Goulard–Voltz method")
 
     @functools.cached_property
@@ -180,13 +182,13 @@ def _check_secondaries(variables: Sequence[Variable]) -> None:
                 "nothing from it. Leave it out."
             )
         for other in variables[:index]:
-            _, two = paired((other.points, other.values), (variable.points, variable.values), 0.0)
+            _, two = paired((other.points, other.values), (variable.points, variable.values), 0.0, variable.space)
             varies = len(two) > 5 and np.ptp(two, axis=0).all()
             if varies and abs(np.corrcoef(two.T)[0, 1]) > 1 - 1e-9:
                 raise GeoKrigeError(
                     f'"{variable.name}" duplicates "{other.name}": where both are known, one is a multiple of '
                     "the other plus a constant. Leave it out, or merge the two into one field."
                 )
-    extent = diameter(np.vstack([variable.points for variable in variables]))
-    if extent > 100 * max(diameter(variable.points) for variable in variables):
+    extent = variables[0].space.extent(np.vstack([variable.points for variable in variables]))
+    if extent > 100 * max(variable.extent for variable in variables):
         raise GeoKrigeError("The secondary's sites are nowhere near the primary's. Check the CRS of both.")

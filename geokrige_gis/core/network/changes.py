@@ -9,10 +9,10 @@ import numpy as np
 from ...errors import GeoKrigeError
 from ...messages import option
 from ..arrays import Array
+from ..covariance.interface import Between
 from ..feedback import Feedback
 from ..kriging.global_solver import GlobalSolver
 from ..kriging.predictor import Predictor
-from ..variogram.covariance import Between
 
 _ROWS = 128
 
@@ -35,13 +35,18 @@ def _product(left: Array, right: Array, feedback: Feedback) -> Array:
     return product
 
 
+def _solver_of(predictor: Predictor) -> GlobalSolver:
+    if not isinstance(predictor.system.solver, GlobalSolver):
+        raise TypeError("A network is designed with all of its samples.")
+    return predictor.system.solver
+
+
 class _Places:
     """Places, with what gives the covariance of their kriging errors: C − whiteᵀwhite + missingᵀmissing."""
 
     def __init__(self, predictor: Predictor, points: Array, covariates: Array, feedback: Feedback) -> None:
         system = predictor.system
-        assert isinstance(system.solver, GlobalSolver)
-        solver, self.covariance = system.solver, system.covariance
+        solver, self.covariance = _solver_of(predictor), system.covariance
         self.points = points - system.origin
         self.drift = predictor.target_drift(points, covariates)[0]
         self.cross = solver.known.with_targets(self.covariance, self.points.T.copy(), None)
@@ -49,7 +54,7 @@ class _Places:
         factor = np.linalg.cholesky(solver.white_drift @ solver.white_drift.T)
         self.missing = np.linalg.solve(factor, self.drift - solver.white_drift @ self.white)
         squares = (self.missing**2).sum(axis=0) - (self.white**2).sum(axis=0)
-        self.variance = np.maximum(self.covariance.at_zero(Between.POINTS) + squares, 0.0)
+        self.variance = np.maximum(self.covariance.variance_at(self.points.T, Between.POINTS) + squares, 0.0)
 
     def error_covariance(self, rows: slice, other: _Places) -> Array:
         prior = self.covariance.matrix(self.points[rows], other.points, Between.POINTS)
@@ -120,8 +125,7 @@ def drop_sites(
     predictor: Predictor, area: tuple[Array, Array], count: int, criterion: str, feedback: Feedback
 ) -> Steps:
     """Without a sample, the variance rises by its weight squared over its entry in the inverse matrix."""
-    solver = predictor.system.solver
-    assert isinstance(solver, GlobalSolver)
+    solver = _solver_of(predictor)
     places, precision = (
         _Places(predictor, *area, feedback),
         solver.precision(_product(solver.whitener.T, solver.whitener, feedback)),

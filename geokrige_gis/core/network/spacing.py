@@ -13,10 +13,10 @@ from ..arrays import Array
 from ..feedback import SideFeedback
 from ..kriging.equations import Known
 from ..kriging.neighborhood import Neighborhood
-from ..kriging.predictor import block_support
 from ..kriging.stability import stabilized
 from ..kriging.system import System
 from ..sites import canonical_order
+from ..space.flat import PLANE
 from ..variogram.model import Model
 
 
@@ -49,10 +49,10 @@ class Survey:
         sites = sites[canonical_order(sites)]
         nearest = np.argsort(np.linalg.norm(sites, axis=1).round(9), kind="stable")[: self.neighbors]
         known = Known(spacing * sites[nearest].T, np.ones((1, len(nearest))), np.zeros((1, len(nearest))))
-        system = System(known, stabilized(self.model, known, SideFeedback()), Neighborhood("all"))
-        support = None if self.block is None else block_support(self.block, 2)
+        system = System(known, stabilized(self.model, known, PLANE, SideFeedback()), PLANE, Neighborhood("all"))
+        support = None if self.block is None else PLANE.block_offsets(self.block)
         targets = np.zeros((1, 2))
-        if not all(structure.anisotropy.is_isotropic for structure in self.model.structures):
+        if not self.model.is_isotropic:
             across = np.linspace(0, 1, 21)
             sides = np.array([[1.0, 0.0], [0.5 * (self.lattice == "triangular"), row_step(self.lattice)]])
             targets = spacing * (np.reshape(np.meshgrid(across, across), (2, -1)).T @ sides - center)

@@ -8,13 +8,13 @@ from scipy import special
 from ...errors import GeoKrigeError
 from ...messages import option
 from ..arrays import Array
+from ..covariance.interface import Between
 from ..machine import checkpoint
-from ..variogram.covariance import Between, Covariance
+from ..space.flat import PLANE
+from ..space.interface import Space
 from ..variogram.model import Model
-from .spectrum import Strata
 
 _WAVES = 768
-_GOLDEN = (np.sqrt(5.0) - 1) / 2
 
 
 def check_simulable(model: Model) -> None:
@@ -23,7 +23,7 @@ def check_simulable(model: Model) -> None:
             f'"{model}" has no sill, so there is no stationary field to simulate. Use a bounded family such '
             f"as spherical or exponential, with {option('trend')} if the values drift."
         )
-    if any(structure.family.most_dimensions < 2 for structure in model.spatial_structures):
+    if not model.is_valid_in(PLANE):
         raise GeoKrigeError("bounded_linear is not a valid model in the plane. Use spherical to simulate.")
 
 
@@ -37,7 +37,10 @@ def _mixed(bits: Array) -> Array:
 def place_keys(points: Array) -> Array:
     """A number for each place, the same wherever it is met, so that a sample and a cell on it agree."""
     bits = (points + 0.0).view(np.uint64)
-    return _mixed(_mixed(np.ascontiguousarray(bits[:, 0])) + bits[:, 1])
+    keys = _mixed(np.ascontiguousarray(bits[:, 0]))
+    for column in bits.T[1:]:
+        keys = _mixed(keys + column)
+    return keys
 
 
 def white_noise(keys: Array, seed: int, realization: int, stream: int) -> Array:
@@ -52,7 +55,7 @@ def _angles(turns: Array) -> Array:
 
 
 class WaveField:
-    """A sum of plane waves drawn from the model's spectrum, anew for each realization.
+    """In the plane: a sum of waves drawn from the model's spectrum, anew for each realization.
 
     It can be evaluated anywhere, so tiles and off-grid samples belong to one field, and memory does not
     depend on the size of the grid or the length of the range.
@@ -60,21 +63,14 @@ class WaveField:
 
     def __init__(self, model: Model, origin: Array, seed: int) -> None:
         self.model, self.origin, self.seed = model, origin, seed
-        self.structures = model.spatial_structures
-        self.strata = [Strata(structure.name, structure.shape, _WAVES) for structure in self.structures]
+        self.spectrum = model.covariance(PLANE).spectrum(_WAVES)
 
     def _waves(self, realization: int) -> tuple[Array, Array, Array]:
         """Turns for each unit east and north, phases in turns, and amplitudes."""
         random = np.random.default_rng([self.seed, realization])
-        vectors, amplitudes = [np.empty((0, 2))], [np.empty(0)]
-        for structure, strata in zip(self.structures, self.strata, strict=True):
-            frequency = strata.draw(random) / (2 * np.pi * structure.scale)
-            angle = np.pi * (random.random() + _GOLDEN * np.arange(_WAVES))
-            direction = np.column_stack([np.cos(angle), np.sin(angle)])
-            vectors.append(frequency[:, None] * direction @ structure.anisotropy.matrix(2))
-            amplitudes.append(random.rayleigh(size=_WAVES) * np.sqrt(structure.sills[0, 0] * strata.variances))
-        amplitude = np.concatenate(amplitudes) / np.sqrt(self.model.sill or 1.0)
-        return np.vstack(vectors), random.random(len(amplitude)), amplitude.astype(np.float32)
+        vectors, amplitude = self.spectrum.draw(random)
+        amplitude /= np.sqrt(self.model.sill or 1.0)
+        return vectors, random.random(len(amplitude)), amplitude.astype(np.float32)
 
     def _finished(self, waves: Array, keys: Array, realization: int) -> Array:
         values = waves.astype(float) * np.sqrt(self.model.sill)
@@ -103,10 +99,10 @@ class WaveField:
 class CholeskyField:
     """Exact, at a small set of places fixed beforehand."""
 
-    def __init__(self, model: Model, places: Array, seed: int) -> None:
+    def __init__(self, model: Model, places: Array, seed: int, space: Space = PLANE) -> None:
         self.seed = seed
         self.keys, first = np.unique(place_keys(places), return_index=True)
-        matrix = Covariance(model, 0.0).matrix(places[first], places[first], Between.POINTS)
+        matrix = model.covariance(space).matrix(places[first], places[first], Between.POINTS)
         # A very smooth model is singular but for rounding.
         matrix[np.diag_indices_from(matrix)] += 1e-10 * model.sill + 1e-300
         self.factor = np.linalg.cholesky(matrix)

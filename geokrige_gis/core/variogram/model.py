@@ -4,113 +4,18 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import GeoKrigeError
-from ...messages import option
 from ..arrays import Array
-from .anisotropy import Anisotropy
-from .families import FAMILIES, Family, reach_in_scales
-
-Sill = float | tuple[tuple[float, ...], ...]
-
-
-def as_sill(matrix: ArrayLike) -> Sill:
-    array = np.atleast_2d(np.asarray(matrix, dtype=float))
-    return float(array[0, 0]) if array.size == 1 else tuple(map(tuple, array.tolist()))
-
-
-def _number(value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"[{', '.join(map(_number, value))}]"
-    return f"{value:.12g}"
-
-
-@dataclass(frozen=True)
-class Structure:
-    """One term of a model. For several variables the sill is a matrix, with the primary first."""
-
-    name: str
-    sill: Sill
-    scale: float = 1.0
-    shape: tuple[float, ...] = ()
-    anisotropy: Anisotropy = field(default_factory=Anisotropy)
-
-    def __post_init__(self) -> None:
-        self._check_sill()
-        if not 1e-100 < self.scale < 1e100:
-            raise GeoKrigeError(f"The range of {self.name} must be a distance above zero.")
-
-    def _check_sill(self) -> None:
-        sills = self.sills
-        diagonal = sills.diagonal()
-        if not (np.abs(sills) < 1e150).all() or (diagonal < 0).any():
-            raise GeoKrigeError(f"The sill of {self.name} must be a finite number, zero or more.")
-        if len(sills) == 1:
-            return
-        spread = np.sqrt(diagonal)
-        scaled = sills / np.outer(*[np.where(spread > 0, spread, 1.0)] * 2)
-        if np.abs(scaled - scaled.T).max() > 1e-9:
-            raise GeoKrigeError(f"The sill matrix of {self.name} is not symmetric. Make its two halves equal.")
-        if np.linalg.eigvalsh(scaled)[0] < -1e-9 or sills[spread == 0].any():
-            raise GeoKrigeError(
-                f"The sill matrix of {self.name} is not positive semi-definite, so it would give negative "
-                "variances. Make the cross sills smaller (none may pass the root of the product of the two "
-                f"direct sills), or leave out {option('model')} to have a valid one fitted."
-            )
-
-    @property
-    def family(self) -> Family:
-        return FAMILIES[self.name]
-
-    @property
-    def sills(self) -> Array:
-        return np.atleast_2d(np.asarray(self.sill, dtype=float))
-
-    @property
-    def range(self) -> float | None:
-        """The practical range along the major axis, if there is one."""
-        if not (self.family.bounded and self.family.has_scale):
-            return None
-        return self.scale * reach_in_scales(self.name, self.shape)
-
-    def correlation(self, distance: Array) -> Array:
-        return self.family.correlation(distance * (1.0 / self.scale), *self.shape)
-
-    def unit_semivariance(self, distance: Array, azimuth: ArrayLike | None = None) -> Array:
-        """For a sill of one: along `azimuth`, or else along the major axis."""
-        if azimuth is not None and not self.anisotropy.is_isotropic:
-            angle = np.radians(azimuth)
-            step = self.anisotropy.matrix(2) @ np.array([np.sin(angle), np.cos(angle)])
-            distance = distance * np.linalg.norm(step, axis=0)
-        return float(self.family.bounded) - self.correlation(distance)
-
-    def stretched(self, factor: float) -> Structure:
-        if self.family.has_scale:
-            return dataclasses.replace(self, scale=self.scale * factor)
-        if self.family.bounded:
-            return self
-        exponent = self.shape[0] if self.shape else 1.0
-        return dataclasses.replace(self, sill=as_sill(self.sills / factor**exponent))
-
-    def __str__(self) -> str:
-        parts = [_number(self.sill)]
-        if self.range is not None:
-            parts.append(_number(self.range))
-        elif self.family.has_scale:
-            parts.append(f"scale={_number(self.scale)}")
-        for shape, value in zip(self.family.shapes, self.shape, strict=True):
-            parts.append(_number(value) if self.name == "power" else f"{shape.name}={_number(value)}")
-        if not self.anisotropy.is_isotropic:
-            plain = dataclasses.asdict(Anisotropy())
-            for name, value in dataclasses.asdict(self.anisotropy).items():
-                if name == "azimuth" or value != plain[name]:
-                    parts.append(f"{name}={_number(value)}")
-        return f"{self.name}({', '.join(parts)})"
+from ..covariance.stationary import StationaryCovariance
+from ..space.interface import Space
+from .families import FAMILIES
+from .structure import Structure, as_sill
+from .terms import read_terms, whole_structures
 
 
 @dataclass(frozen=True, repr=False)
@@ -134,9 +39,7 @@ class Model:
 
     @staticmethod
     def parse(text: str) -> Model:
-        from .template import Template
-
-        return Template.parse(text).complete()
+        return Model(whole_structures(read_terms(text)))
 
     def __str__(self) -> str:
         return " + ".join(map(str, self.structures))
@@ -154,10 +57,41 @@ class Model:
 
     @property
     def spatial_structures(self) -> list[Structure]:
-        return [s for s in self.structures if not s.family.is_pointwise and s.sills.any()]
+        return [s for s in self.structures if s.is_spatial]
+
+    @property
+    def is_isotropic(self) -> bool:
+        return all(structure.anisotropy.is_isotropic for structure in self.structures)
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether some structure is flat at the origin, as only that of a very smooth surface is."""
+        return any(s.family.is_smooth(*s.shape) for s in self.spatial_structures)
+
+    @property
+    def varies(self) -> bool:
+        return any(structure.sills.any() for structure in self.structures)
+
+    def is_valid_in(self, space: Space) -> bool:
+        return all(s.family.most_dimensions >= space.axes for s in self.spatial_structures)
+
+    def covariance(self, space: Space, extent: float = 0.0, power: int = 1) -> StationaryCovariance:
+        """A model with no sill needs the `extent`: the longest distance that it will be asked about."""
+        return StationaryCovariance(self.structures, space, extent, power)
+
+    def sills_of(self, *names: str) -> Array:
+        """The summed sill matrices of the structures with these names."""
+        return sum((s.sills for s in self.structures if s.name in names), np.zeros((self.variables,) * 2))
+
+    def with_nugget(self, sills: Array) -> Model:
+        return Model((Structure("nugget", as_sill(sills)), *(s for s in self.structures if s.name != "nugget")))
+
+    def scaled(self, factor: float) -> Model:
+        """With every sill times `factor`."""
+        return Model(tuple(dataclasses.replace(s, sill=as_sill(s.sills * factor)) for s in self.structures))
 
     def _sum_of(self, *names: str) -> float:
-        return float(sum(s.sills[0, 0] for s in self.structures if s.name in names))
+        return float(self.sills_of(*names)[0, 0])
 
     @property
     def nugget(self) -> float:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
 
 from ..arrays import Array
 from ..variogram.families import FAMILIES, reach_in_scales
+from ..variogram.structure import Structure
 
 # The Hankel integral is tapered over this many radians, which blurs each frequency by about 1%.
 _TAPER = 150.0
+_GOLDEN = (np.sqrt(5.0) - 1) / 2
 
 
 @functools.lru_cache(maxsize=32)
@@ -47,3 +50,21 @@ class Strata:
         """A frequency from each slice."""
         share = self.edges[1:] + self.variances * random.random(len(self.variances))
         return np.exp(np.interp(-share, -self.above, self.log_frequency))
+
+
+class StructureWaves:
+    """`count` waves in the plane for each structure."""
+
+    def __init__(self, structures: Sequence[Structure], count: int) -> None:
+        self.structures, self.count = structures, count
+        self.strata = [Strata(structure.name, structure.shape, count) for structure in structures]
+
+    def draw(self, random: np.random.Generator) -> tuple[Array, Array]:
+        vectors, amplitudes = [np.empty((0, 2))], [np.empty(0)]
+        for structure, strata in zip(self.structures, self.strata, strict=True):
+            frequency = strata.draw(random) / (2 * np.pi * structure.scale)
+            angle = np.pi * (random.random() + _GOLDEN * np.arange(self.count))
+            direction = np.column_stack([np.cos(angle), np.sin(angle)])
+            vectors.append(frequency[:, None] * direction @ structure.anisotropy.matrix(2))
+            amplitudes.append(random.rayleigh(size=self.count) * np.sqrt(structure.sills[0, 0] * strata.variances))
+        return np.vstack(vectors), np.concatenate(amplitudes)

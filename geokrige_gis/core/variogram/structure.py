@@ -1,0 +1,117 @@
+"""One term of a variogram model."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...errors import GeoKrigeError
+from ...messages import option
+from ..arrays import Array
+from ..space.anisotropy import Anisotropy
+from .families import FAMILIES, Family, reach_in_scales
+
+Sill = float | tuple[tuple[float, ...], ...]
+
+
+def as_sill(matrix: ArrayLike) -> Sill:
+    array = np.atleast_2d(np.asarray(matrix, dtype=float))
+    return float(array[0, 0]) if array.size == 1 else tuple(map(tuple, array.tolist()))
+
+
+def _number(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_number, value))}]"
+    return f"{value:.12g}"
+
+
+@dataclass(frozen=True)
+class Structure:
+    """One term of a model. For several variables the sill is a matrix, with the primary first."""
+
+    name: str
+    sill: Sill
+    scale: float = 1.0
+    shape: tuple[float, ...] = ()
+    anisotropy: Anisotropy = field(default_factory=Anisotropy)
+
+    def __post_init__(self) -> None:
+        self._check_sill()
+        if not 1e-100 < self.scale < 1e100:
+            raise GeoKrigeError(f"The range of {self.name} must be a distance above zero.")
+
+    def _check_sill(self) -> None:
+        sills = self.sills
+        diagonal = sills.diagonal()
+        if not (np.abs(sills) < 1e150).all() or (diagonal < 0).any():
+            raise GeoKrigeError(f"The sill of {self.name} must be a finite number, zero or more.")
+        if len(sills) == 1:
+            return
+        spread = np.sqrt(diagonal)
+        scaled = sills / np.outer(*[np.where(spread > 0, spread, 1.0)] * 2)
+        if np.abs(scaled - scaled.T).max() > 1e-9:
+            raise GeoKrigeError(f"The sill matrix of {self.name} is not symmetric. Make its two halves equal.")
+        if np.linalg.eigvalsh(scaled)[0] < -1e-9 or sills[spread == 0].any():
+            raise GeoKrigeError(
+                f"The sill matrix of {self.name} is not positive semi-definite, so it would give negative "
+                "variances. Make the cross sills smaller (none may pass the root of the product of the two "
+                f"direct sills), or leave out {option('model')} to have a valid one fitted."
+            )
+
+    @property
+    def family(self) -> Family:
+        return FAMILIES[self.name]
+
+    @property
+    def sills(self) -> Array:
+        return np.atleast_2d(np.asarray(self.sill, dtype=float))
+
+    @property
+    def is_spatial(self) -> bool:
+        """Whether it makes near places alike."""
+        return not self.family.is_pointwise and bool(self.sills.any())
+
+    @property
+    def range(self) -> float | None:
+        """The practical range along the major axis, if there is one."""
+        if not (self.family.bounded and self.family.has_scale):
+            return None
+        return self.scale * reach_in_scales(self.name, self.shape)
+
+    def correlation(self, distance: Array) -> Array:
+        return self.family.correlation(distance * (1.0 / self.scale), *self.shape)
+
+    def unit_semivariance(self, distance: Array, azimuth: ArrayLike | None = None) -> Array:
+        """For a sill of one: along `azimuth`, or else along the major axis."""
+        if azimuth is not None and not self.anisotropy.is_isotropic:
+            angle = np.radians(azimuth)
+            step = self.anisotropy.matrix(2) @ np.array([np.sin(angle), np.cos(angle)])
+            distance = distance * np.linalg.norm(step, axis=0)
+        return float(self.family.bounded) - self.correlation(distance)
+
+    def stretched(self, factor: float) -> Structure:
+        if self.family.has_scale:
+            return dataclasses.replace(self, scale=self.scale * factor)
+        if self.family.bounded:
+            return self
+        exponent = self.shape[0] if self.shape else 1.0
+        return dataclasses.replace(self, sill=as_sill(self.sills / factor**exponent))
+
+    def __str__(self) -> str:
+        parts = [_number(self.sill)]
+        if self.range is not None:
+            parts.append(_number(self.range))
+        elif self.family.has_scale:
+            parts.append(f"scale={_number(self.scale)}")
+        for shape, value in zip(self.family.shapes, self.shape, strict=True):
+            parts.append(_number(value) if self.name == "power" else f"{shape.name}={_number(value)}")
+        if not self.anisotropy.is_isotropic:
+            plain = dataclasses.asdict(Anisotropy())
+            for name, value in dataclasses.asdict(self.anisotropy).items():
+                if name == "azimuth" or value != plain[name]:
+                    parts.append(f"{name}={_number(value)}")
+        return f"{self.name}({', '.join(parts)})"
