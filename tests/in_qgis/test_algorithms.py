@@ -1,7 +1,5 @@
 """The algorithms in real QGIS."""
 
-import dataclasses
-import importlib
 import json
 import os
 import re
@@ -186,7 +184,7 @@ def test_cancel_leaves_no_file(tmp_path):
     ("name", "parameters", "says"),
     [
         ("ordinarykriging", {"FIELD": "zn"}, 'Did you mean "zinc"'),
-        ("ordinarykriging", {"CELL_SIZE": 0.001}, '--cell-size is "Cell size" here'),
+        ("ordinarykriging", {"CELL_SIZE": 0.001}, '"Cell size" = 10 would work'),
         ("ordinarykriging", {"EXCEED": "5,5"}, "cannot be read"),
         ("ordinarykriging", {"EXCEED": "1,000; 2,000"}, "cannot be read"),
         ("krigingatfeatures", {"PLACES": PLAIN, "OUTPUT": PLAIN}, "never overwritten"),
@@ -209,13 +207,27 @@ def test_notices_reach_the_log():
     assert "Dropped 2 of 155 rows" in listener.heard
 
 
-def test_every_parameter_is_an_option_of_its_job_and_has_help():
+def test_options_are_named_as_the_dialogs_label_them():
+    from geokrige_qgis.geokrige_gis.messages import option
+    from geokrige_qgis.spelling import DialogSpelling
     from geokrige_qgis.tasks import TASKS
 
+    spelled = DialogSpelling(TASKS[0]).of
+    assert spelled(option("transform", "log")) == '"Transform" = Logarithm'
+    assert spelled(option("limits", 0, np.inf)) == '"Lowest possible value" = 0'
+    assert spelled(option("trend", 1)) == '"Trend" = Linear (in "Universal kriging")'
+
+
+def test_the_parameters_of_each_job_equal_its_declarations_and_have_help():
+    from geokrige_qgis.geokrige_gis.jobs.registry import OPTIONS
+    from geokrige_qgis.tasks import TASKS
+
+    for job, options in OPTIONS.items():
+        tasks = [task for task in TASKS if task.job == job]
+        reached = {parameter.option for task in tasks for parameter in task.parameters}
+        reached |= {output.implies[0] for task in tasks for output in task.more_outputs if output.implies}
+        assert reached == {name for name, one in options.declarations().items() if not one.is_for_front} - {"x", "y"}
     for task in TASKS:
-        job = importlib.import_module(f"geokrige_qgis.geokrige_gis.jobs.{task.job}")
-        options = {item.name for item in dataclasses.fields(job.Options)} | {"secondary_layer"}
-        assert {parameter.option for parameter in task.parameters} <= options
         algorithm = QgsApplication.processingRegistry().algorithmById(f"geokrige:{task.id}")
         assert len(algorithm.parameterDefinitions()) == len((*task.parameters, *task.outputs, *task.more_outputs))
         assert all(algorithm.parameterDefinition(parameter.id).help() for parameter in task.parameters)
@@ -242,11 +254,12 @@ def test_batch_dialog_runs_its_rows(tmp_path):
 def test_spanish_is_complete_and_uses_the_fields_terms():
     sys.path.append(str(ROOT / "tools"))
     import interface_texts
+    from geokrige_qgis.geokrige_gis.jobs.registry import OPTIONS
     from qgis.PyQt.QtCore import QTranslator
 
     translator, wanted = QTranslator(), interface_texts.translations(ROOT / "qgis_plugin" / "i18n" / "geokrige_es.ts")
     assert translator.load(str(Path(sys.modules["geokrige_qgis"].__file__).parent / "i18n" / "geokrige_es.qm"))
-    assert list(wanted) == interface_texts.source_texts() and all(wanted.values())
+    assert list(wanted) == interface_texts.source_texts(OPTIONS) and all(wanted.values())
     assert {text: translator.translate("GeoKrige", text.encode()) for text in wanted} == wanted
     assert [wanted[text] for text in ("Nugget", "Partial sill", "Range")] == [
         "Efecto pepita",

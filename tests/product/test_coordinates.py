@@ -75,7 +75,7 @@ def test_missing_crs_is_borrowed_only_when_the_layers_then_overlap():
         result = gk.krige(samples, "log_zinc", boundary=boundary, model=SPHERICAL, cell_size=100)
         assert result.grid == expected.grid and "has no CRS, so it is taken to be in" in result.notices[0]
         np.testing.assert_allclose(result.prediction, expected.prediction)
-    with pytest.raises(gk.GeoKrigeError, match="--input-crs"):
+    with pytest.raises(gk.GeoKrigeError, match="`input_crs`"):
         gk.krige(DATA / "meuse.csv", "zinc", boundary=gpd.read_file(PLAIN).to_crs(4326))
     assert gk.krige(DATA / "meuse.csv", "zinc", model=SPHERICAL, cell_size=100).grid.crs is None
 

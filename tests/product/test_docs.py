@@ -2,7 +2,6 @@
 
 import doctest
 import importlib
-import inspect
 import re
 import shlex
 import subprocess
@@ -11,7 +10,6 @@ import sys
 import pytest
 from support import ROOT, SAMPLES
 
-import geokrige_gis as gk
 from geokrige_gis.study.model_file import ModelFile
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -43,7 +41,7 @@ def test_shell_examples(page, beside_samples, shell, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "module", ["api.functions", "core.estimators", "core.variogram.model", "core.variogram.empirical"]
+    "module", ["api.functions", "messages", "core.estimators", "core.variogram.model", "core.variogram.empirical"]
 )
 def test_docstring_examples(module, beside_samples):
     outcome = doctest.testmod(importlib.import_module(f"geokrige_gis.{module}"))
@@ -59,20 +57,6 @@ def test_links_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
-
-
-def test_every_option_is_in_the_reference_and_reaches_its_job():
-    text = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
-    of_the_front = {"layer", "encoding", "output", "report", "table", "quiet", "scheduler", "executor", "places"}
-    for name in filter(lambda name: inspect.isfunction(getattr(gk, name)), gk.__all__):
-        keywords = set(inspect.signature(getattr(gk, name)).parameters)
-        job = importlib.import_module(f"geokrige_gis.jobs.{name.removesuffix('_at')}")
-        assert keywords - of_the_front <= set(job.Options.__dataclass_fields__)
-        assert not {
-            key
-            for key in keywords - {"points", "places", "report", "executor"}
-            if f"--{key.replace('_', '-')}" not in text
-        }
 
 
 def test_help_imports_nothing_heavy():

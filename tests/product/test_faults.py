@@ -88,7 +88,7 @@ def test_awkward_samples_give_a_whole_map_near_their_values(tmp_path, xy, values
 
 
 def test_negative_predictions_of_a_positive_quantity_are_pointed_out():
-    with pytest.warns(gk.GeoKrigeWarning, match="--transform log, or --limits"):
+    with pytest.warns(gk.GeoKrigeWarning, match='`transform="log"`, or `limits'):
         gk.krige(points(XY, v=np.r_[100, np.zeros(29)]), "v", model="nugget(0.01) + gaussian(1, 40)", cell_size=2)
 
 
@@ -97,7 +97,7 @@ def test_what_is_too_large_for_the_machine_is_refused(monkeypatch):
     with pytest.raises(gk.GeoKrigeError, match=r'output="map.tif", or use cell_size=\d'):
         gk.krige(MEUSE, "zinc", cell_size=0.2)
     many = np.random.default_rng(1).uniform(0, 1e3, (9000, 2))
-    with pytest.raises(gk.GeoKrigeError, match="--neighbors 64"):
+    with pytest.raises(gk.GeoKrigeError, match="neighbors=64"):
         gk.krige(points(many, v=many[:, 0]), "v", neighbors="all")
 
 

@@ -112,7 +112,7 @@ def test_geopackage_with_several_layers(tmp_path):
     SITES.to_file(path, layer="sites")
     assert_reads_meuse(path, "log_zinc", boundary=path)
     SITES[:9].to_file(path, layer="few")
-    with pytest.raises(gk.GeoKrigeError, match="--layer"):
+    with pytest.raises(gk.GeoKrigeError, match="`layer`"):
         gk.krige(path, "zinc")
     assert_reads_meuse(path, "log_zinc", layer="Sites")
     with pytest.raises(gk.GeoKrigeError, match="other layers"):
@@ -166,7 +166,7 @@ def test_numbers_that_cannot_be_read(cells, says):
 
 
 @pytest.mark.parametrize(
-    ("cells", "says"), [(["<0.5", "2", "3"], "detection limit"), ([-9999, 2, 3, 5], "--nodata -9999")]
+    ("cells", "says"), [(["<0.5", "2", "3"], "detection limit"), ([-9999, 2, 3, 5], "nodata=-9999")]
 )
 def test_doubtful_values_get_a_notice(cells, says):
     with pytest.warns(gk.GeoKrigeWarning, match=says):
@@ -326,7 +326,7 @@ def test_text_from_the_data_stays_text(shell, tmp_path):
     ],
 )
 def test_groups_that_only_look_alike(cells, labels):
-    assert list(group_rows(np.array(cells, dtype=object), "g", Aside())) == labels
+    assert list(group_rows(np.array(cells, dtype=object), "g", SideFeedback())) == labels
 
 
 FILTERED = points(
