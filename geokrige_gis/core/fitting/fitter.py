@@ -113,6 +113,12 @@ class Fitter:
         pooled._pool = varying
         return pooled
 
+    def with_method(self, name: str) -> Fitter:
+        """For the same data, fitted in another way."""
+        other = copy.copy(self)
+        other.method = name
+        return other
+
     @property
     def count(self) -> int:
         """Samples that the likelihood is taken over."""

@@ -39,9 +39,20 @@ def given_model(wanted: str | Model) -> Model | None:
 
 
 class Training:
-    """Each step is taken when it is first asked for, so a typed model costs no fitting."""
+    """Each step is taken when it is first asked for, so a typed model costs no fitting.
 
-    def __init__(self, variables: Sequence[Variable], method: Method, wanted: str | Model, feedback: Feedback) -> None:
+    `selection` is a model that was chosen elsewhere, such as one pooled over groups.
+    """
+
+    def __init__(
+        self,
+        variables: Sequence[Variable],
+        method: Method,
+        wanted: str | Model,
+        feedback: Feedback,
+        selection: Selection | None = None,
+    ) -> None:
+        self._given_selection = selection
         self.variables, self.method, self.wanted, self.feedback = variables, method, wanted, feedback
         self.primary = primary = variables[0]
         method.check_mean(len(primary.covariate_names))
@@ -144,6 +155,8 @@ class Training:
 
     @functools.cached_property
     def selection(self) -> Selection:
+        if self._given_selection is not None:
+            return self._given_selection
         if model := given_model(self.wanted):
             self._check_scales(model)
             return Selection(model, "as given")
