@@ -1,1 +1,1 @@
-"""Descriptions and tests of samples and of prediction errors. Results are plain dictionaries."""
+"""Descriptions and tests of samples and of prediction errors. Results are typed dictionaries, keyed as in a summary."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 from scipy import special
@@ -11,6 +11,51 @@ from ..arrays import Array
 from .unavailable import Unavailable, lacking
 
 _MOST_SHAPIRO = 5000
+
+
+class Description(TypedDict):
+    count: int
+    mean: float
+    median: float
+    mode: float | Unavailable
+    minimum: float
+    lower_quartile: float
+    upper_quartile: float
+    maximum: float
+    range: float
+    variance: float | Unavailable
+    standard_deviation: float | Unavailable
+    standard_error: float | Unavailable
+    coefficient_of_variation: float | Unavailable
+    skewness: float | Unavailable
+    excess_kurtosis: float | Unavailable
+
+
+class ShapiroWilk(TypedDict):
+    w: float
+    p: float
+    samples: int
+
+
+class Lilliefors(TypedDict):
+    d: float
+    p: float
+
+
+class Normality(TypedDict):
+    shapiro_wilk: ShapiroWilk | Unavailable
+    kolmogorov_smirnov: Lilliefors | Unavailable
+
+
+class Grubbs(TypedDict):
+    g: float
+    p: float
+    value: float
+
+
+class StemAndLeaf(TypedDict):
+    leaf_unit: float
+    lines: list[str]
 
 
 def skewness(values: Array) -> float | Unavailable:
@@ -29,7 +74,7 @@ def _standardized(values: Array) -> Array:
     return (values - values.mean(axis=-1, keepdims=True)) / values.std(axis=-1, ddof=1, keepdims=True)
 
 
-def describe(values: Array) -> dict[str, Any]:
+def describe(values: Array) -> Description:
     levels, counts = np.unique(values, return_counts=True)
     lower, median, upper = np.quantile(values, [0.25, 0.5, 0.75])
     alone = Unavailable("needs at least 2 samples") if len(values) < 2 else None
@@ -54,15 +99,19 @@ def describe(values: Array) -> dict[str, Any]:
     }
 
 
-def normality(values: Array, seed: int = 0) -> dict[str, Any]:
+def normality(values: Array, seed: int = 0) -> Normality:
+    return {
+        "shapiro_wilk": lacking(values, 3) or _shapiro_wilk(values, seed),
+        "kolmogorov_smirnov": lacking(values, 4) or lilliefors(values),
+    }
+
+
+def _shapiro_wilk(values: Array, seed: int) -> ShapiroWilk:
     from scipy import stats  # Slow to import, and most jobs do without it.
 
-    shapiro: Any = lacking(values, 3)
-    if shapiro is None:
-        drawn = np.random.default_rng(seed).permutation(np.sort(values))[:_MOST_SHAPIRO]
-        test = stats.shapiro(_standardized(drawn))
-        shapiro = {"w": test.statistic, "p": test.pvalue, "samples": len(drawn)}
-    return {"shapiro_wilk": shapiro, "kolmogorov_smirnov": lacking(values, 4) or lilliefors(values)}
+    drawn = np.random.default_rng(seed).permutation(np.sort(values))[:_MOST_SHAPIRO]
+    test = stats.shapiro(_standardized(drawn))
+    return {"w": test.statistic, "p": test.pvalue, "samples": len(drawn)}
 
 
 def _distance_from_normal(values: Array) -> Array:
@@ -71,7 +120,7 @@ def _distance_from_normal(values: Array) -> Array:
     return np.maximum(gap.max(axis=-1), 1 / count - gap.min(axis=-1))
 
 
-def lilliefors(values: Array) -> dict[str, float]:
+def lilliefors(values: Array) -> Lilliefors:
     """The p-value is from simulation, carried to large samples by Stephens' scaling."""
 
     def scaling(count: int) -> float:
@@ -88,7 +137,7 @@ def fences(values: Array, reach: float = 1.5) -> tuple[float, float]:
     return float(lower - reach * (upper - lower)), float(upper + reach * (upper - lower))
 
 
-def grubbs(values: Array) -> dict[str, Any] | Unavailable:
+def grubbs(values: Array) -> Grubbs | Unavailable:
     """Two-sided, for the value furthest from the mean."""
     if reason := lacking(values, 3):
         return reason
@@ -99,7 +148,7 @@ def grubbs(values: Array) -> dict[str, Any] | Unavailable:
     return {"g": g, "p": min(1.0, 2 * count * special.stdtr(count - 2, -t)), "value": values[furthest]}
 
 
-def stem_and_leaf(values: Array, most_leaves: int = 50) -> dict[str, Any] | Unavailable:
+def stem_and_leaf(values: Array, most_leaves: int = 50) -> StemAndLeaf | Unavailable:
     if reason := lacking(values, 2):
         return reason
     unit = 10.0 ** np.ceil(np.log10(np.ptp(values) / 250))

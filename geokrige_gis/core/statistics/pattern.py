@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 from scipy import special
@@ -20,7 +20,34 @@ from .unavailable import Unavailable, lacking
 _PERMUTATIONS = 999
 
 
-def trend_test(points: Array, values: Array, degree: int) -> dict[str, Any] | Unavailable:
+class TrendTest(TypedDict):
+    r_squared: float
+    f: float
+    p: float
+
+
+class Clustering(TypedDict):
+    smallest_gap: float
+    mean_gap: float
+    largest_gap: float
+    clark_evans_ratio: float
+    p: float
+
+
+class IndependenceTest(TypedDict):
+    geary_ratio: float
+    p: float
+    permutations: int
+
+
+class IsotropyTest(TypedDict):
+    likelihood_ratio: float
+    p: float
+    azimuth: float
+    ratio: float
+
+
+def trend_test(points: Array, values: Array, degree: int) -> TrendTest | Unavailable:
     """Regression on the coordinates. Its F test assumes independent residuals, so it flatters the trend."""
     if reason := lacking(values, 5 if degree == 1 else 8):
         return reason
@@ -37,7 +64,7 @@ def trend_test(points: Array, values: Array, degree: int) -> dict[str, Any] | Un
     return {"r_squared": 1 - unexplained, "f": f, "p": special.fdtrc(terms, freedom, f)}
 
 
-def clustering(points: Array) -> dict[str, Any] | Unavailable:
+def clustering(points: Array) -> Clustering | Unavailable:
     """Clark and Evans' ratio: one for random sites, less for clustered, up to 2.15 for a lattice."""
     count = len(points)
     if count < 6:
@@ -91,7 +118,7 @@ def neighbor_scores(points: Array, values: Array) -> tuple[Array, Array] | Unava
     return around, gap / (1.4826 * np.median(np.abs(gap)) or gap.std() or 1.0)
 
 
-def independence_test(points: Array, values: Array, seed: int = 0) -> dict[str, Any] | Unavailable:
+def independence_test(points: Array, values: Array, seed: int = 0) -> IndependenceTest | Unavailable:
     """Geary's ratio among near neighbors, against the same values shuffled among the sites."""
     if reason := lacking(values, 8):
         return reason
@@ -108,9 +135,14 @@ def independence_test(points: Array, values: Array, seed: int = 0) -> dict[str, 
     return {"geary_ratio": seen, "p": (1 + as_low) / (1 + _PERMUTATIONS), "permutations": _PERMUTATIONS}
 
 
-def isotropy_test(fitter: Fitter, families: tuple[str, ...] = AUTO_FAMILIES) -> dict[str, Any] | Unavailable:
+def real_residuals(fitter: Fitter) -> Array:
+    """Zeros where all that the trend leaves is rounding, in which no test should find a pattern."""
+    return fitter.residuals if fitter.has_variation else np.zeros_like(fitter.residuals)
+
+
+def isotropy_test(fitter: Fitter, families: tuple[str, ...] = AUTO_FAMILIES) -> IsotropyTest | Unavailable:
     """The likelihood ratio of the best isotropic family to the same family with an azimuth and a ratio."""
-    if reason := lacking(fitter.residuals * fitter.has_variation, 30):
+    if reason := lacking(real_residuals(fitter), 30):
         return reason
     plain = min((fitter.fit(Template.parse(family)) for family in families), key=lambda fit: fit.deviance)
     if fitter.fit(Template.parse("nugget")).deviance - plain.deviance < 6.0:

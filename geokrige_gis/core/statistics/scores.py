@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 from scipy import special
@@ -12,7 +12,71 @@ from ..kriging.estimate import Estimate
 from .unavailable import Unavailable, lacking
 
 
-def accuracy(observed: Array, predicted: Array) -> dict[str, Any]:
+class _LeastAccuracy(TypedDict):
+    count: int
+    rmse: float | Unavailable
+
+
+class Accuracy(_LeastAccuracy, total=False):
+    """These are there whenever the RMSE is available."""
+
+    mean_error: float
+    mse: float
+    mae: float
+    percent_error: float | Unavailable
+    effectiveness: float | Unavailable
+
+
+class Calibration(TypedDict):
+    mean_standardized_error: float | Unavailable
+    mean_squared_standardized_error: float | Unavailable
+    coverage_95: float | Unavailable
+    crps: float | Unavailable
+
+
+class Correlation(TypedDict):
+    r: float
+    t: float
+    p: float
+    interval: list[float]
+
+
+class Regression(TypedDict):
+    intercept: float
+    slope: float
+    slope_interval: list[float]
+    r_squared: float
+    explained_sum_of_squares: float
+    residual_sum_of_squares: float
+    residual_degrees_of_freedom: int
+    f: float
+    p: float
+
+
+class BiasTest(TypedDict):
+    t: float
+    p: float
+    interval: list[float]
+
+
+class VarianceTest(TypedDict):
+    variance: float
+    chi_squared: float
+    p: float
+    interval: list[float]
+
+
+class Agreement(TypedDict):
+    correlation: Correlation | Unavailable
+    regression: Regression | Unavailable
+
+
+class ErrorTests(Agreement):
+    bias_test: BiasTest | Unavailable
+    variance_test: VarianceTest | Unavailable
+
+
+def accuracy(observed: Array, predicted: Array) -> Accuracy:
     known = np.isfinite(predicted)
     observed, error = observed[known], (predicted - observed)[known]
     count, squares = len(error), float(error @ error)
@@ -38,17 +102,23 @@ def standardized_errors(observed: Array, estimate: Estimate) -> Array:
     return np.where(np.isfinite(scores), scores, np.nan)
 
 
-def calibration(observed: Array, estimate: Estimate) -> dict[str, Any]:
+def calibration(observed: Array, estimate: Estimate) -> Calibration:
     """Whether the stated uncertainty is borne out. Under a transform, intervals are back-transformed."""
     scores = standardized_errors(observed, estimate)
     known = np.isfinite(scores)
-    names = ("mean_standardized_error", "mean_squared_standardized_error", "coverage_95", "crps")
     if known.sum() < 2:
-        return dict.fromkeys(names, Unavailable("the kriging variance is zero or unknown"))
+        reason = Unavailable("the kriging variance is zero or unknown")
+        return Calibration(
+            mean_standardized_error=reason, mean_squared_standardized_error=reason, coverage_95=reason, crps=reason
+        )
     low, high = estimate.interval(0.95)
     inside = (low <= observed) & (observed <= high)
-    figures = (scores, scores**2, inside, _crps(observed, estimate, scores))
-    return {name: figure[known].mean() for name, figure in zip(names, figures, strict=True)}
+    return {
+        "mean_standardized_error": scores[known].mean(),
+        "mean_squared_standardized_error": (scores[known] ** 2).mean(),
+        "coverage_95": inside[known].mean(),
+        "crps": _crps(observed, estimate, scores)[known].mean(),
+    }
 
 
 def _crps(observed: Array, estimate: Estimate, scores: Array) -> Array:
@@ -63,7 +133,7 @@ def _crps(observed: Array, estimate: Estimate, scores: Array) -> Array:
     return total / len(levels)
 
 
-def error_tests(observed: Array, predicted: Array, standardized: Array) -> dict[str, Any]:
+def error_tests(observed: Array, predicted: Array, standardized: Array) -> ErrorTests:
     known = np.isfinite(predicted)
     observed, predicted = observed[known], predicted[known]
     return {
@@ -77,10 +147,11 @@ def _two_sided(t: float, freedom: int) -> float:
     return float(2 * special.stdtr(freedom, -abs(t)))
 
 
-def _agreement(observed: Array, predicted: Array) -> dict[str, Any]:
+def _agreement(observed: Array, predicted: Array) -> Agreement:
     reason = lacking(observed, 4)
     if reason or is_constant(predicted):
-        return dict.fromkeys(("correlation", "regression"), reason or Unavailable("the predictions do not vary"))
+        reason = reason or Unavailable("the predictions do not vary")
+        return {"correlation": reason, "regression": reason}
     freedom = len(observed) - 2
     x, y = predicted - predicted.mean(), observed - observed.mean()
     slope, total = x @ y / (x @ x), float(y @ y)
@@ -106,7 +177,7 @@ def _agreement(observed: Array, predicted: Array) -> dict[str, Any]:
     }
 
 
-def _bias_test(error: Array) -> dict[str, Any] | Unavailable:
+def _bias_test(error: Array) -> BiasTest | Unavailable:
     if reason := lacking(error, 3):
         return reason
     freedom, mean = len(error) - 1, error.mean()
@@ -119,7 +190,7 @@ def _bias_test(error: Array) -> dict[str, Any] | Unavailable:
     }
 
 
-def _variance_test(standardized: Array) -> dict[str, Any] | Unavailable:
+def _variance_test(standardized: Array) -> VarianceTest | Unavailable:
     if reason := lacking(standardized, 3):
         return reason
     freedom = len(standardized) - 1
