@@ -74,19 +74,19 @@ class Result:
         return f"<Result of {self._outcome.command}: {', '.join([*self.names, 'summary'])}>"
 
     def _raster(self, name: str) -> Array:
-        surface = self._outcome.rasters[name]
-        bands, window = surface.values, Window(0, 0, *surface.spec.grid.shape)
+        raster = self._outcome.rasters[name]
+        bands, window = raster.values, Window(0, 0, *raster.spec.grid.shape)
         if bands is None:
             self._check_files(name)
             with contextlib.closing(RasterFile(self._outcome.paths[name])) as file:
-                bands = np.array([file.read(window, band + 1) for band in range(len(surface.spec.bands))])
-        is_stack = name in _STACKS or "groups" in self._outcome.facts or self._outcome.command == "components"
+                bands = np.array([file.read(window, band + 1) for band in range(len(raster.spec.bands))])
+        is_stack = name in _STACKS or self._outcome.is_stacked
         return bands if is_stack else bands[0]
 
     @property
     def bands(self) -> dict[str, tuple[str, ...]]:
         """The names of each raster's bands."""
-        return {name: surface.spec.bands for name, surface in self._outcome.rasters.items()}
+        return {name: raster.spec.bands for name, raster in self._outcome.rasters.items()}
 
     @property
     def grid(self) -> Grid:
@@ -97,8 +97,7 @@ class Result:
     @property
     def model(self) -> Model | None:
         """The variogram model, if there is just one."""
-        text = self._outcome.facts.get("model")
-        return self._outcome.details.get("model") or (Model.parse(text) if text else None)
+        return self._outcome.model
 
     @property
     def notices(self) -> list[str]:
@@ -107,8 +106,12 @@ class Result:
     @property
     def summary(self) -> dict[str, Any]:
         """Every number in the report, as `--json` prints them. Runs the cross-validation if it has not run."""
-        self._outcome.complete()
         return self._outcome.summary()
+
+    @property
+    def unchecked_summary(self) -> dict[str, Any]:
+        """`summary` at no further cost: without the cross-validation and its verdict, unless they have run."""
+        return self._outcome.summary(checked=False)
 
     def save(self, path: str | os.PathLike[str], *, report: bool = True) -> dict[str, Path]:
         """Writes what the command would with `-o path`, and gives each output's path."""

@@ -1,4 +1,4 @@
-"""One module for each thing that a user asks for, and the steps that they share.
+"""A module for each command, and their registry. No command imports another.
 
-A job module has a frozen `Options`, `outputs(options)` and `run(options, context)`.
+Each has `outputs(options)`, `run(options, context)`, and the frozen `Outcome` that `run` gives back.
 """

@@ -2,98 +2,159 @@
 
 from __future__ import annotations
 
-from typing import Any
+import dataclasses
+import functools
+from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.arrays import Array
 from ..core.feedback import SideFeedback
 from ..core.fitting.coregionalization import cross_variograms
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.training import Training, given_model
+from ..core.statistics.unavailable import Unavailable
+from ..core.variogram.empirical import EmpiricalVariogram
 from ..errors import UsageError, figure
-from ..mapping.evaluators import Kriged, Places, estimate_at
-from ..mapping.feature_target import FeatureTarget, target_for
-from ..mapping.grid_target import GridTarget
+from ..mapping.evaluators import KrigingEvaluator, Places, estimate_at
+from ..mapping.predictions import map_predictions
+from ..mapping.targets import target_for
 from ..messages import option
 from ..options.commands import CokrigeOptions
-from ..output.outcome import Context, Outcome
-from ..study import diagnosis, modeling, secondaries
-from ..study.study import Study
-from . import krige
+from ..output import endings
+from ..output.kriging_outcome import KrigingOutcome
+from ..output.outcome import Context
+from ..study import modeling, secondaries
+from ..study.backdrop import backdrop_of
+from ..study.dataset import FrameLabels
+from ..study.diagnosis import CrossValidation, cross_validate, is_real_gain
+from ..study.reading import read_dataset
+from ..study.summary import Summary
+from ..study.verdict import Verdict
 
-_COMPARED_PLACES = 4000
+COMPARED_PLACES = 4000
+
+# By the numbers of two variables, the lower first.
+_ByPair = dict[tuple[int, int], EmpiricalVariogram]
 
 
-outputs = krige.outputs
+@dataclass(frozen=True)
+class Performance:
+    """Of one way to predict the primary. `variances` are those that it gives at the places compared."""
+
+    cross_validation: CrossValidation
+    variances: Array
+
+    def summary(self) -> Summary:
+        checked, known = self.cross_validation, self.variances[np.isfinite(self.variances)]
+        statistics = {"smallest_variance": np.min, "mean_variance": np.mean, "largest_variance": np.max}
+        return {
+            "rmse": checked.rmse,
+            "mae": checked.accuracy.get("mae"),
+            "coverage_95": checked.calibration["coverage_95"],
+            **{name: find(known) if len(known) else None for name, find in statistics.items()},
+        }
 
 
-def run(options: CokrigeOptions, context: Context) -> Outcome:
+@dataclass(frozen=True, kw_only=True)
+class CokrigeOutcome(KrigingOutcome):
+    command = "cokrige"
+
+    compared_places: Places
+
+    @property
+    def variable_names(self) -> list[str]:
+        """The primary, then the secondaries that are not rasters."""
+        return [variable.name for variable in self.field_model.training.variables]
+
+    @property
+    def has_sampled_secondary(self) -> bool:
+        return len(self.variable_names) > 1
+
+    @functools.cached_property
+    def comparison(self) -> dict[str, Performance]:
+        """Cokriging first, and then kriging alone."""
+        training, feedback = self.field_model.training, SideFeedback(self.feedback)
+
+        def performance(predictor: Predictor, checked: CrossValidation) -> Performance:
+            return Performance(checked, estimate_at(predictor, self.compared_places).variance)
+
+        alone = {"kriging": secondaries.without_secondaries(self.predictor)}
+        if self.has_sampled_secondary and given_model(training.wanted) is None:
+            own = Training([training.primary], alone["kriging"].method, "auto", feedback)
+            alone["kriging_with_own_model"] = own.predictor
+        others = {name: performance(one, cross_validate(one, feedback)) for name, one in alone.items()}
+        return {"cokriging": performance(self.predictor, self.cross_validation)} | others
+
+    @functools.cached_property
+    def cross_variograms(self) -> _ByPair:
+        return self._by_pair(as_covariances=False)
+
+    def _by_pair(self, as_covariances: bool) -> _ByPair:
+        training = self.field_model.training
+        return cross_variograms(training.residuals, training.method.lags, SideFeedback(self.feedback), as_covariances)
+
+    def verdict(self) -> Verdict:
+        return dataclasses.replace(super().verdict(), findings=self._on_secondary())
+
+    def _on_secondary(self) -> list[str]:
+        errors = [one.cross_validation.rmse for one in self.comparison.values()]
+        known = [error for error in errors if not isinstance(error, Unavailable)]
+        if len(known) < len(errors) or not min(known[1:]) > 0:
+            return []
+        with_help, without = known[0], min(known[1:])
+        has_helped = is_real_gain(with_help, without)
+        sentence = (
+            f"The secondary {'helped' if has_helped else 'did not help'}: the cross-validation RMSE is "
+            f"{figure(with_help)}, against {figure(without)} for kriging alone."
+        )
+        if has_helped and self.has_sampled_secondary:
+            sentence += (
+                " That holds where the secondary is measured at or near the place; elsewhere the gain is smaller."
+            )
+        return [sentence]
+
+    def figures(self) -> Summary:
+        variables = self.field_model.training.variables
+        return super().figures() | {"variables": {variable.name: len(variable) for variable in variables}}
+
+    def checked_figures(self) -> Summary:
+        found, names = super().checked_figures(), self.variable_names
+        found["comparison"] = {name: one.summary() for name, one in self.comparison.items()}
+        if self.has_sampled_secondary:
+            views = {"cross_variograms": self.cross_variograms, "cross_covariances": self._by_pair(as_covariances=True)}
+            for key, seen in views.items():
+                found[key] = [{"variables": [names[i], names[j]], "lags": one.rows()} for (i, j), one in seen.items()]
+        return found
+
+
+def outputs(options: CokrigeOptions) -> dict[str, str]:
+    return endings.of_kriging(options)
+
+
+def run(options: CokrigeOptions, context: Context) -> CokrigeOutcome:
     options.require_values()
     if not options.secondary:
         raise UsageError(
             f"Cokriging needs {option('secondary')}: a field, FILE:FIELD, or a raster. Without one, use krige."
         )
     feedback = context.feedback
-    study = Study(options, feedback, [*options.value, *secondaries.secondary_fields(options)])
-    outcome = Outcome("cokrige", feedback)
-    target = target_for(study, context, [*options.covariate, *secondaries.secondary_rasters(options)], options.block)
-    sites = study.sites()
-    variables = [sites.variable(), *secondaries.secondary_variables(options, study, sites.variable())]
-    training = modeling.train(options, options.only_model, study.frame, variables, feedback)
-    krige.describe(training, sites, study, outcome)
-    predictor = secondaries.with_rasters(training.predictor, options, study)
-    outcome.facts["variables"] = {variable.name: len(variable) for variable in variables}
-    krige.make_map(Kriged(predictor, options), options, study, target, outcome)
-    places = _some_places(target)
-    outcome.remaining = lambda: _diagnose(training, predictor, places, outcome)
-    return outcome
-
-
-def _some_places(target: GridTarget | FeatureTarget) -> Places:
-    if isinstance(target, FeatureTarget):
-        step = max(1, len(target.points) // _COMPARED_PLACES)
-        return Places(target.points[::step], target.covariates[::step], target.support)
-    return target.spread_places(_COMPARED_PLACES)
-
-
-def _variance_figures(predictor: Predictor, places: Places) -> dict[str, Any]:
-    variance = estimate_at(predictor, places).variance
-    variance = variance[np.isfinite(variance)]
-    figures = {"smallest_variance": np.min, "mean_variance": np.mean, "largest_variance": np.max}
-    return {name: find(variance) if len(variance) else None for name, find in figures.items()}
-
-
-def _diagnose(training: Training, predictor: Predictor, places: Places, outcome: Outcome) -> None:
-    krige.diagnose(training, predictor, outcome)
-    facts, feedback = outcome.facts, SideFeedback(outcome.feedback)
-    alone = secondaries.without_secondaries(predictor)
-    checks = {
-        "cokriging": (predictor, facts["cross_validation"]),
-        "kriging": (alone, diagnosis.holdout_facts(diagnosis.quick_holdout(alone, feedback))),
-    }
-    if len(training.variables) > 1 and given_model(training.wanted) is None:
-        own = Training([training.primary], alone.method, "auto", feedback).predictor
-        checks["kriging_with_own_model"] = (own, diagnosis.holdout_facts(diagnosis.quick_holdout(own, feedback)))
-    facts["comparison"] = compared = {
-        name: {key: checked.get(key) for key in ("rmse", "mae", "coverage_95")} | _variance_figures(one, places)
-        for name, (one, checked) in checks.items()
-    }
-    with_help, *others = (one["rmse"] for one in compared.values())
-    if all(isinstance(one, float) for one in (with_help, *others)) and (without := min(others)) > 0:
-        answer = "helped" if with_help < 0.97 * without else "did not help"
-        sentence = (
-            f"The secondary {answer}: the cross-validation RMSE is {figure(with_help)}, against "
-            f"{figure(without)} for kriging alone."
-        )
-        if answer == "helped" and len(training.variables) > 1:
-            sentence += (
-                " That holds where the secondary is measured at or near the place; elsewhere the gain is smaller."
-            )
-        facts["verdict"].insert(0, sentence)
-    if len(training.variables) == 1:
-        return
-    names = [variable.name for variable in training.variables]
-    for key, covariance in (("cross_variograms", False), ("cross_covariances", True)):
-        seen = cross_variograms(training.residuals, training.method.lags, feedback, covariance)
-        facts[key] = [{"variables": [names[i], names[j]], "lags": one.rows()} for (i, j), one in seen.items()]
-        outcome.details[key] = seen
+    dataset = read_dataset(options, feedback, secondaries.secondary_fields(options))
+    sources = [*options.covariate, *secondaries.secondary_rasters(options)]
+    target = target_for(dataset, options, context, sources, options.block, options.contours)
+    sites = dataset.sites(options.duplicates, feedback)
+    primary = sites.variable()
+    variables = [primary, *secondaries.secondary_variables(dataset, primary, options, feedback)]
+    field_model = modeling.settle_model(options, dataset.frame, variables, feedback)
+    predictor = secondaries.with_rasters(field_model.training.predictor, dataset.frame, options, feedback)
+    evaluator = KrigingEvaluator(predictor, options)
+    return CokrigeOutcome(
+        feedback=feedback,
+        frame=FrameLabels.of(dataset.frame),
+        backdrop=backdrop_of(dataset, sites),
+        map=map_predictions(evaluator, field_model.model, target, dataset.samples, options, feedback),
+        field_model=field_model,
+        predictor=predictor,
+        file=modeling.model_file(field_model.training, dataset.frame),
+        compared_places=target.spread_places(COMPARED_PLACES),
+    )

@@ -2,162 +2,232 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+import functools
+from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
-from ..core.kriging.thresholds import ThresholdPredictor, train_thresholds
+from ..core.kriging.thresholds import ThresholdPredictor
 from ..core.kriging.training import Training
 from ..core.sites import random_subset
-from ..core.variable import Variable
-from ..errors import GeoKrigeError, UsageError
-from ..mapping.evaluators import Layer, Places, Product, Stacked
-from ..mapping.feature_target import map_outputs, target_for
-from ..messages import option
+from ..core.variogram.model import Model
+from ..mapping.evaluators import ProbabilityEvaluator, StackedEvaluator
+from ..mapping.targets import Target, target_for
 from ..options.commands import IndicatorOptions
-from ..options.groups import ThresholdOptions
-from ..output.outcome import Context, Outcome
-from ..study import diagnosis, modeling
-from ..study.grouping import groups_of
-from ..study.modeling import ModelChoice
-from ..study.study import Study
+from ..output import endings
+from ..output.outcome import Context, MapOutcome
+from ..study import modeling
+from ..study.backdrop import backdrop_of
+from ..study.dataset import Dataset, FrameLabels
+from ..study.diagnosis import MOST_CHECKED
+from ..study.grouping import Skipped, each_group, mapped_groups
+from ..study.indicators import train_indicators
+from ..study.reading import read_dataset
+from ..study.samples import Samples
+from ..study.summary import Summary
+from ..study.verdict import Verdict
+
+_RELIABILITY_CLASSES = 5
+
+
+class Reliability(TypedDict):
+    """Of the samples that were given a like probability."""
+
+    predicted: float
+    observed: float
+    samples: int
+
+
+class ThresholdScores(TypedDict):
+    brier_score: float
+    brier_score_of_share: float
+    misclassified: float
+    reliability: list[Reliability]
+
+
+@dataclass(frozen=True)
+class IndicatorModels:
+    """There is a training for each threshold, or one for them all."""
+
+    predictor: ThresholdPredictor
+    trainings: list[Training]
+
+    @property
+    def models(self) -> list[Model]:
+        return [training.predictor.model for training in self.trainings]
+
+    def model_at(self, index: int) -> Model:
+        return self.models[index if len(self.trainings) > 1 else 0]
+
+    def share_at_or_under(self, threshold: float) -> float:
+        return float(np.mean(self.predictor.variable.values <= threshold))
+
+    def summary(self) -> Summary:
+        return {"samples": len(self.predictor.variable), "model": "; ".join(map(str, self.models))}
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndicatorOutcome(MapOutcome):
+    command = "indicator"
+
+    field: str
+    method: str
+    trained: IndicatorModels
+    seed: int
+
+    @property
+    def thresholds(self) -> list[float]:
+        return self.trained.predictor.thresholds
+
+    @functools.cached_property
+    def scores(self) -> dict[float, ThresholdScores]:
+        """By leave-one-out, for each threshold at which two samples or more could be predicted."""
+        predictor, found = self.trained.predictor, {}
+        rows = random_subset(predictor.variable.points, MOST_CHECKED, self.seed)
+        for threshold, chance in zip(self.thresholds, predictor.leave_one_out(rows), strict=True):
+            known = np.isfinite(chance)
+            if known.sum() >= 2:
+                under = predictor.variable.values[rows][known] <= threshold
+                found[threshold] = _scored(chance[known], under, self.trained.share_at_or_under(threshold))
+        return found
+
+    def verdict(self) -> Verdict:
+        findings = [
+            f"At {threshold:g}, {1 - one['misclassified']:.0%} of the samples held back were put on the "
+            f"right side. The Brier score is {one['brier_score']:.3f} (lower is better), against "
+            f"{one['brier_score_of_share']:.3f} for one probability everywhere."
+            for threshold, one in self.scores.items()
+        ]
+        return Verdict(findings)
+
+    def _threshold_entries(self) -> list[Summary]:
+        return [
+            {
+                "threshold": threshold,
+                "share_at_or_under": self.trained.share_at_or_under(threshold),
+                "model": str(self.trained.model_at(index)),
+            }
+            for index, threshold in enumerate(self.thresholds)
+        ]
+
+    def figures(self) -> Summary:
+        return {
+            "field": self.field,
+            "method": self.method,
+            **self.frame.summary(),
+            "samples": len(self.trained.predictor.variable),
+            "thresholds": self._threshold_entries(),
+            **self.map.summary(),
+        }
+
+    def checked_figures(self) -> Summary:
+        entries = [{**entry, **self.scores.get(entry["threshold"], {})} for entry in self._threshold_entries()]
+        return {"thresholds": entries, **self.verdict().summary()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroupedIndicatorOutcome(MapOutcome):
+    command = "indicator"
+    is_stacked = True
+
+    field: str
+    method: str
+    by: str
+    groups: dict[str, IndicatorModels | Skipped]
+
+    def verdict(self) -> Verdict:
+        return Verdict([f"{len(mapped_groups(self.groups))} of the {len(self.groups)} groups were mapped."])
+
+    def figures(self) -> Summary:
+        return {
+            "field": self.field,
+            "method": self.method,
+            **self.frame.summary(),
+            "by": self.by,
+            "groups": {label: group.summary() for label, group in self.groups.items()},
+            **self.verdict().summary(),
+            **self.map.summary(),
+        }
 
 
 def outputs(options: IndicatorOptions) -> dict[str, str]:
-    keys = ["probability", *["prediction", "variance"] * (options.method == "disjunctive")]
-    return map_outputs(options.at, keys) | {"report": "_report.html"}
+    keys = ["probability", "prediction", "variance"] if _gives_values(options) else ["probability"]
+    return endings.of_map(options.at, keys) | endings.REPORT
 
 
-class Probabilities:
-    """Over a block or polygon, the share of it that is expected to be on that side of the threshold."""
-
-    def __init__(self, predictor: ThresholdPredictor, above: bool, with_values: bool) -> None:
-        self.predictor, self.above, name = predictor, above, predictor.variable.name
-        levels = [f"{threshold:.10g}" for threshold in predictor.thresholds]
-        sign, word = (">", "above") if above else ("≤", "below")
-        self.layers = {
-            "probability": Layer(tuple(f"P({name} {sign} {t})" for t in levels), tuple(f"{word}_{t}" for t in levels))
-        }
-        if with_values:
-            self.layers |= {key: Layer((f"{name} {key}",), (key,)) for key in ("prediction", "variance")}
-
-    def __call__(self, places: Places) -> dict[str, Array]:
-        points, covariates, support = places.points, places.covariates, places.support
-        if places.is_area:
-            center = points.mean(axis=0, keepdims=True)
-            found = self.predictor.predict(points, covariates)
-            if "variance" in found:
-                found["variance"] = self.predictor.predict(center, covariates[:1], points - center)["variance"]
-            found = {key: values.mean(axis=1, keepdims=True) for key, values in found.items()}
-        else:
-            found = self.predictor.predict(points, covariates, support, places.lattice)
-        return found | ({"probability": 1 - found["probability"]} if self.above else {})
-
-
-def train(
-    options: ThresholdOptions,
-    models: Sequence[ModelChoice],
-    study: Study,
-    variable: Variable,
-    feedback: Feedback,
-) -> tuple[ThresholdPredictor, list[Training]]:
-    settled = [modeling.method_for(options, choice, study.frame, [variable], feedback) for choice in models]
-    if any(
-        method.transform not in ("none", "normal-score" * (options.method == "disjunctive")) for method, _ in settled
-    ):
-        raise UsageError(f"That model file describes transformed values, not indicators. Leave out {option('model')}.")
-    wanted = [model for _, model in settled]
-    return train_thresholds(variable, options.threshold, options.method, settled[0][0], wanted, feedback)
-
-
-def run(options: IndicatorOptions, context: Context) -> Outcome:
+def run(options: IndicatorOptions, context: Context) -> IndicatorOutcome | GroupedIndicatorOutcome:
     options.require_values()
     feedback = context.feedback
-    study, outcome = Study(options, feedback), Outcome("indicator", feedback)
-    target = target_for(study, context, options.covariate, options.block)
-    with_values = options.method == "disjunctive"
+    dataset = read_dataset(options, feedback)
+    target = target_for(dataset, options, context, options.covariate, options.block)
     feedback.chose("Method", f"{options.method} kriging; probabilities are held in [0, 1] and in order")
-    outcome.facts |= {"field": study.samples.names[0], "method": options.method, **study.facts()}
     if options.by is not None:
-        outcome.details |= study.backdrop(None)
-        target.fill(_by_group(options, study, with_values, outcome), outcome)
-        return outcome
-    sites = study.sites()
-    predictor, trainings = train(options, options.models, study, sites.variable(), feedback)
-    models = [str(training.predictor.model) for training in trainings]
-    feedback.chose("Model", "; ".join(f"{t.primary.name}: {m}" for t, m in zip(trainings, models, strict=True)))
+        return _run_by_group(dataset, options.by, target, options, feedback)
+    sites = dataset.sites(options.duplicates, feedback)
+    trained = _train(dataset, sites, options, feedback)
+    feedback.chose("Model", "; ".join(f"{one.primary.name}: {one.predictor.model}" for one in trained.trainings))
     feedback.chose("Neighborhood", modeling.neighborhood_of(options).describe(len(sites)))
-    outcome.facts["samples"] = len(sites)
-    outcome.facts["thresholds"] = [
-        {"threshold": threshold, "share_at_or_under": np.mean(sites.values <= threshold), "model": model}
-        for threshold, model in zip(predictor.thresholds, models * len(predictor.thresholds), strict=False)
-    ]
-    outcome.details |= study.backdrop(sites)
-    target.fill(Probabilities(predictor, options.above, with_values), outcome)
-    outcome.remaining = lambda: _diagnose(predictor, trainings, options.seed, outcome)
-    return outcome
+    return IndicatorOutcome(
+        feedback=feedback,
+        frame=FrameLabels.of(dataset.frame),
+        backdrop=backdrop_of(dataset, sites),
+        map=target.evaluate(_evaluator(trained, options)),
+        field=sites.names[0],
+        method=options.method,
+        trained=trained,
+        seed=options.seed,
+    )
 
 
-def _by_group(options: IndicatorOptions, study: Study, with_values: bool, outcome: Outcome) -> Product:
-    parts: dict[str, Product | None] = {}
-    groups: dict[str, dict[str, Any]] = {}
-    for label, sites in groups_of(study, options.by or ""):
-        try:
-            predictor, trainings = train(
-                options, options.models, study, sites.variable(), SideFeedback(study.feedback, label)
-            )
-            parts[label] = Probabilities(predictor, options.above, with_values)
-            groups[label] = {
-                "samples": len(sites),
-                "model": "; ".join(str(t.predictor.model) for t in trainings),
-            }
-        except UsageError:
-            raise
-        except GeoKrigeError as error:
-            parts[label], groups[label] = None, {"skipped": error.sentence}
-            study.feedback.notice(f"{label} was not mapped, and its bands are empty. {error.sentence}")
-    mapped = sum(part is not None for part in parts.values())
-    if not mapped:
-        raise GeoKrigeError(f"No group could be mapped. {next(iter(groups.values()))['skipped']}")
-    outcome.facts |= {
-        "by": options.by,
-        "groups": groups,
-        "verdict": [f"{mapped} of the {len(parts)} groups were mapped."],
+def _run_by_group(
+    dataset: Dataset, by: str, target: Target, options: IndicatorOptions, feedback: Feedback
+) -> GroupedIndicatorOutcome:
+    def train(label: str, sites: Samples) -> IndicatorModels:
+        return _train(dataset, sites, options, SideFeedback(feedback, label))
+
+    groups: dict[str, IndicatorModels | Skipped] = {}
+    for label, group in each_group(dataset, by, options.duplicates, feedback, train):
+        groups[label] = group
+        if isinstance(group, Skipped):
+            feedback.notice(f"{label} was not mapped, and its bands are empty. {group.reason}")
+    mapped = mapped_groups(groups)
+    parts = {label: _evaluator(mapped[label], options) if label in mapped else None for label in groups}
+    return GroupedIndicatorOutcome(
+        feedback=feedback,
+        frame=FrameLabels.of(dataset.frame),
+        backdrop=backdrop_of(dataset),
+        map=target.evaluate(StackedEvaluator(parts)),
+        field=dataset.samples.names[0],
+        method=options.method,
+        by=by,
+        groups=groups,
+    )
+
+
+def _gives_values(options: IndicatorOptions) -> bool:
+    return options.method == "disjunctive"
+
+
+def _train(dataset: Dataset, sites: Samples, options: IndicatorOptions, feedback: Feedback) -> IndicatorModels:
+    return IndicatorModels(*train_indicators(options, options.models, dataset.frame, sites.variable(), feedback))
+
+
+def _evaluator(trained: IndicatorModels, options: IndicatorOptions) -> ProbabilityEvaluator:
+    return ProbabilityEvaluator(trained.predictor, options.above, _gives_values(options))
+
+
+def _scored(chance: Array, under: Array, share: float) -> ThresholdScores:
+    classes = np.minimum((chance * _RELIABILITY_CLASSES).astype(int), _RELIABILITY_CLASSES - 1)
+    members = [classes == one for one in np.unique(classes)]
+    return {
+        "brier_score": np.mean((chance - under) ** 2),
+        "brier_score_of_share": np.mean((share - under) ** 2),
+        "misclassified": np.mean((chance > 0.5) != under),
+        "reliability": [
+            {"predicted": chance[rows].mean(), "observed": under[rows].mean(), "samples": rows.sum()}
+            for rows in members
+        ],
     }
-    return Stacked(parts)
-
-
-def _diagnose(predictor: ThresholdPredictor, trainings: list[Training], seed: int, outcome: Outcome) -> None:
-    variable = predictor.variable
-    rows = random_subset(variable.points, diagnosis.MOST_CHECKED, seed)
-    chances, verdict = predictor.leave_one_out(rows), []
-    for entry, chance in zip(outcome.facts["thresholds"], chances, strict=True):
-        known = np.isfinite(chance)
-        if known.sum() < 2:
-            continue
-        chance, under = chance[known], variable.values[rows][known] <= entry["threshold"]
-        bins = np.minimum((chance * 5).astype(int), 4)
-        entry["brier_score"] = np.mean((chance - under) ** 2)
-        entry["brier_score_of_share"] = np.mean((entry["share_at_or_under"] - under) ** 2)
-        entry["misclassified"] = np.mean((chance > 0.5) != under)
-        entry["reliability"] = [
-            {
-                "predicted": chance[bins == b].mean(),
-                "observed": under[bins == b].mean(),
-                "samples": np.sum(bins == b),
-            }
-            for b in np.unique(bins)
-        ]
-        verdict.append(
-            f"At {entry['threshold']:g}, {1 - entry['misclassified']:.0%} of the samples held back were put on the "
-            f"right side. The Brier score is {entry['brier_score']:.3f} (lower is better), against "
-            f"{entry['brier_score_of_share']:.3f} for one probability everywhere."
-        )
-    outcome.facts["verdict"] = verdict
-    outcome.details["variograms"] = [
-        (training.primary.name, diagnosis.variogram_to_show(training), training.predictor.model)
-        for training in trainings
-    ]

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import dataclasses
+import itertools
 import math
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..core.arrays import significant
+from ..core.feedback import Feedback
 from ..core.kriging.neighborhood import USUAL_NEIGHBORS
 from ..core.kriging.training import given_model
 from ..core.network.spacing import Survey
@@ -17,25 +20,95 @@ from ..mapping.sites_layer import sites_layer
 from ..messages import option
 from ..options.choices import LATTICES
 from ..options.commands import SpacingOptions
+from ..output import endings
 from ..output.outcome import Context, Outcome
 from ..spatial.survey_area import MOST_SITES, SurveyArea
 from ..study import modeling
+from ..study.backdrop import Backdrop, backdrop_of
+from ..study.dataset import Dataset, FrameLabels
 from ..study.model_file import ModelFile
-from ..study.study import Study
+from ..study.reading import read_dataset
+from ..study.summary import Summary
+from ..study.verdict import Verdict
 from ..tables.features import Features
 
 
+@dataclass(frozen=True)
+class Design:
+    """One lattice at one spacing, for one variable. `gain` is the percentage less error than the sparsest has."""
+
+    variable: str
+    lattice: str
+    spacing: float
+    standard_error: float
+    gain: float
+    sites: int
+    cost: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpacingOutcome(Outcome):
+    """`proposed` starts with the lattice of `layer`, whose spacing was chosen for `reason`.
+
+    The backdrop's sites are those proposed.
+    """
+
+    command = "network spacing"
+
+    frame: FrameLabels
+    backdrop: Backdrop
+    models: dict[str, Model]
+    compared: list[Design]
+    proposed: list[Design]
+    reason: str
+    layer: Features
+
+    @property
+    def spacing(self) -> float:
+        return self.proposed[0].spacing
+
+    @property
+    def features(self) -> dict[str, Features]:
+        rows = [dataclasses.asdict(design) for design in self.compared]
+        columns = {key: np.array([row[key] for row in rows]) for key, first in rows[0].items() if first is not None}
+        return {"sites": self.layer, "table": Features(columns)}
+
+    def verdict(self) -> Verdict:
+        first, chosen = self.proposed[0], self.proposed[: len(self.models)]
+        errors = " and ".join(f"{figure(design.standard_error)} for {design.variable}" for design in chosen)
+        cost = "" if first.cost is None else f", at a cost of {first.cost:,.10g}"
+        finding = (
+            f"A {first.lattice} lattice of {self.spacing:g} {self.frame.unit} ({self.reason}) takes "
+            f"{counted(len(self.backdrop.sites), 'site')}{cost}. "
+            f"Away from the edge, the standard error is then at most {errors}."
+        )
+        return Verdict([finding])
+
+    def figures(self) -> Summary:
+        return {
+            "models": {name: str(model) for name, model in self.models.items()},
+            "table": [dataclasses.asdict(design) for design in self.compared],
+            "proposed": [dataclasses.asdict(design) for design in self.proposed],
+            "spacing": self.spacing,
+            "sites": len(self.backdrop.sites),
+            **self.verdict().summary(),
+            **self.frame.summary(),
+        }
+
+
 def outputs(options: SpacingOptions) -> dict[str, str]:
-    return {"sites": ".gpkg", "report": "_report.html"}
+    return {"sites": ".gpkg"} | endings.REPORT
 
 
-def run(options: SpacingOptions, context: Context) -> Outcome:
+def run(options: SpacingOptions, context: Context) -> SpacingOutcome:
     feedback = context.feedback
-    study = Study(options, feedback)
-    assert study.boundary is not None
-    area, models = SurveyArea(study.frame.polygons_in(study.boundary, output=False)), _models(options, study)
+    dataset = read_dataset(options, feedback)
+    frame, boundary = dataset.frame, dataset.boundary_in_working()
+    if boundary is None:
+        raise UsageError(f"Give {option('boundary')}: the area to be surveyed.")
+    area, models = SurveyArea(boundary), _models(dataset, options, feedback)
     if not area.size > 0:
-        raise GeoKrigeError(f"{study.boundary.name} encloses no area. Check the polygons.")
+        raise GeoKrigeError(f"{boundary.name} encloses no area. Check the polygons.")
     neighbors = modeling.neighborhood_of(options).count or USUAL_NEIGHBORS
     surveys = {
         (name, lattice): Survey(model, lattice, neighbors, options.block)
@@ -50,19 +123,13 @@ def run(options: SpacingOptions, context: Context) -> Outcome:
         )
     )
 
-    def row(name: str, lattice: str, spacing: float) -> dict[str, Any]:
+    def design(name: str, lattice: str, spacing: float) -> Design:
         feedback.check()
         survey, sites = surveys[name, lattice], area.count(lattice, spacing)
         error = survey.largest_error(spacing)
-        return {
-            "variable": name,
-            "lattice": lattice,
-            "spacing": spacing,
-            "standard_error": error,
-            "gain": 100 * (1 - error / survey.largest_error(spacings[-1])),
-            "sites": sites,
-            "cost": options.cost_per_site and sites * options.cost_per_site,
-        }
+        gain = 100 * (1 - error / survey.largest_error(spacings[-1]))
+        cost = None if options.cost_per_site is None else sites * options.cost_per_site
+        return Design(name, lattice, spacing, error, gain, sites, cost)
 
     choices = {
         lattice: _chosen_spacing(options, area, [surveys[name, lattice] for name in models], reach)
@@ -71,54 +138,36 @@ def run(options: SpacingOptions, context: Context) -> Outcome:
     spacing, why = choices[options.lattice]
     if not area.is_countable(spacing) or not 0 < area.count(options.lattice, spacing) <= MOST_SITES:
         raise GeoKrigeError(
-            f"A spacing of {spacing:g} {study.frame.unit} gives {area.count(options.lattice, spacing):,} sites in the "
+            f"A spacing of {spacing:g} {frame.unit} gives {area.count(options.lattice, spacing):,} sites in the "
             f"boundary; the layer can hold 1 to {MOST_SITES:,}. Check the unit, or try {option('spacings')} "
             f"{area.width / 20:.2g}."
         )
     sites = area.sites(options.lattice, spacing)
-    feedback.chose("Sites", f"a {options.lattice} lattice of {spacing:g} {study.frame.unit}, {why}")
+    feedback.chose("Sites", f"a {options.lattice} lattice of {spacing:g} {frame.unit}, {why}")
     feedback.chose(
         "Error",
         f"at the worst place in a lattice cell, from {neighbors} neighbors, for "
         f"{f'blocks of {options.block:g}' if options.block else 'points'}",
     )
-    proposed = [
-        row(name, lattice, choices[lattice][0])
-        for lattice in sorted(LATTICES, key=options.lattice.__ne__)
-        for name in models
-    ]
-    errors = " and ".join(
-        f"{figure(entry['standard_error'])} for {entry['variable']}" for entry in proposed[: len(models)]
+    lattices = [options.lattice, *(lattice for lattice in LATTICES if lattice != options.lattice)]
+    return SpacingOutcome(
+        feedback=feedback,
+        frame=FrameLabels.of(frame),
+        backdrop=dataclasses.replace(backdrop_of(dataset), sites=frame.to_output(sites, frame.working)),
+        models=models,
+        compared=[design(name, lattice, one) for name, lattice in surveys for one in spacings],
+        proposed=[design(name, lattice, choices[lattice][0]) for lattice in lattices for name in models],
+        reason=why,
+        layer=sites_layer(sites, frame, {}),
     )
-    cost = f", at a cost of {proposed[0]['cost']:,.10g}" if options.cost_per_site else ""
-    outcome = Outcome("network spacing", feedback)
-    outcome.features["sites"] = layer = sites_layer(sites, study.frame, {})
-    outcome.facts |= {
-        "models": {name: str(model) for name, model in models.items()},
-        "table": [row(name, lattice, one) for name, lattice in surveys for one in spacings],
-        "proposed": proposed,
-        "spacing": spacing,
-        "sites": len(sites),
-        "verdict": [
-            f"A {options.lattice} lattice of {spacing:g} {study.frame.unit} ({why}) takes "
-            f"{counted(len(sites), 'site')}{cost}. "
-            f"Away from the edge, the standard error is then at most {errors}."
-        ],
-        **study.facts(),
-    }
-    table = outcome.facts["table"]
-    columns = {key: np.array([entry[key] for entry in table]) for key, first in table[0].items() if first is not None}
-    outcome.features["table"] = Features(columns)
-    outcome.details |= study.backdrop(None) | {"sites": layer.points}
-    return outcome
 
 
-def _models(options: SpacingOptions, study: Study) -> dict[str, Model]:
+def _models(dataset: Dataset, options: SpacingOptions, feedback: Feedback) -> dict[str, Model]:
     """By the name that each goes under, which says if its errors are on a transformed scale."""
-    models, feedback = {}, study.feedback
-    if not study.has_samples:
+    models, frame = {}, dataset.frame
+    if not dataset.has_samples:
         for number, choice in enumerate(options.models, 1):
-            method, wanted = modeling.method_for(options, choice, study.frame, [], feedback)
+            method, wanted = modeling.method_for(options, choice, frame, [], feedback)
             if (model := given_model(wanted)) is None:
                 raise UsageError(f"Give the whole {option('model')}, or samples and {option('value')} to fit one to.")
             names = choice.variables if isinstance(choice, ModelFile) else ()
@@ -128,8 +177,10 @@ def _models(options: SpacingOptions, study: Study) -> dict[str, Model]:
         options.require_values(most=None)
         if len(options.model) > 1 and len(options.model) != len(options.value):
             raise UsageError(f"Give {option('model')} once, or once for each {option('value')}.")
-        for index, choice in enumerate((options.models * len(options.value))[: len(options.value)]):
-            training = modeling.train(options, choice, study.frame, [study.sites(index).variable()], feedback)
+        for index in range(len(options.value)):
+            choice = options.models[index if len(options.models) > 1 else 0]
+            variable = dataset.sites(options.duplicates, feedback, index).variable()
+            training = modeling.train(options, choice, frame, [variable], feedback)
             name, transform = training.primary.name, training.transform.name
             models[name if transform == "none" else f"{name} ({transform})"] = training.selection.model
     feedback.chose("Model", "; ".join(f"{name}: {model}" for name, model in models.items()))
@@ -142,7 +193,7 @@ def _chosen_spacing(
     if options.target_error:
         if len(options.target_error) not in (1, len(surveys)):
             raise UsageError(f"Give {option('target_error')} once, or once for each variable.")
-        targets = options.target_error * len(surveys)
+        targets = itertools.cycle(options.target_error)
         widest = min(survey.spacing_for(error, area.width / 2) for survey, error in zip(surveys, targets, strict=False))
         unit = 10.0 ** (math.floor(math.log10(widest)) - 3)
         return significant(math.floor(widest / unit) * unit), "the widest that meets the target error"

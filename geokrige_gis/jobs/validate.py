@@ -11,30 +11,89 @@ from scipy.spatial import cKDTree
 
 from ..core import validation
 from ..core.arrays import Array
-from ..core.feedback import SideFeedback
+from ..core.feedback import Feedback, SideFeedback
 from ..core.kriging.estimate import Estimate
-from ..core.kriging.predictor import Predictor
+from ..core.variable import Variable
 from ..core.statistics.scores import standardized_errors
 from ..core.transforms import Transform
 from ..core.validation import Holdout
-from ..core.variable import Variable
+from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, counted, figure
 from ..messages import option
 from ..options.commands import ValidateOptions
+from ..output import endings
 from ..output.outcome import Context, Outcome
-from ..study import diagnosis, modeling, secondaries
+from ..study import modeling, secondaries
+from ..study.backdrop import Backdrop, backdrop_of
+from ..study.dataset import Dataset, FrameLabels
+from ..study.diagnosis import CrossValidation
+from ..study.indicators import train_indicators
 from ..study.model_file import ModelFile
 from ..study.modeling import ModelChoice
+from ..study.reading import read_dataset, read_other_samples
 from ..study.samples import Samples
-from ..study.study import Study
+from ..study.summary import Summary
+from ..study.verdict import Verdict
 from ..tables.features import Features
-from . import indicator
 
 _USUAL_FOLDS = 10
 
 
-def outputs(options: ValidateOptions) -> dict[str, str]:
-    return {"errors": ".csv", "report": "_report.html"}
+@dataclass(frozen=True)
+class JudgedModel:
+    """`name` is the model as the user gave it."""
+
+    name: str
+    model: Model
+    cross_validation: CrossValidation
+
+    def summary(self) -> Summary:
+        return {"name": self.name, "model": str(self.model), **self.cross_validation.summary()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValidateOutcome(Outcome):
+    """`ranked` has the best model first, and `errors` are its own. The backdrop's sites are those predicted."""
+
+    command = "validate"
+
+    frame: FrameLabels
+    backdrop: Backdrop
+    field: str
+    samples: int
+    scheme: str
+    ranked: list[JudgedModel]
+    errors: Features
+
+    @property
+    def best(self) -> JudgedModel:
+        return self.ranked[0]
+
+    @property
+    def model(self) -> Model:
+        return self.best.model
+
+    @property
+    def features(self) -> dict[str, Features]:
+        return {"errors": self.errors}
+
+    def verdict(self) -> Verdict:
+        count, findings = len(self.ranked), []
+        if count > 1:
+            findings.append(f"Of the {count} models, {self.best.name} predicts best; the errors written are its own.")
+        return Verdict(findings, self.best.cross_validation)
+
+    def figures(self) -> Summary:
+        return {
+            "field": self.field,
+            "samples": self.samples,
+            "scheme": self.scheme,
+            "model": str(self.model),
+            "cross_validation": self.best.summary(),
+            "models": [one.summary() for one in self.ranked],
+            **self.verdict().summary(),
+            **self.frame.summary(),
+        }
 
 
 @dataclass(frozen=True)
@@ -46,66 +105,58 @@ class _Scheme:
     fold: Array | None = None
 
 
-def run(options: ValidateOptions, context: Context) -> Outcome:
+def outputs(options: ValidateOptions) -> dict[str, str]:
+    return {"errors": ".csv"} | endings.REPORT
+
+
+def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
     options.require_values()
     feedback = context.feedback
     if (test := options.test) and (shared := [n for n in secondaries.secondary_fields(options) if test.matches(n)]):
         # As with the other schemes, only the primary is held back.
         options = dataclasses.replace(options, secondary=(*options.secondary, *((test, name) for name in shared)))
-    study = Study(options, feedback, [*options.value, *secondaries.secondary_fields(options)])
-    sites = study.sites()
-    scheme = _scheme(options, study, sites)
-    judge = _threshold_holdout if options.threshold else _value_holdout
-    entries, holdouts = [], []
+    dataset = read_dataset(options, feedback, secondaries.secondary_fields(options))
+    sites = dataset.sites(options.duplicates, feedback)
+    scheme = _scheme(dataset, sites, options, feedback)
+    hold_out = _threshold_holdout if options.threshold else _value_holdout
+    judged = []
     for choice in options.models:
-        label = choice.name if isinstance(choice, ModelFile) else str(choice)
-        model, holdout = judge(options, choice, study, sites, scheme)
-        entries.append({"name": label, "model": model, **diagnosis.holdout_facts(holdout)})
-        holdouts.append(holdout)
-    if any(entry["count"] < 2 for entry in entries):
+        name = choice.name if isinstance(choice, ModelFile) else str(choice)
+        model, holdout = hold_out(choice, dataset, sites, scheme, options, feedback)
+        judged.append(JudgedModel(name, model, CrossValidation.of(holdout)))
+    if any(one.cross_validation.count < 2 for one in judged):
         raise GeoKrigeError(
             f"Fewer than two samples could be predicted. Give more test samples, or a larger {option('radius')}."
         )
-    order = np.argsort([entry["rmse"] for entry in entries], kind="stable")
-    best, holdout = entries[order[0]], holdouts[order[0]]
-    if unpredicted := len(scheme.judged) - best["count"]:
+    ranked = [judged[index] for index in np.argsort([one.cross_validation.rmse for one in judged], kind="stable")]
+    best = ranked[0]
+    if unpredicted := len(scheme.judged) - best.cross_validation.count:
         feedback.notice(f"{counted(unpredicted, 'sample')} had too few neighbors, and are left out of the figures.")
-    feedback.chose("Model", best["model"])
+    feedback.chose("Model", str(best.model))
     feedback.chose("Scheme", scheme.name + ("" if options.test else "; the model is fitted once, to all samples"))
-    verdict = diagnosis.holdout_verdict(best)
-    if len(entries) > 1:
-        verdict.insert(
-            0, f"Of the {len(entries)} models, {best['name']} predicts best; the errors written are its own."
-        )
-    outcome = Outcome("validate", feedback)
-    outcome.facts |= {
-        "field": sites.names[0],
-        "samples": len(sites),
-        "scheme": scheme.name,
-        "model": best["model"],
-    }
-    outcome.facts |= {
-        "cross_validation": best,
-        "models": [entries[i] for i in order],
-        "verdict": verdict,
-        **study.facts(),
-    }
-    outcome.details |= study.backdrop(scheme.judged) | {"holdout": holdout}
-    outcome.features["errors"] = _error_points(holdout, scheme)
-    return outcome
+    return ValidateOutcome(
+        feedback=feedback,
+        frame=FrameLabels.of(dataset.frame),
+        backdrop=backdrop_of(dataset, scheme.judged),
+        field=sites.names[0],
+        samples=len(sites),
+        scheme=scheme.name,
+        ranked=ranked,
+        errors=_error_points(best.cross_validation.holdout, scheme),
+    )
 
 
-def _scheme(options: ValidateOptions, study: Study, sites: Samples) -> _Scheme:
+def _scheme(dataset: Dataset, sites: Samples, options: ValidateOptions, feedback: Feedback) -> _Scheme:
     if options.test is not None:
-        test = study.other_samples(options.test, options.value[0], with_covariates=True)
+        test = read_other_samples(dataset, options.test, options.value[0], options.covariate, options, feedback)
         if repeats := int((cKDTree(sites.points).query(test.points)[0] == 0).sum()):
-            study.feedback.notice(f"{repeats:,} of the test samples are at training sites, which flatters the result.")
+            feedback.notice(f"{repeats:,} of the test samples are at training sites, which flatters the result.")
         return _Scheme(f"a separate test set of {len(test):,} samples", test)
     if options.spatial_blocks:
         size: Any = options.spatial_blocks
         side = np.ptp(sites.points, axis=0).max() / 4.999 if size is True or size == "auto" else size
         fold = validation.block_folds(sites.points, side, options.folds or _USUAL_FOLDS, options.seed)
-        return _Scheme(f"spatial blocks of {figure(side)} {study.frame.unit}, in {fold.max() + 1} folds", sites, fold)
+        return _Scheme(f"spatial blocks of {figure(side)} {dataset.frame.unit}, in {fold.max() + 1} folds", sites, fold)
     if options.folds:
         return _Scheme(
             f"{options.folds} random folds",
@@ -116,31 +167,31 @@ def _scheme(options: ValidateOptions, study: Study, sites: Samples) -> _Scheme:
 
 
 def _value_holdout(
-    options: ValidateOptions, choice: ModelChoice, study: Study, sites: Samples, scheme: _Scheme
-) -> tuple[str, Holdout]:
-    feedback, primary, judged = study.feedback, sites.variable(), scheme.judged
-    variables = [primary, *secondaries.secondary_variables(options, study, primary)]
-    training = modeling.train(options, choice, study.frame, variables, feedback)
+    choice: ModelChoice, dataset: Dataset, sites: Samples, scheme: _Scheme, options: ValidateOptions, feedback: Feedback
+) -> tuple[Model, Holdout]:
+    frame, primary, judged = dataset.frame, sites.variable(), scheme.judged
+    variables = [primary, *secondaries.secondary_variables(dataset, primary, options, feedback)]
+    training = modeling.train(options, choice, frame, variables, feedback)
     modeling.state_choices(training, feedback)
-    predictor: Predictor = secondaries.with_rasters(training.predictor, options, study)
+    predictor = secondaries.with_rasters(training.predictor, frame, options, feedback)
     if scheme.fold is not None:
         holdout = validation.by_folds(predictor, scheme.fold, feedback)
     elif judged is sites:
         holdout = validation.leave_one_out(predictor, np.arange(len(sites)), feedback)
     else:
-        rasters = [study.sampler(raster)(judged.points) for raster in secondaries.secondary_rasters(options)]
+        rasters = secondaries.rasters_at(judged.points, frame, options, feedback)
         covariates = np.column_stack([judged.covariates, *rasters])
         holdout = validation.against(predictor, judged.points, judged.values[:, 0], covariates, feedback)
-    return str(predictor.model), holdout
+    return predictor.model, holdout
 
 
 def _threshold_holdout(
-    options: ValidateOptions, choice: ModelChoice, study: Study, sites: Samples, scheme: _Scheme
-) -> tuple[str, Holdout]:
+    choice: ModelChoice, dataset: Dataset, sites: Samples, scheme: _Scheme, options: ValidateOptions, feedback: Feedback
+) -> tuple[Model, Holdout]:
     """The observation is 1 at or under the threshold, and the prediction its probability."""
     known, judged, (threshold,) = sites.variable(), scheme.judged, options.threshold
-    predictor, (training,) = indicator.train(options, [choice], study, known, study.feedback)
-    study.feedback.chose("Method", f"{options.method} kriging of {known.name} ≤ {threshold:g}")
+    predictor, (training,) = train_indicators(options, [choice], dataset.frame, known, feedback)
+    feedback.chose("Method", f"{options.method} kriging of {known.name} ≤ {threshold:g}")
     under = Variable(known.points, (known.values <= threshold).astype(float))
     if scheme.fold is None and judged is sites:
         chance = predictor.leave_one_out(np.arange(len(known)))[0]
@@ -151,8 +202,8 @@ def _threshold_holdout(
         for number in [None] if scheme.fold is None else np.unique(scheme.fold):
             held = slice(None) if number is None else scheme.fold == number
             kept = np.arange(len(known)) if number is None else np.flatnonzero(scheme.fold != number)
-            rest, _ = indicator.train(
-                options, [training.predictor.model], study, known.take(kept), SideFeedback(study.feedback)
+            rest, _ = train_indicators(
+                options, [training.predictor.model], dataset.frame, known.take(kept), SideFeedback(feedback)
             )
             chance[held] = rest.predict(judged.points[held], judged.covariates[held])["probability"][0]
             mean[held], nearby[held] = (
@@ -161,7 +212,7 @@ def _threshold_holdout(
             )
     estimate = Estimate(chance, chance * (1 - chance), np.zeros(len(chance)), Transform())
     observed = (judged.values[:, 0] <= threshold).astype(float)
-    return str(training.predictor.model), Holdout(judged.points, observed, estimate, mean, nearby)
+    return training.predictor.model, Holdout(judged.points, observed, estimate, mean, nearby)
 
 
 def _error_points(holdout: Holdout, scheme: _Scheme) -> Features:
@@ -173,5 +224,6 @@ def _error_points(holdout: Holdout, scheme: _Scheme) -> Features:
         "error": estimate.prediction - holdout.observed,
         "z_score": standardized_errors(holdout.observed, estimate),
     }
-    columns |= {} if scheme.fold is None else {"fold": scheme.fold + 1}
+    if scheme.fold is not None:
+        columns["fold"] = scheme.fold + 1
     return Features(columns, placed.crs, placed.points, source=placed.table, rows=placed.rows)

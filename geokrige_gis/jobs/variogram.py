@@ -2,56 +2,132 @@
 
 from __future__ import annotations
 
-import copy
-from typing import Any
+import functools
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.fitting.fitter import FOUR_DIRECTIONS, Lags
+from ..core.arrays import Array
+from ..core.feedback import Feedback
+from ..core.fitting.fitter import FOUR_DIRECTIONS
 from ..core.kriging.training import Training, given_model
 from ..core.statistics import pattern
 from ..core.statistics.unavailable import Unavailable
-from ..core.variogram.empirical import (
-    FEW_PAIRS,
-    EmpiricalVariogram,
-    variogram_cloud,
-    variogram_map,
-)
+from ..core.variogram.empirical import FEW_PAIRS, Cloud, EmpiricalVariogram, variogram_cloud, variogram_map
+from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, figure
 from ..messages import option
 from ..options.commands import VariogramOptions
+from ..output import endings
 from ..output.outcome import Context, Outcome
-from ..study import diagnosis, modeling
-from ..study.family_table import family_table
-from ..study.study import Study
+from ..study import modeling
+from ..study.dataset import FrameLabels
+from ..study.diagnosis import CrossValidation, cross_validate
+from ..study.family_table import FamilyRow, family_table
+from ..study.model_file import ModelFile
+from ..study.modeling import FieldModel
+from ..study.summary import Summary
+from ..study.variography import read_and_model
+from ..study.verdict import Verdict
 from ..tables.features import Features
-from . import krige
+
+_SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """Further views and tests of spatial dependence, and how models of it compare."""
+
+    directional: EmpiricalVariogram
+    covariogram: EmpiricalVariogram
+    correlogram: EmpiricalVariogram
+    cloud: Cloud
+    variogram_map: Array
+    independence: pattern.IndependenceTest | Unavailable
+    isotropy: pattern.IsotropyTest | Unavailable
+    families: list[FamilyRow]
+    cross_validation: CrossValidation
+
+    def summary(self) -> Summary:
+        return {
+            "directional": self.directional.rows(),
+            "covariogram": self.covariogram.rows(),
+            "correlogram": self.correlogram.rows(),
+            "variogram_map": self.variogram_map,
+            "independence": self.independence,
+            "isotropy": self.isotropy,
+            "families": self.families,
+            "cross_validation": self.cross_validation.summary(),
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class VariogramOutcome(Outcome):
+    command = "variogram"
+
+    frame: FrameLabels
+    field_model: FieldModel
+    file: ModelFile
+    seen: EmpiricalVariogram
+
+    @property
+    def model(self) -> Model:
+        return self.field_model.model
+
+    @property
+    def model_file(self) -> ModelFile:
+        return self.file
+
+    @property
+    def features(self) -> dict[str, Features]:
+        seen = self.seen
+        columns = {"azimuth": seen.azimuth, "pairs": seen.pairs, "distance": seen.distance, "gamma": seen.gamma}
+        return {"table": Features(columns | {"few_pairs": seen.pairs < FEW_PAIRS})}
+
+    @functools.cached_property
+    def dependence(self) -> Dependence:
+        return _dependence(self.field_model.training, self.seen.max_distance, self.feedback)
+
+    def verdict(self) -> Verdict:
+        independence, isotropy, findings = self.dependence.independence, self.dependence.isotropy, []
+        if not isinstance(independence, Unavailable):
+            finding = "No spatial dependence is shown"
+            if independence["p"] <= _SIGNIFICANCE:
+                finding = "Near samples are more alike than far ones"
+                if self.field_model.training.selection.fits and self.model.range:
+                    finding += f", up to about {figure(self.model.range)} {self.frame.unit}"
+            findings.append(f"{finding} (permutation test, p = {independence['p']:.3g}).")
+        if not isinstance(isotropy, Unavailable):
+            finding = "No direction differs clearly from the others"
+            if isotropy["p"] <= _SIGNIFICANCE:
+                finding = f"Likeness reaches furthest along {isotropy['azimuth']:.0f}° from north"
+            findings.append(f"{finding} (likelihood ratio, p = {isotropy['p']:.2g}).")
+        # The model is the subject here, so its cautions come before its cross-validation.
+        return Verdict([*findings, *self.field_model.cautions], self.dependence.cross_validation)
+
+    def figures(self) -> Summary:
+        return {
+            "field": self.field_model.field,
+            **self.field_model.summary(),
+            **self.frame.summary(),
+            "estimator": self.seen.estimator,
+            "lag": self.seen.lag,
+            "max_distance": self.seen.max_distance,
+            "lags": self.seen.rows(),
+        }
+
+    def checked_figures(self) -> Summary:
+        return self.dependence.summary() | self.verdict().summary()
 
 
 def outputs(options: VariogramOptions) -> dict[str, str]:
-    return {"model": ".json", "report": "_report.html"}
+    return {"model": ".json"} | endings.REPORT
 
 
-def begin(options: VariogramOptions, context: Context) -> tuple[Study, Training, Outcome]:
-    """Reads the samples and settles the model."""
-    options.require_values()
-    study, outcome = Study(options, context.feedback), Outcome("variogram", context.feedback)
-    sites = study.sites()
-    training = modeling.train(
-        options,
-        options.only_model,
-        study.frame,
-        [sites.variable()],
-        context.feedback,
-        Lags(options.lag, options.max_distance, options.directions, options.tolerance, options.estimator),
-    )
-    krige.describe(training, sites, study, outcome)
-    return study, training, outcome
-
-
-def run(options: VariogramOptions, context: Context) -> Outcome:
-    _, training, outcome = begin(options, context)
+def run(options: VariogramOptions, context: Context) -> VariogramOutcome:
     feedback = context.feedback
+    dataset, field_model = read_and_model(options, feedback)
+    training = field_model.training
     if given_model(training.wanted) and options.fit != VariogramOptions.fit:
         feedback.notice(
             'The model gives every number, so nothing was fitted. Put ? for each to fit: "nugget(?) + '
@@ -72,64 +148,27 @@ def run(options: VariogramOptions, context: Context) -> Outcome:
     feedback.chose(
         "Lags", f"classes of {seen.lag:.6g} up to {seen.max_distance:.6g}, by the {seen.estimator} estimator"
     )
-    outcome.facts |= {
-        "estimator": seen.estimator,
-        "lag": seen.lag,
-        "max_distance": seen.max_distance,
-        "lags": seen.rows(),
-    }
-    outcome.details["variogram"] = seen
-    columns = {name: getattr(seen, name) for name in ("azimuth", "pairs", "distance", "gamma")}
-    outcome.features["table"] = Features(columns | {"few_pairs": seen.pairs < FEW_PAIRS})
-    outcome.remaining = lambda: _diagnose(training, seen, outcome)
-    return outcome
+    return VariogramOutcome(
+        feedback=feedback,
+        frame=FrameLabels.of(dataset.frame),
+        field_model=field_model,
+        file=modeling.model_file(training, dataset.frame),
+        seen=seen,
+    )
 
 
-def _diagnose(training: Training, seen: EmpiricalVariogram, outcome: Outcome) -> None:
-    fitter, feedback, seed = training.fitter, outcome.feedback, training.method.seed
-    by_likelihood = copy.copy(fitter)
-    by_likelihood.method = "reml"
-    views = {
-        "directional": fitter.empirical(directions=fitter.lags.directions or FOUR_DIRECTIONS, estimator="matheron"),
-        "covariogram": fitter.empirical(directions=(), estimator="covariogram"),
-        "correlogram": fitter.empirical(directions=(), estimator="correlogram"),
-    }
-    cloud = variogram_cloud(fitter.points, fitter.residuals, seen.max_distance, seed)
+def _dependence(training: Training, max_distance: float, feedback: Feedback) -> Dependence:
+    fitter, seed = training.fitter, training.method.seed
+    cloud = variogram_cloud(fitter.points, fitter.residuals, max_distance, seed)
     cells = 2 * int(np.clip(np.sqrt(len(fitter.points)) / 2, 3, 10)) + 1
-    outcome.details |= views | {"cloud": cloud}
-    facts = outcome.facts
-    facts |= {name: view.rows() for name, view in views.items()}
-    facts["variogram_map"] = variogram_map(cloud, seen.max_distance, cells)
-    facts["independence"] = pattern.independence_test(fitter.points, fitter.residuals * fitter.has_variation, seed)
-    facts["isotropy"] = pattern.isotropy_test(by_likelihood)
-    facts["families"] = family_table(training, feedback)
-    facts["cross_validation"] = diagnosis.holdout_facts(diagnosis.quick_holdout(training.predictor, feedback))
-    facts["verdict"] = [
-        *_verdict(facts, bool(training.selection.fits)),
-        *facts["cautions"],
-        *diagnosis.holdout_verdict(facts["cross_validation"]),
-    ]
-
-
-def _verdict(facts: dict[str, Any], is_fitted: bool) -> list[str]:
-    independence, isotropy, verdict = facts["independence"], facts["isotropy"], []
-    if not isinstance(independence, Unavailable):
-        finding = (
-            "Near samples are more alike than far ones"
-            if independence["p"] <= 0.05
-            else "No spatial dependence is shown"
-        )
-        reach = (
-            f", up to about {figure(facts['range'])} {facts['distance_unit']}"
-            if is_fitted and facts["range"] and independence["p"] <= 0.05
-            else ""
-        )
-        verdict.append(f"{finding}{reach} (permutation test, p = {independence['p']:.3g}).")
-    if not isinstance(isotropy, Unavailable):
-        finding = (
-            f"Likeness reaches furthest along {isotropy['azimuth']:.0f}° from north"
-            if isotropy["p"] <= 0.05
-            else "No direction differs clearly from the others"
-        )
-        verdict.append(f"{finding} (likelihood ratio, p = {isotropy['p']:.2g}).")
-    return verdict
+    return Dependence(
+        directional=fitter.empirical(directions=fitter.lags.directions or FOUR_DIRECTIONS, estimator="matheron"),
+        covariogram=fitter.empirical(directions=(), estimator="covariogram"),
+        correlogram=fitter.empirical(directions=(), estimator="correlogram"),
+        cloud=cloud,
+        variogram_map=variogram_map(cloud, max_distance, cells),
+        independence=pattern.independence_test(fitter.points, pattern.real_residuals(fitter), seed),
+        isotropy=pattern.isotropy_test(fitter.with_method("reml")),
+        families=family_table(training, feedback),
+        cross_validation=cross_validate(training.predictor, feedback),
+    )

@@ -1,9 +1,9 @@
-"""What is computed at each place. A product holds no file and no CRS, so it can be sent to another machine."""
+"""What is computed at each place. An evaluator holds no file and no CRS, so it can be sent to another machine."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -12,6 +12,8 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.kriging.estimate import Estimate
 from ..core.kriging.predictor import Predictor
+from ..core.kriging.thresholds import ThresholdPredictor
+from ..core.simulation.simulator import Simulator
 from ..options.groups import DecisionOptions
 
 
@@ -31,18 +33,18 @@ class Places:
 
 
 @dataclass(frozen=True)
-class Layer:
+class OutputNames:
     """One output: what its bands are called in a raster, and its columns in a table."""
 
     bands: tuple[str, ...]
     columns: tuple[str, ...]
 
 
-class Product(Protocol):
-    layers: dict[str, Layer]
+class Evaluator(Protocol):
+    outputs: dict[str, OutputNames]
 
     def __call__(self, places: Places) -> dict[str, Array]:
-        """For each layer, a row a band and a column a place. Any other key is summed over all places."""
+        """For each output, a row a band and a column a place. Any other key is summed over all places."""
 
 
 def estimate_at(predictor: Predictor, places: Places) -> Estimate:
@@ -51,7 +53,7 @@ def estimate_at(predictor: Predictor, places: Places) -> Estimate:
     return predictor.predict(places.points, places.covariates, places.support, places.lattice)
 
 
-def decision_outputs(options: DecisionOptions) -> list[str]:
+def decision_keys(options: DecisionOptions) -> list[str]:
     wanted = {
         "std": options.std,
         "lower": options.interval,
@@ -62,25 +64,25 @@ def decision_outputs(options: DecisionOptions) -> list[str]:
     return [key for key, is_wanted in wanted.items() if is_wanted]
 
 
-def decision_layers(options: DecisionOptions, name: str) -> dict[str, Layer]:
+def decision_outputs(options: DecisionOptions, name: str) -> dict[str, OutputNames]:
     level = f"{100 * (options.interval or 0):g}%"
-    layers = {
-        "std": Layer((f"{name} standard error",), ("std",)),
-        "lower": Layer((f"{name} lower {level} bound",), ("lower",)),
-        "upper": Layer((f"{name} upper {level} bound",), ("upper",)),
-        "quantile": Layer(
+    outputs = {
+        "std": OutputNames((f"{name} standard error",), ("std",)),
+        "lower": OutputNames((f"{name} lower {level} bound",), ("lower",)),
+        "upper": OutputNames((f"{name} upper {level} bound",), ("upper",)),
+        "quantile": OutputNames(
             tuple(f"{name} quantile {q:.10g}" for q in options.quantile),
             tuple(f"q_{q:.10g}" for q in options.quantile),
         ),
-        "exceed": Layer(
+        "exceed": OutputNames(
             tuple(f"P({name} > {t:.10g})" for t in options.exceed),
             tuple(f"exceed_{t:.10g}" for t in options.exceed),
         ),
     }
-    return {key: layers[key] for key in decision_outputs(options)}
+    return {key: outputs[key] for key in decision_keys(options)}
 
 
-class Kriged:
+class KrigingEvaluator:
     """Prediction, variance and the outputs for decisions."""
 
     def __init__(self, predictor: Predictor, options: DecisionOptions) -> None:
@@ -89,10 +91,10 @@ class Kriged:
         self.options = DecisionOptions(
             **{item.name: getattr(options, item.name) for item in dataclasses.fields(DecisionOptions)}
         )
-        self.layers = {
-            "prediction": Layer((f"{name} prediction",), ("prediction",)),
-            "variance": Layer((f"{name} variance",), ("variance",)),
-        } | decision_layers(options, name)
+        self.outputs = {
+            "prediction": OutputNames((f"{name} prediction",), ("prediction",)),
+            "variance": OutputNames((f"{name} variance",), ("variance",)),
+        } | decision_outputs(options, name)
 
     def __call__(self, places: Places) -> dict[str, Array]:
         estimate, options = estimate_at(self.predictor, places), self.options
@@ -103,7 +105,9 @@ class Kriged:
 
         def exceedance(threshold: float) -> Array:
             chance = estimate.exceedance(threshold)
-            return chance if low <= threshold < high else chance * 0 + (threshold < low)
+            if low <= threshold < high:
+                return chance
+            return np.where(np.isnan(chance), np.nan, 1.0 if threshold < low else 0.0)
 
         rows: dict[str, Callable[[], list[Array]]] = {
             "prediction": lambda: [limited(estimate.prediction)],
@@ -114,29 +118,117 @@ class Kriged:
             "quantile": lambda: [limited(estimate.quantile(q)) for q in options.quantile],
             "exceed": lambda: [exceedance(threshold) for threshold in options.exceed],
         }
-        return {key: np.array(rows[key]()) for key in self.layers}
+        return {key: np.array(rows[key]()) for key in self.outputs}
 
 
-class Stacked:
-    """Like products as the bands of one, each under its label. None gives empty bands."""
+class VarianceEvaluator:
+    """The kriging variance of each predictor, as the output of its key."""
 
-    def __init__(self, parts: Mapping[str, Product | None]) -> None:
-        self.parts = list(parts.values())
-        self.each = next(part for part in self.parts if part is not None).layers
-        self.layers = {
-            key: Layer(
-                tuple(
-                    label if key not in ("quantile", "exceed") and len(layer.bands) == 1 else f"{label}: {band}"
-                    for label in parts
-                    for band in layer.bands
-                ),
-                tuple(f"{column}_{label}" for label in parts for column in layer.columns),
+    def __init__(self, predictors: Mapping[str, Predictor]) -> None:
+        self.predictors = predictors
+        self.outputs = {key: OutputNames((f"variance {key}",), (key,)) for key in predictors}
+
+    def __call__(self, places: Places) -> dict[str, Array]:
+        return {key: estimate_at(predictor, places).variance[None] for key, predictor in self.predictors.items()}
+
+
+class ProbabilityEvaluator:
+    """Over a block or polygon, the share of it that is expected to be on that side of the threshold."""
+
+    def __init__(self, predictor: ThresholdPredictor, above: bool, with_values: bool) -> None:
+        self.predictor, self.above, name = predictor, above, predictor.variable.name
+        levels = [f"{threshold:.10g}" for threshold in predictor.thresholds]
+        sign, word = (">", "above") if above else ("≤", "below")
+        self.outputs = {
+            "probability": OutputNames(
+                tuple(f"P({name} {sign} {t})" for t in levels), tuple(f"{word}_{t}" for t in levels)
             )
-            for key, layer in self.each.items()
         }
+        if with_values:
+            self.outputs |= {key: OutputNames((f"{name} {key}",), (key,)) for key in ("prediction", "variance")}
+
+    def __call__(self, places: Places) -> dict[str, Array]:
+        points, covariates, support = places.points, places.covariates, places.support
+        if places.is_area:
+            center = points.mean(axis=0, keepdims=True)
+            found = self.predictor.predict(points, covariates)
+            if "variance" in found:
+                found["variance"] = self.predictor.predict(center, covariates[:1], points - center)["variance"]
+            found = {key: values.mean(axis=1, keepdims=True) for key, values in found.items()}
+        else:
+            found = self.predictor.predict(points, covariates, support, places.lattice)
+        return found | ({"probability": 1 - found["probability"]} if self.above else {})
+
+
+class SimulationEvaluator:
+    """A polygon gets each realization's mean over it."""
+
+    def __init__(self, simulator: Simulator, decisions: DecisionOptions, name: str) -> None:
+        self.simulator, self.decisions = simulator, decisions
+        numbers = range(1, simulator.count + 1)
+        self.outputs = {
+            "realizations": OutputNames(tuple(f"realization {n}" for n in numbers), tuple(f"sim_{n}" for n in numbers)),
+            "mean": OutputNames((f"{name} mean",), ("mean",)),
+            "variance": OutputNames((f"{name} variance",), ("variance",)),
+        } | decision_outputs(decisions, name)
+
+    def __call__(self, places: Places) -> dict[str, Array]:
+        decisions = self.decisions
+        values = self.simulator.realize(places.points, places.covariates, places.lattice, places.axes)
+        if decisions.limits:
+            np.clip(values, *decisions.bounds, out=values)
+        known, thresholds = np.isfinite(values[0]), np.reshape(decisions.exceed, (-1, 1, 1))
+        found = {
+            "area": np.array(places.weight * known.sum()),
+            "total": places.weight * values.sum(axis=1, where=known),
+            "area_above": places.weight * (values > thresholds).sum(axis=2),
+            "negatives": np.array((values < 0).sum()),
+        }
+        if places.is_area:
+            values = values.mean(axis=1, keepdims=True)
+        found |= {
+            "realizations": values,
+            "mean": values.mean(axis=0, keepdims=True),
+            "variance": values.var(axis=0, ddof=min(1, len(values) - 1), keepdims=True),
+            "quantile": _quantiles(values, decisions.quantile),
+        }
+        if decisions.exceed:
+            found["exceed"] = np.where(np.isfinite(values[0]), (values > thresholds).mean(axis=1), np.nan)
+        return found
+
+
+def _quantiles(values: Array, levels: tuple[float, ...]) -> Array:
+    """As numpy's, but one sort along rows is many times faster than its selection down columns."""
+    ordered = np.sort(np.ascontiguousarray(values.T), axis=1)
+    position = np.array(levels) * (len(values) - 1)
+    below, above = ordered[:, np.floor(position).astype(int)], ordered[:, np.ceil(position).astype(int)]
+    return (below + position % 1 * (above - below)).T
+
+
+class StackedEvaluator:
+    """Like evaluators as the bands of one, each under its label. None gives empty bands.
+
+    The outputs in `bare` have one column for each part, named by its label alone.
+    """
+
+    def __init__(self, parts: Mapping[str, Evaluator | None], bare: Collection[str] = ()) -> None:
+        self.parts = list(parts.values())
+        self.each = next(part for part in self.parts if part is not None).outputs
+        self.outputs = {
+            key: OutputNames(
+                tuple(
+                    label if key not in ("quantile", "exceed") and len(names.bands) == 1 else f"{label}: {band}"
+                    for label in parts
+                    for band in names.bands
+                ),
+                tuple(f"{column}_{label}" for label in parts for column in names.columns),
+            )
+            for key, names in self.each.items()
+        }
+        self.outputs |= {key: OutputNames(tuple(parts), tuple(parts)) for key in bare}
 
     def __call__(self, places: Places) -> dict[str, Array]:
         count = 1 if places.is_area else len(places.points)
-        nothing = {key: np.full((len(layer.bands), count), np.nan) for key, layer in self.each.items()}
+        nothing = {key: np.full((len(names.bands), count), np.nan) for key, names in self.each.items()}
         results = [nothing if part is None else part(places) for part in self.parts]
-        return {key: np.vstack([result[key] for result in results]) for key in self.layers}
+        return {key: np.vstack([result[key] for result in results]) for key in self.outputs}

@@ -8,30 +8,32 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.feedback import Feedback
 from ..errors import GeoKrigeError
 from ..messages import option
+from ..options.groups import AreaOptions
 from ..spatial import grid as grids
 from ..spatial.crs import read_crs, unit_of
 from ..spatial.grid import Grid
 from ..spatial.protocols import Region
+from ..study.dataset import Dataset
 from ..study.placement import gap_between
-from ..study.study import Study
 
 
-def choose_grid(study: Study, region: Region | None) -> Grid:
+def choose_grid(dataset: Dataset, area: AreaOptions, region: Region | None, feedback: Feedback) -> Grid:
     """`region` is the boundary in the output CRS."""
-    sites = _sites(study) if study.has_samples else np.empty((0, 2))
-    grid = _grid(study, region, sites)
-    if study.has_samples:
-        _check_place(study, grid, sites)
+    sites = _sites(dataset) if dataset.has_samples else np.empty((0, 2))
+    grid = _grid(dataset, area, region, sites, feedback)
+    if dataset.has_samples:
+        _check_place(dataset, area, grid, sites)
     size = f"{grid.cell_width:g}" + (f" by {grid.cell_height:g}" if grid.cell_height != grid.cell_width else "")
-    clip = f", clipped to {study.boundary.name}" if study.boundary else ""
-    study.feedback.chose("Grid", f"{grid.width:,} × {grid.height:,} cells of {size} {unit_of(grid.crs)[0]}{clip}")
+    clip = f", clipped to {dataset.boundary.name}" if dataset.boundary else ""
+    feedback.chose("Grid", f"{grid.width:,} × {grid.height:,} cells of {size} {unit_of(grid.crs)[0]}{clip}")
     return grid
 
 
-def _grid(study: Study, region: Region | None, sites: Array) -> Grid:
-    area, crs = study.area, study.frame.output
+def _grid(dataset: Dataset, area: AreaOptions, region: Region | None, sites: Array, feedback: Feedback) -> Grid:
+    crs = dataset.frame.output
     if area.like is not None:
         left, width, skew, top, shear, height = area.like.geotransform
         if skew or shear or width <= 0 or height >= 0:
@@ -41,7 +43,7 @@ def _grid(study: Study, region: Region | None, sites: Array) -> Grid:
         grid = Grid(left, top, width, -height, area.like.width, area.like.height, crs)
         grids.check_size(grid.bounds, math.sqrt(-width * height), unit_of(crs)[0])
         return grid
-    bounds: Any = _extent(study) or (region.bounds if region else grids.bounds_of(sites))
+    bounds: Any = _extent(dataset, area) or (region.bounds if region else grids.bounds_of(sites))
     size = area.cell_size or grids.usual_cell_size(bounds)
     grids.check_size(bounds, size, unit_of(crs)[0])
     if size > max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > 0:
@@ -53,17 +55,17 @@ def _grid(study: Study, region: Region | None, sites: Array) -> Grid:
         return grids.grid_around(bounds, size, crs)
     grid = grids.grid_over(bounds, area.cell_size, crs)
     if not np.allclose(grid.bounds, bounds, rtol=0, atol=1e-4 * size):
-        study.feedback.notice(
+        feedback.notice(
             f"{option('extent')} is not a whole number of cells, so the grid runs a little further east or south."
         )
     return grid
 
 
-def _extent(study: Study) -> tuple[float, ...]:
-    extent, crs = study.area.extent, read_crs(study.area.extent_crs)
-    if not extent or crs is None or study.frame.output is None:
+def _extent(dataset: Dataset, area: AreaOptions) -> tuple[float, ...]:
+    extent, crs = area.extent, read_crs(area.extent_crs)
+    if not extent or crs is None or dataset.frame.output is None:
         return extent
-    edge = study.frame.to_output(grids.points_over(extent), crs)
+    edge = dataset.frame.to_output(grids.points_over(extent), crs)
     if not np.isfinite(edge).all():
         raise GeoKrigeError(
             f"{option('extent')} is too far from the samples to be put into their CRS. Draw it around them."
@@ -71,15 +73,15 @@ def _extent(study: Study) -> tuple[float, ...]:
     return grids.bounds_of(edge)
 
 
-def _sites(study: Study) -> Array:
-    placed = study.samples.placed
-    return study.frame.to_output(placed.points, placed.crs)
+def _sites(dataset: Dataset) -> Array:
+    placed = dataset.samples.placed
+    return dataset.frame.to_output(placed.points, placed.crs)
 
 
-def _check_place(study: Study, grid: Grid, sites: Array) -> None:
-    area, crs = study.area, grid.crs
+def _check_place(dataset: Dataset, area: AreaOptions, grid: Grid, sites: Array) -> None:
+    crs = grid.crs
     if crs is not None and crs.is_projected:
-        here, there = np.ptp(sites, axis=0).max(), np.ptp(study.samples.points, axis=0).max()
+        here, there = np.ptp(sites, axis=0).max(), np.ptp(dataset.samples.points, axis=0).max()
         if here > 20 * there:
             raise GeoKrigeError(f"The samples lie across the edge of the output CRS's map. Leave out {option('crs')}.")
     if not (area.extent or area.like):

@@ -1,4 +1,4 @@
-"""Computing a product on a grid, tile by tile."""
+"""Computing an evaluator's outputs on a grid, tile by tile."""
 
 from __future__ import annotations
 
@@ -13,24 +13,32 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.machine import map_on_threads, memory_budget, results_in_order
+from ..core.feedback import Feedback
 from ..core.space.flat import PLANE
-from ..errors import GeoKrigeError, UsageError, counted
-from ..messages import option
-from ..options.declaration import Options
-from ..output.outcome import Context, Outcome
+from ..core.machine import map_on_threads, memory_budget, results_in_order
+from ..core.variogram.model import Model
+from ..errors import GeoKrigeError, UsageError
+from ..messages import SHELL, option
+from ..options.groups import InputOptions
 from ..spatial import grid as grids
 from ..spatial.grid import Window
 from ..spatial.protocols import Raster, RasterSpec, Region
-from ..study.study import Study
+from ..study.covariates import sampler_for
+from ..study.dataset import Dataset
+from ..study.inputs import area_of
 from ..version import __version__
-from .evaluators import Places, Product
+from .context import Context
+from .contours import contour_lines
+from .coverage import check_coverage
+from .evaluators import Evaluator, Places
 from .grid_choice import choose_grid
-from .raster_output import Mosaic, Surface
+from .maps import GridMap
+from .raster_output import Mosaic, OutputRaster
 
 # Values in one tile, over all its bands.
 _TILE_VALUES = 1 << 21
 _CONTOUR_CELLS = 9e6
+_CONTOURED = "prediction"
 
 
 class GridTarget:
@@ -38,12 +46,15 @@ class GridTarget:
 
     def __init__(
         self,
-        study: Study,
+        dataset: Dataset,
+        options: InputOptions,
         context: Context,
         sources: Sequence[Raster | str] = (),
         block: float | str | None = None,
+        contour_step: float | None = None,
     ) -> None:
-        self.study, self.context, self.frame = study, context, study.frame
+        self.frame, self.options, self.context, self.contour_step = dataset.frame, options, context, contour_step
+        feedback = context.feedback
         rasters = [source for source in sources if not isinstance(source, str)]
         if len(rasters) < len(sources):
             name = next(source for source in sources if isinstance(source, str))
@@ -51,22 +62,20 @@ class GridTarget:
                 f'The covariate "{name}" is a field, but a map needs its value in every cell. Give it as a '
                 f"raster, or predict with {option('at')} at places that have this field."
             )
-        self.samplers = [study.sampler(raster) for raster in rasters]
-        self.region: Region | None = study.outline_in_output()
-        self.grid = grid = choose_grid(study, self.region)
+        self.samplers = [sampler_for(raster, self.frame, options, feedback) for raster in rasters]
+        self.region: Region | None = dataset.boundary_in_output()
+        self.grid = grid = choose_grid(dataset, area_of(options), self.region, feedback)
         self._check_memory(1)
         self.support = None
         if block is not None:
             cell = self._cell_in_working(Window(0, 0, *grid.shape))
-            self.support = (
-                PLANE.block_offsets(np.ones(2)) @ cell if block == "cell" else PLANE.block_offsets(float(block))
-            )
-            study.feedback.chose(
+            self.support = PLANE.block_offsets(np.ones(2)) @ cell if block == "cell" else PLANE.block_offsets(float(block))
+            feedback.chose(
                 "Support",
                 "the mean of each cell" if block == "cell" else f"the mean of a square of {block:g}",
             )
             if block != "cell" and float(block) < 1e-3 * np.abs(cell).max():
-                study.feedback.notice(f"{option('block', block)} is tiny beside a cell. It is in {self.frame.unit}.")
+                feedback.notice(f"{option('block', block)} is tiny beside a cell. It is in {self.frame.unit}.")
 
     def _check_memory(self, bands: int) -> None:
         needed = 8 * bands * math.prod(self.grid.shape)
@@ -74,7 +83,7 @@ class GridTarget:
             size = grids.round_figure(self.grid.cell_width * math.sqrt(2 * needed / memory_budget()), at_least=True)
             raise GeoKrigeError(
                 f"This result would take {needed / 1e9:,.0f} GB or more of memory. Stream it to a file with "
-                f'output="map.tif", or use cell_size={size:g}.'
+                f"{option('output', 'map.tif')}, or use {option('cell_size', size)}."
             )
 
     def _cell_in_working(self, window: Window) -> Array:
@@ -104,6 +113,11 @@ class GridTarget:
         finer.grid = grid if size == grid.cell_width else grids.grid_over(grid.bounds, None, grid.crs)
         return finer
 
+    @property
+    def is_area(self) -> bool:
+        """Whether sums over all places are by area."""
+        return True
+
     def spread_places(self, count: int) -> Places:
         """Up to about `count` of the cells inside the boundary, evenly spaced."""
         whole, cells = Window(0, 0, *self.grid.shape), math.prod(self.grid.shape)
@@ -113,10 +127,10 @@ class GridTarget:
         self._check_any(len(places.points))
         return places
 
-    def fill(self, product: Product, outcome: Outcome, contoured: str | None = None) -> dict[str, Array]:
-        """Gives the product's sums. The layer named as `contoured` keeps a finer mosaic, as its last."""
+    def evaluate(self, evaluator: Evaluator, model: Model | None = None) -> GridMap:
+        """The rasters record `model`, where the whole map has just one."""
         grid, feedback = self.grid, self.context.feedback
-        bands = sum(len(layer.bands) for layer in product.layers.values())
+        bands = sum(len(names.bands) for names in evaluator.outputs.values())
         self._check_memory(bands)
         side = 256 if math.prod(grid.shape) > 800_000 else 128
         while side > 16 and side * side * bands > _TILE_VALUES:
@@ -125,51 +139,42 @@ class GridTarget:
         sums: dict[str, Array] = {}
         wanted = 0
         with contextlib.ExitStack() as stack:
-            tags = _tags(self.study.options, outcome)
-            surfaces = {
-                key: self._surface(key, RasterSpec(grid, layer.bands, side, tags), stack)
-                for key, layer in product.layers.items()
+            tags = _tags(self.options, model, feedback)
+            rasters = {
+                key: self._raster(key, RasterSpec(grid, names.bands, side, tags), stack)
+                for key, names in evaluator.outputs.items()
             }
-            if contoured:
-                surface = surfaces[contoured]
-                surface.mosaics.append(Mosaic(grid, len(surface.spec.bands), _CONTOUR_CELLS))
-            for number, lattice, result in stack.enter_context(contextlib.closing(self._computed(product, windows))):
+            traced = Mosaic(grid, len(rasters[_CONTOURED].spec.bands), _CONTOUR_CELLS) if self.contour_step else None
+            for number, lattice, result in stack.enter_context(contextlib.closing(self._computed(evaluator, windows))):
                 window, wanted = windows[number], wanted + lattice.shape[1]
                 for key, values in result.items():
-                    if key in surfaces:
-                        surfaces[key].add(window, _as_tile(values, lattice, window))
-                    else:
+                    if key not in rasters:
                         sums[key] = sums.get(key, 0.0) + values
+                        continue
+                    tile = _as_tile(values, lattice, window)
+                    rasters[key].add(window, tile)
+                    if traced is not None and key == _CONTOURED:
+                        traced.add(window, tile)
                 feedback.progress("Mapping", (number + 1) / len(windows))
             self._check_any(wanted)
-            check_coverage(wanted, int(next(iter(surfaces.values())).cells.max()), "cell", self.study)
-            for surface in surfaces.values():
-                if surface.writer is not None:
-                    surface.writer.finish(surface.band_tags())
-                    surface.writer = None
-        outcome.grid, outcome.rasters = grid, surfaces
-        shape = {
-            "width": grid.width,
-            "height": grid.height,
-            "cell_size": grid.cell_width,
-            "bounds": grid.bounds,
-        }
-        outcome.facts["grid"] = shape | {"cells": wanted}
-        outcome.facts["rasters"] = {
-            key: [{"band": name, **surface.statistics(band)} for band, name in enumerate(surface.spec.bands)]
-            for key, surface in surfaces.items()
-        }
-        return sums
+            filled = int(next(iter(rasters.values())).cells.max())
+            check_coverage(wanted, filled, "cell", self.frame.unit, self.options, feedback)
+            for raster in rasters.values():
+                raster.finish()
+        contours = None
+        if traced is not None and self.contour_step:
+            contours = contour_lines(rasters[_CONTOURED], traced, self.contour_step, feedback)
+        return GridMap(grid, wanted, rasters, contours, sums)
 
-    def _surface(self, key: str, spec: RasterSpec, stack: contextlib.ExitStack) -> Surface:
+    def _raster(self, key: str, spec: RasterSpec, stack: contextlib.ExitStack) -> OutputRaster:
         create = self.context.create_raster
         writer = None if create is None else create(key, spec)
         if writer is not None:
             stack.callback(writer.close)
-        return Surface(spec, writer, keep=create is None)
+        return OutputRaster(spec, writer, keep=create is None)
 
-    def _computed(self, product: Product, windows: list[Window]) -> Any:
-        """Each tile that has cells to compute: its number, its cells, and the product there.
+    def _computed(self, evaluator: Evaluator, windows: list[Window]) -> Any:
+        """Each tile that has cells to compute: its number, its cells, and the evaluator's results there.
 
         Masks and covariates are made on this thread, since files and CRS objects must stay on one.
         """
@@ -190,9 +195,9 @@ class GridTarget:
 
         results: Any
         if executor is None:
-            results = map_on_threads(product, prepared(), feedback, self.study.options.threads)
+            results = map_on_threads(evaluator, prepared(), feedback, self.options.threads)
         else:
-            shared = executor.share(product) if hasattr(executor, "share") else product
+            shared = executor.share(evaluator) if hasattr(executor, "share") else evaluator
             in_flight = getattr(executor, "in_flight", 16)
             results = results_in_order(lambda p: executor.submit(_apply, shared, p), prepared(), in_flight, check)
         with contextlib.closing(results):
@@ -208,34 +213,21 @@ class GridTarget:
             )
 
 
-def check_coverage(wanted: int, filled: int, noun: str, study: Study) -> None:
-    cause = f"too few samples are within {option('radius')}" + (
-        ", or a covariate has no value" if study.covariates else ""
-    )
-    if not study.options.is_given("radius"):
-        cause = "a covariate has no value there" if study.covariates else "they are outside the working CRS"
-    if wanted and not filled:
-        raise GeoKrigeError(
-            f"No {noun} could be predicted: {cause}. Check that, minding that distances are in {study.frame.unit}."
-        )
-    if filled < wanted:
-        study.feedback.notice(f"{wanted - filled:,} of {counted(wanted, noun)} have no prediction: {cause}.")
-
-
-def _tags(options: Options, outcome: Outcome) -> dict[str, str]:
+def _tags(options: InputOptions, model: Model | None, feedback: Feedback) -> dict[str, str]:
     """What a raster records of how it was made."""
 
     def word(value: Any) -> str:
         return " ".join(map(word, value)) if isinstance(value, tuple) else str(getattr(value, "name", value))
 
     given = "; ".join(f"{name}={word(value)}" for name, value in options.recorded().items())
-    texts = outcome.feedback.choices | {"Options": given, "Version": __version__}
-    texts |= {"Model": outcome.facts["model"]} if "model" in outcome.facts else {}
-    return {"GEOKRIGE_" + re.sub(r"\W+", "_", name.upper()): text for name, text in texts.items()}
+    texts = feedback.choices | {"Options": given, "Version": __version__}
+    if model is not None:
+        texts["Model"] = str(model)
+    return {"GEOKRIGE_" + re.sub(r"\W+", "_", name.upper()): SHELL.of(text) for name, text in texts.items()}
 
 
-def _apply(product: Product, places: Places) -> dict[str, Array]:
-    return product(places)
+def _apply(evaluator: Evaluator, places: Places) -> dict[str, Array]:
+    return evaluator(places)
 
 
 def _as_tile(values: Array, lattice: Array, window: Window) -> Array:

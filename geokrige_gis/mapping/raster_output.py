@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -32,7 +32,17 @@ class Mosaic:
             self.values[:, top : top + part.shape[1], left : left + part.shape[2]] = part
 
 
-class Surface:
+class BandStatistics(TypedDict):
+    """NaN, for a band with no cells."""
+
+    cells: int
+    minimum: float
+    mean: float
+    maximum: float
+    standard_deviation: float
+
+
+class OutputRaster:
     """`values` holds the bands, unless they are streamed."""
 
     def __init__(self, spec: RasterSpec, writer: RasterWriter | None, keep: bool) -> None:
@@ -41,7 +51,6 @@ class Surface:
         self.values = np.full((count, *spec.grid.shape), np.nan) if keep else None
         shown = min(count, MOST_PREVIEW_BANDS)
         self.preview = Mosaic(spec.grid, shown, _PREVIEW_CELLS * min(shown, 4))
-        self.mosaics = [self.preview]
         self.cells = np.zeros(count, dtype=np.int64)
         self._low, self._high = np.full(count, np.inf), np.full(count, -np.inf)
         self._mean, self._squares = np.zeros(count), np.zeros(count)
@@ -49,12 +58,17 @@ class Surface:
     def add(self, window: Window, bands: Array) -> None:
         for band, values in enumerate(bands):
             self._count(band, values[~np.isnan(values)])
-        for mosaic in self.mosaics:
-            mosaic.add(window, bands)
+        self.preview.add(window, bands)
         if self.values is not None:
             self.values[(slice(None), *window.slices)] = bands
         if self.writer is not None:
             self.writer.write(window, single_precision(bands))
+
+    def finish(self) -> None:
+        """After the last tile."""
+        if self.writer is not None:
+            self.writer.finish(self.band_tags())
+            self.writer = None
 
     def _count(self, band: int, values: Array) -> None:
         if not len(values):
@@ -70,10 +84,12 @@ class Surface:
             max(self._high[band], values.max()),
         )
 
-    def statistics(self, band: int = 0) -> dict[str, Any]:
+    def statistics(self, band: int = 0) -> BandStatistics:
         cells = int(self.cells[band])
         if not cells:
-            return {"cells": 0, "minimum": None, "mean": None, "maximum": None, "standard_deviation": None}
+            return BandStatistics(
+                cells=0, minimum=math.nan, mean=math.nan, maximum=math.nan, standard_deviation=math.nan
+            )
         return {
             "cells": cells,
             "minimum": float(self._low[band]),
@@ -89,12 +105,16 @@ class Surface:
 
     def band_tags(self) -> list[dict[str, str]]:
         """Statistics under the names that GDAL and QGIS read."""
-        names = {"minimum": "MINIMUM", "maximum": "MAXIMUM", "mean": "MEAN", "standard_deviation": "STDDEV"}
         tags = []
         for band in range(len(self.cells)):
-            found = self.statistics(band)
-            figures = {name: found[key] for key, name in names.items() if found[key] is not None}
-            figures |= {name: float(np.float32(figures[name])) for name in ("MINIMUM", "MAXIMUM") if name in figures}
+            found, figures = self.statistics(band), {}
+            if found["cells"]:
+                figures = {
+                    "MINIMUM": float(np.float32(found["minimum"])),
+                    "MAXIMUM": float(np.float32(found["maximum"])),
+                    "MEAN": found["mean"],
+                    "STDDEV": found["standard_deviation"],
+                }
             figures["VALID_PERCENT"] = 100 * found["cells"] / math.prod(self.spec.grid.shape)
             tags.append({f"STATISTICS_{name}": repr(value) for name, value in figures.items()})
         return tags

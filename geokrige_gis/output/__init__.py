@@ -1,1 +1,1 @@
-"""Staging outputs, and delivering them the same way for every front."""
+"""What jobs give back, and its staging and delivery, the same way for every front."""

@@ -12,10 +12,11 @@ import numpy as np
 
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError
-from ..mapping.raster_output import Surface, single_precision
+from ..mapping.raster_output import OutputRaster, single_precision
 from ..messages import option
 from ..spatial.grid import tiles
 from ..spatial.protocols import Raster, RasterSpec, RasterWriter
+from ..study.model_file import ModelFile
 from ..tables.features import Features
 from .outcome import Context, Job, Outcome
 from .staging import is_same_file, staged, write_failure
@@ -76,6 +77,11 @@ def save(outcome: Outcome, paths: Mapping[str, Path], inputs: Sequence[Path], fi
         _write_rest(outcome, paths, places, files)
 
 
+def save_model_file(file: ModelFile, path: Path) -> None:
+    with staged({"model": path}, ()) as places, _reporting_failure({"model": path}):
+        places["model"].write_text(file.to_json(), encoding="utf-8")
+
+
 def _sparing_input_model(paths: Mapping[str, Path], inputs: Sequence[Path]) -> dict[str, Path]:
     """A model file given as input may be where the same job would write one: it is then left as it is."""
     return {
@@ -97,19 +103,19 @@ def _reporting_failure(paths: Mapping[str, Path]) -> Iterator[None]:
         ) from None
 
 
-def _copy_raster(surface: Surface, streamed_to: Path | None, path: Path, files: Files) -> None:
-    spec = surface.spec
+def _copy_raster(raster: OutputRaster, streamed_to: Path | None, path: Path, files: Files) -> None:
+    spec = raster.spec
     with contextlib.ExitStack() as stack:
         writer = stack.enter_context(contextlib.closing(files.create_raster(path, spec)))
-        if surface.values is None and streamed_to is not None:
+        if raster.values is None and streamed_to is not None:
             source = stack.enter_context(contextlib.closing(files.open_raster(streamed_to)))
         for window in tiles(*spec.grid.shape, spec.block):
-            if surface.values is None:
+            if raster.values is None:
                 bands = np.array([source.read(window, band + 1) for band in range(len(spec.bands))])
             else:
-                bands = surface.values[(slice(None), *window.slices)]
+                bands = raster.values[(slice(None), *window.slices)]
             writer.write(window, single_precision(bands))
-        writer.finish(surface.band_tags())
+        writer.finish(raster.band_tags())
 
 
 def _write_rest(outcome: Outcome, paths: Mapping[str, Path], places: Mapping[str, Path], files: Files) -> None:
@@ -122,25 +128,22 @@ def _write_rest(outcome: Outcome, paths: Mapping[str, Path], places: Mapping[str
         elif key == "model" and outcome.model_file is not None:
             place.write_text(outcome.model_file.to_json(), encoding="utf-8")
     if "report" in places:
-        outcome.complete()
-        feedback.progress("Writing the report", 0.0)
         places["report"].write_text(files.render_report(outcome), encoding="utf-8", errors="replace")
-        feedback.progress("Writing the report", 1.0)
     feedback.check()
-    outcome.paths = dict(paths)
+    outcome.record_paths(paths)
 
 
-def _verify(path: Path, surface: Surface, files: Files, feedback: Feedback) -> None:
+def _verify(path: Path, raster: OutputRaster, files: Files, feedback: Feedback) -> None:
     """GDAL may only log that the disk was full, and a lost tile would pass for no data: so read it back."""
-    spec, found = surface.spec, 0
+    spec, found = raster.spec, 0
     try:
         for band in range(len(spec.bands)):
             # Opened anew for each band, so that GDAL lets go of what it has read.
-            with contextlib.closing(files.open_raster(path)) as raster:
+            with contextlib.closing(files.open_raster(path)) as written:
                 for window in tiles(*spec.grid.shape, 1024):
                     feedback.check()
-                    found += int(np.isfinite(raster.read(window, band + 1)).sum())
+                    found += int(np.isfinite(written.read(window, band + 1)).sum())
     except GeoKrigeError:
         found = -1
-    if found != surface.cells.sum():
+    if found != raster.cells.sum():
         raise OSError("it was not whole when read back")

@@ -2,61 +2,113 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
+import abc
+import functools
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
-
-import numpy as np
+from typing import Any, ClassVar, Protocol
 
 from ..core.feedback import Feedback
-from ..core.statistics.unavailable import Unavailable
-from ..mapping.raster_output import Surface
+from ..core.variogram.model import Model
+from ..mapping.context import Context
+from ..mapping.maps import GridMap, Map
+from ..mapping.raster_output import OutputRaster
 from ..spatial.grid import Grid
-from ..spatial.protocols import RasterSpec, RasterWriter
+from ..study.backdrop import Backdrop
+from ..study.dataset import FrameLabels
 from ..study.model_file import ModelFile
+from ..study.summary import Summary, plain
+from ..study.verdict import Verdict
 from ..tables.features import Features
 
+__all__ = ["Context", "Job", "MapOutcome", "Outcome"]
 
-@dataclass(frozen=True)
-class Context:
-    """With `create_raster`, rasters are streamed to it (it gives None for one not wanted); else kept.
 
-    `executor` is anything with `submit`, as in `concurrent.futures`. If it has `share`, that sends an
-    object to its workers once; if it has `check`, that raises once it can no longer work.
+@dataclass(frozen=True, kw_only=True)
+class Outcome(abc.ABC):
+    """A job's result. Each job adds its own fields, and keeps costly checks in properties that run when first read.
+
+    Only the two records of the run go on changing: `feedback`, of what was said, and `paths`, of what was written.
     """
 
+    command: ClassVar[str]
+    # Whether its rasters have a band for each group or component, even if there is only one.
+    is_stacked: ClassVar[bool] = False
+
     feedback: Feedback
-    create_raster: Callable[[str, RasterSpec], RasterWriter | None] | None = None
-    executor: Any = None
-
-
-@dataclass
-class Outcome:
-    """`facts` are the numbers, and `details` the arrays and objects that figures are drawn from."""
-
-    command: str
-    feedback: Feedback
-    facts: dict[str, Any] = field(default_factory=dict)
-    details: dict[str, Any] = field(default_factory=dict)
-    grid: Grid | None = None
-    rasters: dict[str, Surface] = field(default_factory=dict)
-    features: dict[str, Features] = field(default_factory=dict)
-    model_file: ModelFile | None = None
     paths: dict[str, Path] = field(default_factory=dict)
-    # Work that only a report needs, such as cross-validation.
-    remaining: Callable[[], None] | None = None
 
-    def complete(self) -> None:
-        if self.remaining is not None:
-            self.remaining()
-            self.remaining = None
+    @property
+    def grid(self) -> Grid | None:
+        return None
 
-    def summary(self) -> dict[str, Any]:
-        """Ready for JSON."""
-        closing = {"choices": self.feedback.choices, "notices": self.feedback.notices, "outputs": self.paths}
-        return dict(self.feedback.spelling.throughout(plain({"command": self.command, **self.facts, **closing})))
+    @property
+    def rasters(self) -> dict[str, OutputRaster]:
+        return {}
+
+    @property
+    def features(self) -> dict[str, Features]:
+        return {}
+
+    @property
+    def model(self) -> Model | None:
+        """The variogram model, if there is just one."""
+        return None
+
+    @property
+    def model_file(self) -> ModelFile | None:
+        return None
+
+    @abc.abstractmethod
+    def verdict(self) -> Verdict:
+        """What the result means, in plain words. It runs any check that it rests on."""
+
+    @abc.abstractmethod
+    def figures(self) -> Summary:
+        """The part of the summary that the run itself found."""
+
+    def checked_figures(self) -> Summary:
+        """The part that takes more work, such as cross-validation. A key replaces the same one of `figures`."""
+        return {}
+
+    @functools.cached_property
+    def _checked(self) -> Summary:
+        return self.checked_figures()
+
+    def summary(self, checked: bool = True) -> Summary:
+        """Ready for JSON, and in the front's spelling. Unless `checked`, no check is run that has not run yet."""
+        has_run = "_checked" in vars(self)
+        checks = self._checked if checked or has_run else {}
+        # After the checks, which may add choices and notices.
+        records = {"choices": self.feedback.choices, "notices": self.feedback.notices, "outputs": self.paths}
+        whole = {"command": self.command, **self.figures(), **checks, **records}
+        return dict(self.feedback.spelling.throughout(plain(whole)))
+
+    def record_paths(self, paths: Mapping[str, Path]) -> None:
+        self.paths.clear()
+        self.paths.update(paths)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapOutcome(Outcome):
+    """Of a job that makes a map, on a grid or at places."""
+
+    map: Map
+    backdrop: Backdrop
+    frame: FrameLabels
+
+    @property
+    def grid(self) -> Grid | None:
+        return self.map.grid if isinstance(self.map, GridMap) else None
+
+    @property
+    def rasters(self) -> dict[str, OutputRaster]:
+        return self.map.rasters if isinstance(self.map, GridMap) else {}
+
+    @property
+    def features(self) -> dict[str, Features]:
+        return self.map.features
 
 
 class Job(Protocol):
@@ -64,17 +116,3 @@ class Job(Protocol):
         """Each output's key, and the ending of its usual file name. The main output comes first."""
 
     def run(self, options: Any, context: Context) -> Outcome: ...
-
-
-def plain(value: Any) -> Any:
-    """In JSON's types. An unavailable statistic becomes None, with its reason under "unavailable" beside it."""
-    if isinstance(value, dict):
-        reasons = {key: item.reason for key, item in value.items() if isinstance(item, Unavailable)}
-        return {key: plain(item) for key, item in value.items()} | ({"unavailable": reasons} if reasons else {})
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, Unavailable) or (isinstance(value, float) and not math.isfinite(value)):
-        return None
-    return str(value) if isinstance(value, Path) else value

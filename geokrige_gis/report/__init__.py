@@ -3,36 +3,56 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 from matplotlib.figure import Figure
 
+from ..jobs.cokrige import CokrigeOutcome
+from ..jobs.components import ComponentsOutcome
+from ..jobs.explore import ExploreOutcome
+from ..jobs.indicator import GroupedIndicatorOutcome, IndicatorOutcome
+from ..jobs.krige import GroupedKrigeOutcome, KrigeOutcome
+from ..jobs.network_add import NetworkAddOutcome
+from ..jobs.network_spacing import SpacingOutcome
+from ..jobs.network_thin import NetworkThinOutcome
+from ..jobs.simulate import SimulateOutcome
+from ..jobs.validate import ValidateOutcome
+from ..jobs.variogram import VariogramOutcome
+from ..output.kriging_outcome import KrigingOutcome
 from ..output.outcome import Outcome
 from . import explore_page, kriging_pages, multivariate_pages, planning_pages, study_pages
-from .page import Page, Picture, html_of
+from .page import Page, html_of
 
-_PAGES: dict[str, Callable[[Outcome], Page]] = {
-    "krige": kriging_pages.krige,
-    "indicator": kriging_pages.indicator,
-    "cokrige": multivariate_pages.cokrige,
-    "components": multivariate_pages.components,
-    "explore": explore_page.explore,
-    "variogram": study_pages.variogram,
-    "validate": study_pages.validate,
-    "simulate": planning_pages.simulate,
-    "network spacing": planning_pages.spacing,
-    "network add": planning_pages.change,
-    "network thin": planning_pages.change,
+_STAGE = "Writing the report"
+# Each page takes the kind of outcome that it is listed under.
+_PAGES: dict[type[Outcome], Callable[[Any], Page]] = {
+    KrigeOutcome: kriging_pages.krige,
+    GroupedKrigeOutcome: kriging_pages.grouped_krige,
+    IndicatorOutcome: kriging_pages.indicator,
+    GroupedIndicatorOutcome: kriging_pages.grouped_indicator,
+    CokrigeOutcome: multivariate_pages.cokrige,
+    ComponentsOutcome: multivariate_pages.components,
+    ExploreOutcome: explore_page.explore,
+    VariogramOutcome: study_pages.variogram,
+    ValidateOutcome: study_pages.validate,
+    SimulateOutcome: planning_pages.simulate,
+    SpacingOutcome: planning_pages.spacing,
+    NetworkAddOutcome: planning_pages.change,
+    NetworkThinOutcome: planning_pages.change,
 }
 
 
 def render(outcome: Outcome) -> str:
-    """One self-contained file. The outcome must be complete."""
-    return html_of(_PAGES[outcome.command](outcome), outcome.summary())
+    """One self-contained file. Any check that has not run yet runs first."""
+    summary, feedback = outcome.summary(), outcome.feedback
+    feedback.progress(_STAGE, 0.0)
+    html = html_of(_PAGES[type(outcome)](outcome), summary, feedback.spelling)
+    feedback.progress(_STAGE, 1.0)
+    return html
 
 
 def main_figure(outcome: Outcome, make: Callable[..., Figure] = Figure) -> Figure:
-    if outcome.command in ("krige", "cokrige") and "groups" not in outcome.facts:
-        return kriging_pages.map_picture(outcome).figure(make)
-    outcome.complete()
-    picture: Picture = _PAGES[outcome.command](outcome).pictures[0]
-    return picture.figure(make)
+    if isinstance(outcome, KrigingOutcome):
+        # Not by way of the page, which would wait for the cross-validation.
+        return kriging_pages.map_picture(outcome, outcome.field_model.field).figure(make)
+    return _PAGES[type(outcome)](outcome).pictures[0].figure(make)

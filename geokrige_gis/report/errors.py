@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from scipy import special
 from ..core.arrays import Array
 from ..core.statistics.scores import standardized_errors
 from ..core.validation import Holdout
+from ..study.backdrop import Backdrop
+from ..study.summary import Summary
 from .maps import color_bar, dot_size, dots, frame_map
 from .page import COLORS, Panel, Sheet, cell, listing
 
@@ -65,14 +67,14 @@ def standardized_panel(holdout: Holdout) -> Panel:
     return quantile_panel(scores, "Standardized errors", "Error over standard error", (0.0, 1.0))
 
 
-def error_map_panel(holdout: Holdout, backdrop: Mapping[str, Any], name: str) -> Panel:
+def error_map_panel(holdout: Holdout, backdrop: Backdrop, name: str) -> Panel:
     def draw(axes: Any) -> None:
         error = holdout.estimate.prediction - holdout.observed
         limit = np.nanquantile(np.abs(error), 0.98) or 1.0
         for marker, side in (("^", error >= 0), ("v", error < 0)):
             artist = dots(
                 axes,
-                backdrop["sites"][side],
+                backdrop.sites[side],
                 error[side],
                 cmap="PuOr_r",
                 vmin=-limit,
@@ -86,7 +88,7 @@ def error_map_panel(holdout: Holdout, backdrop: Mapping[str, Any], name: str) ->
     return draw
 
 
-def accuracy_sheet(title: str, checks: Sequence[tuple[str, Mapping[str, Any]]]) -> Sheet:
+def accuracy_sheet(title: str, checks: Sequence[tuple[str, Summary]]) -> Sheet:
     """The named checks side by side, and then the first one's two baselines."""
     baselines = checks[0][1]["baselines"]
     columns = [
@@ -98,7 +100,7 @@ def accuracy_sheet(title: str, checks: Sequence[tuple[str, Mapping[str, Any]]]) 
     return Sheet(title, ["", *(name for name, _ in columns)], rows, "An error is the prediction minus the observation.")
 
 
-def tests_sheet(check: Mapping[str, Any]) -> Sheet:
+def tests_sheet(check: Summary) -> Sheet:
     labels = {
         "Correlation of observed and predicted": "correlation.r",
         "… its 95% interval": "correlation.interval",

@@ -10,10 +10,11 @@ from scipy.spatial import cKDTree
 
 from ..core.arrays import Array, diameter
 from ..core.variogram.empirical import variogram_cloud
-from ..output.outcome import Outcome
+from ..jobs.explore import ExploredField, ExploreOutcome
+from ..study.summary import Summary
 from . import maps
 from .errors import quantile_panel
-from .page import COLORS, GRAY, MARKERS, Page, Panel, Picture, Sheet, cell, number, records
+from .page import COLORS, GRAY, MARKERS, Page, Panel, Picture, Sheet, cell, histogram, number, records
 
 _MOST_DOTS = 5000
 _STATISTICS = (
@@ -47,16 +48,16 @@ _TESTS = {
 }
 
 
-def explore(outcome: Outcome) -> Page:
+def explore(outcome: ExploreOutcome) -> Page:
     summary = outcome.summary()
     fields = summary["fields"]
     page = Page(f"A first look at {', '.join(fields)}")
-    for name, data in outcome.details["fields"].items():
+    for name, field in outcome.fields.items():
         page.pictures += [
-            _distribution(name, data["values"]),
-            _in_space(name, data, summary["distance_unit"]),
+            _distribution(name, field.exploration.rows.values[:, 0]),
+            _in_space(name, field, outcome.frame.unit),
         ]
-        columns = {"Question": "question", "Answer": "answer", "Evidence": "evidence", "Option": "option"}
+        columns = {"Question": "question", "Answer": "answer", "Evidence": "evidence", "Option": "use"}
         page.sheets.append(records(f"Advice for {name}", fields[name]["advice"], columns))
     statistics = {key.replace("_", " ").capitalize(): f"statistics.{key}" for key in _STATISTICS.split()}
     for title, labels, note in (
@@ -67,20 +68,20 @@ def explore(outcome: Outcome) -> Page:
             "A p under 0.05 speaks against the plain case. The tests take samples as independent, so they are rough.",
         ),
     ):
-        rows = [[label, *(cell(facts, path) for facts in fields.values())] for label, path in labels.items()]
+        rows = [[label, *(cell(figures, path) for figures in fields.values())] for label, path in labels.items()]
         page.sheets.append(Sheet(title, ["", *fields], rows, note))
     for key, title in (("pearson", "Correlations"), ("spearman", "Rank correlations")) if len(fields) > 1 else ():
         rows = [
             [name, *(number(r, 2) for r in row)] for name, row in zip(fields, summary["correlations"][key], strict=True)
         ]
         page.sheets.append(Sheet(title, ["", *fields], rows))
-    for name, facts in fields.items():
-        page.sheets += _field_sheets(name, facts)
+    for name, figures in fields.items():
+        page.sheets += _field_sheets(name, figures)
     return page
 
 
-def _field_sheets(name: str, facts: dict[str, Any]) -> list[Sheet]:
-    outliers, stems = facts["outliers"], facts["stem_and_leaf"]
+def _field_sheets(name: str, figures: Summary) -> list[Sheet]:
+    outliers, stems = figures["outliers"], figures["stem_and_leaf"]
     columns = {"Row": "row", "Value": "value"}
     note = "Rows count from 1; in a text file or a sheet they are its line numbers. At most 20 are listed."
     spatial = (outliers["spatial"] or {}).get("rows", [])
@@ -103,12 +104,8 @@ def _field_sheets(name: str, facts: dict[str, Any]) -> list[Sheet]:
 
 
 def _distribution(name: str, values: Array) -> Picture:
-    def histogram(axes: Any) -> None:
-        margin = 0.0 if np.ptp(values) > 1e-12 * abs(values[0]) else abs(values[0]) * 0.01 or 0.5
-        bins = np.linspace(
-            values.min() - margin, values.max() + margin, int(np.clip(np.sqrt(len(values)) * 1.3, 6, 50))
-        )
-        axes.hist(values, bins, color=COLORS[0], edgecolor="white")
+    def counts(axes: Any) -> None:
+        histogram(axes, values, int(np.clip(np.sqrt(len(values)) * 1.3, 6, 50)))
         axes.set(title="Histogram", xlabel=name, ylabel="Samples")
 
     def cumulative(axes: Any) -> None:
@@ -120,13 +117,14 @@ def _distribution(name: str, values: Array) -> Picture:
         axes.boxplot(values, widths=0.45, medianprops={"color": COLORS[1]}, flierprops={"markersize": 3})
         axes.set(title="Box plot", ylabel=name, xticks=[])
 
-    panels = [histogram, cumulative, box, quantile_panel(values, "Q–Q plot", name)]
+    panels = [counts, cumulative, box, quantile_panel(values, "Q–Q plot", name)]
     return Picture(f"The distribution of {name}. In the Q–Q plot, normal values follow the line.", panels, 4, 2.7)
 
 
-def _in_space(name: str, data: dict[str, Any], unit: str) -> Picture:
-    step = max(1, len(data["points"]) // _MOST_DOTS)
-    points, values, sites = data["points"][::step], data["site_values"][::step], data["sites"][::step]
+def _in_space(name: str, field: ExploredField, unit: str) -> Picture:
+    samples = field.exploration.sites
+    step = max(1, len(samples) // _MOST_DOTS)
+    points, values, sites = samples.points[::step], samples.values[::step, 0], field.backdrop.sites[::step]
 
     def quartiles(axes: Any) -> None:
         edges = np.quantile(values, [0, 0.25, 0.5, 0.75, 1])
@@ -140,7 +138,7 @@ def _in_space(name: str, data: dict[str, Any], unit: str) -> Picture:
                 "linewidths": 0.2,
             }
             axes.scatter(*sites[classes == index].T, s=maps.dot_size(len(sites)) * 0.5, label=label, **style)
-        maps.frame_map(axes, data)
+        maps.frame_map(axes, field.backdrop)
         axes.set_adjustable("datalim")
         axes.legend(fontsize=7, framealpha=0.6, handletextpad=0.1)
         axes.set_title("By quartile")

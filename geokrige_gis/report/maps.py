@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,20 +11,24 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from ..core.arrays import Array
+from ..mapping.maps import Map, PlaceMap
 from ..mapping.raster_output import MOST_PREVIEW_BANDS
-from ..output.outcome import Outcome
+from ..output.outcome import MapOutcome
 from ..spatial.crs import unit_of
+from ..study.backdrop import Backdrop
 from .page import Panel, Picture
 
 VALUE_COLORS, ERROR_COLORS, CHANCE_COLORS = "viridis", "magma", "cividis"
 _MOST_DOTS = 20_000
+# Among more dots than this, their outlines would hide the map.
+_MOST_OUTLINED = 2000
 
 
-def frame_map(axes: Any, backdrop: Mapping[str, Any], labeled: bool = True) -> None:
+def frame_map(axes: Any, backdrop: Backdrop, labeled: bool = True) -> None:
     """Outline, equal scales and units."""
-    crs = backdrop["output_crs"]
-    if backdrop["rings"]:
-        axes.add_collection(LineCollection(backdrop["rings"], colors="#222222", linewidths=0.6))
+    crs = backdrop.crs
+    if backdrop.rings:
+        axes.add_collection(LineCollection(backdrop.rings, colors="#222222", linewidths=0.6))
     in_degrees = crs is not None and crs.is_geographic
     axes.set_aspect(1 / max(0.1, math.cos(math.radians(np.mean(axes.get_ylim())))) if in_degrees else 1.0)
     if not labeled:
@@ -47,7 +51,7 @@ def dots(axes: Any, points: Array, values: Array, **style: Any) -> Any:
     style = {
         "s": dot_size(len(points)),
         "edgecolors": "#333333",
-        "linewidths": 0.3 * (len(points) < 2000),
+        "linewidths": 0.3 if len(points) < _MOST_OUTLINED else 0.0,
     } | style
     return axes.scatter(*points[::step].T, c=values[::step], **style)
 
@@ -56,42 +60,34 @@ def color_bar(axes: Any, artist: Any, label: str) -> None:
     axes.figure.colorbar(artist, ax=axes, label=label, shrink=0.72, pad=0.03).ax.tick_params(labelsize=8)
 
 
-def show_sites(axes: Any, sites: Array | None) -> None:
-    if sites is not None and len(sites) <= 2000:
+def show_sites(axes: Any, sites: Array) -> None:
+    if 0 < len(sites) <= _MOST_OUTLINED:
         limits = axes.axis()
         axes.scatter(*sites.T, s=dot_size(len(sites)) / 3.5, c="white", edgecolors="black", linewidths=0.5)
         axes.axis(limits)
 
 
-def bands_of(outcome: Outcome, key: str) -> tuple[Sequence[str], Array]:
-    """The names and values of a layer's first bands, on its grid or at its places."""
-    if outcome.grid is None:
-        names, values = outcome.details["place_layers"][key]
-        return names[:MOST_PREVIEW_BANDS], values[:MOST_PREVIEW_BANDS]
-    surface = outcome.rasters[key]
-    return surface.spec.bands[:MOST_PREVIEW_BANDS], surface.preview.values
-
-
-def draw_values(axes: Any, outcome: Outcome, values: Array, **style: Any) -> Any:
-    if outcome.grid is None:
-        return dots(axes, outcome.details["places"], values, **style)
-    left, bottom, right, top = outcome.grid.bounds
+def draw_values(axes: Any, made: Map, values: Array, **style: Any) -> Any:
+    """One band of the map's preview."""
+    if isinstance(made, PlaceMap):
+        return dots(axes, made.centers, values, **style)
+    left, bottom, right, top = made.grid.bounds
     return axes.imshow(values, extent=(left, right, bottom, top), interpolation="nearest", **style)
 
 
 def map_panel(
-    outcome: Outcome, values: Array, title: str, label: str, colors: str, labeled: bool = True, **style: Any
+    outcome: MapOutcome, values: Array, title: str, label: str, colors: str, labeled: bool = True, **style: Any
 ) -> Panel:
     def draw(axes: Any) -> None:
-        color_bar(axes, draw_values(axes, outcome, values, cmap=colors, **style), label)
-        show_sites(axes, outcome.details["sites"])
-        frame_map(axes, outcome.details, labeled)
+        color_bar(axes, draw_values(axes, outcome.map, values, cmap=colors, **style), label)
+        show_sites(axes, outcome.backdrop.sites)
+        frame_map(axes, outcome.backdrop, labeled)
         axes.set_title(title)
 
     return draw
 
 
-def map_height(outcome: Outcome, width: float = 3.2) -> float:
+def map_height(outcome: MapOutcome, width: float = 3.2) -> float:
     """The height in inches of a row of maps that are each `width` wide."""
     if outcome.grid is None:
         return 1.2 * width
@@ -99,7 +95,7 @@ def map_height(outcome: Outcome, width: float = 3.2) -> float:
 
 
 def small_maps(
-    outcome: Outcome,
+    outcome: MapOutcome,
     key: str,
     caption: str,
     label: str,
@@ -109,7 +105,7 @@ def small_maps(
     span: tuple[float, float] | None = None,
 ) -> Picture:
     """A map for each band, on one color scale."""
-    names, values = bands_of(outcome, key)
+    names, values = outcome.map.preview(key)
     names, values = names[:most], convert(values[:most])
     known = values[np.isfinite(values)]
     low, high = span or (np.quantile(known, [0.002, 0.998]) if len(known) else (0, 1))
@@ -117,8 +113,8 @@ def small_maps(
 
     def panel(name: str, band: Array) -> Panel:
         def draw(axes: Any) -> None:
-            artists.append(draw_values(axes, outcome, band, cmap=colors, vmin=low, vmax=high))
-            frame_map(axes, outcome.details, labeled=False)
+            artists.append(draw_values(axes, outcome.map, band, cmap=colors, vmin=low, vmax=high))
+            frame_map(axes, outcome.backdrop, labeled=False)
             axes.set_title(name[:40] + ("" if np.isfinite(band).any() else "\n(not mapped)"))
 
         return draw

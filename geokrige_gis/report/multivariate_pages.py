@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..output.outcome import Outcome
+from ..jobs.cokrige import COMPARED_PLACES, CokrigeOutcome
+from ..jobs.components import INTRINSIC_UNDER, ComponentsOutcome, IntrinsicCheck
+from ..study.summary import Summary
 from . import kriging_pages, maps
 from .page import COLORS, DASHES, GRAY, Page, Panel, Picture, Sheet, number, records
 from .variograms import variogram_panel
 
 
-def cokrige(outcome: Outcome) -> Page:
+def cokrige(outcome: CokrigeOutcome) -> Page:
     summary, page = outcome.summary(), kriging_pages.krige(outcome)
-    page.title = f"Cokriging of {summary['field']}"
+    page.title = f"Cokriging of {outcome.field_model.field}"
     columns = {
         "": "name",
         "RMSE": "rmse",
@@ -28,7 +31,7 @@ def cokrige(outcome: Outcome) -> Page:
     names = {"cokriging": "Cokriging", "kriging": "Kriging alone", "kriging_with_own_model": "… with its own model"}
     note = (
         "Cross-validation removes only the primary at each site. Kriging alone uses the primary's part of the same "
-        "model. Variances are taken at up to 4,000 of the places predicted."
+        f"model. Variances are taken at up to {COMPARED_PLACES:,} of the places predicted."
     )
     page.sheets.insert(
         0,
@@ -39,18 +42,14 @@ def cokrige(outcome: Outcome) -> Page:
             note,
         ),
     )
-    if "cross_variograms" in outcome.details:
-        seen, variables, unit = (
-            outcome.details["cross_variograms"],
-            list(summary["variables"]),
-            summary["distance_unit"],
-        )
+    if outcome.has_sampled_secondary:
+        seen, variables, unit = outcome.cross_variograms, outcome.variable_names, outcome.frame.unit
         count = len(variables)
         panels = [
             variogram_panel(
                 seen[j, i],
-                outcome.details["model"],
-                unit * (count <= 4),
+                outcome.model,
+                unit if count <= 4 else "",
                 variables[i] if i == j else f"{variables[j]} × {variables[i]}",
                 pair=(j, i),
             )
@@ -65,19 +64,19 @@ def cokrige(outcome: Outcome) -> Page:
     return page
 
 
-def _loadings_sheet(title: str, fields: Sequence[str], analysis: dict[str, Any], note: str = "") -> Sheet:
+def _loadings_sheet(title: str, fields: Sequence[str], analysis: Summary, note: str = "") -> Sheet:
     rows = [[name, *(f"{value:.3g}" for value in row)] for name, row in zip(fields, analysis["loadings"], strict=True)]
     rows.append(["Variance explained", *(f"{share:.1%}" for share in analysis["explained"])])
     return Sheet(title, ["", *(f"PC{n}" for n in range(1, len(fields) + 1))], rows, note)
 
 
-def components(outcome: Outcome) -> Page:
+def components(outcome: ComponentsOutcome) -> Page:
     summary = outcome.summary()
-    fields, unit, loadings = summary["fields"], summary["distance_unit"], np.array(summary["loadings"])
+    fields, unit, loadings = outcome.fields, outcome.frame.unit, outcome.components.loadings
 
     def explained(axes: Any) -> None:
         labels = [f"PC{n}" for n in range(1, len(fields) + 1)]
-        axes.bar(labels, 100 * np.array(summary["explained"]), color=COLORS[0])
+        axes.bar(labels, 100 * outcome.components.shares, color=COLORS[0])
         axes.set(title="Variance explained", ylabel="%")
 
     def circle(axes: Any) -> None:
@@ -94,17 +93,11 @@ def components(outcome: Outcome) -> Page:
             xlim=(-1.2, 1.4),
         )
 
-    def codispersion(axes: Any) -> None:
-        pairs = sorted(summary["intrinsic"]["pairs"], key=lambda pair: -abs(pair["short_range"] or 0))
-        axes.axhspan(*np.array([-1, 1]) * summary["intrinsic"]["threshold"], color="#e8e8e8")
+    def codispersion(check: IntrinsicCheck, axes: Any) -> None:
+        pairs = sorted(check.pairs, key=lambda pair: -abs(np.nan_to_num(pair.short_range)))
+        axes.axhspan(-INTRINSIC_UNDER, INTRINSIC_UNDER, color="#e8e8e8")
         for index, pair in enumerate(pairs[:4]):
-            axes.plot(
-                pair["distance"],
-                pair["codispersion"],
-                DASHES[index],
-                color=COLORS[index],
-                label=pair["components"],
-            )
+            axes.plot(pair.distance, pair.codispersion, DASHES[index], color=COLORS[index], label=pair.components)
         axes.legend(frameon=False, fontsize=7)
         axes.set(
             title="Between components",
@@ -113,9 +106,11 @@ def components(outcome: Outcome) -> Page:
             ylim=(-1, 1),
         )
 
-    names, values = maps.bands_of(outcome, "prediction")
+    names, values = outcome.map.preview("prediction")
     columns = 2 if len(names) < 3 else 3
-    charts: list[Panel] = [explained, circle, *[codispersion] * bool(summary["intrinsic"])]
+    charts: list[Panel] = [explained, circle]
+    if isinstance(outcome.intrinsic, IntrinsicCheck):
+        charts.append(functools.partial(codispersion, outcome.intrinsic))
     pictures = [
         Picture(
             "A map of each component.",

@@ -12,11 +12,15 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from .. import errors
+from ..core.arrays import Array
+from ..messages import Spelling
+from ..study.summary import Summary
 from ..version import __version__
 
 # Okabe and Ito's colors, which color-blind readers can tell apart; markers and dashes repeat them in print.
@@ -25,6 +29,8 @@ MARKERS = "os^Dv<"
 DASHES = ("-", "--", "-.", ":")
 GRAY = "#555555"
 _WIDTH = 10.0
+# Values that differ by less than this share of their size are drawn as one.
+_INDISTINCT = 1e-9
 
 Panel = Callable[[Any], None]
 
@@ -82,6 +88,15 @@ class Page:
     sheets: list[Sheet] = field(default_factory=list)
 
 
+def histogram(axes: Any, values: Array, edges: int) -> None:
+    """With so many evenly spaced bin edges. Values that are all alike get a thin bar in the middle."""
+    size, margin = abs(values[0]), 0.0
+    if not np.ptp(values) > _INDISTINCT * size:
+        margin = 0.01 * size or 0.5
+    bins = np.linspace(values.min() - margin, values.max() + margin, edges)
+    axes.hist(values, bins, color=COLORS[0], edgecolor="white")
+
+
 def number(value: Any, digits: int = 4) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
@@ -92,7 +107,7 @@ def number(value: Any, digits: int = 4) -> str:
     return errors.figure(value, digits) if isinstance(value, float) else "–" if value is None else str(value)
 
 
-def cell(section: Mapping[str, Any], path: str) -> str:
+def cell(section: Summary, path: str) -> str:
     """The figure at a dotted path of the summary, or why there is none. A closing % shows a share."""
     value: Any = section
     for key in path.rstrip("%").split("."):
@@ -105,12 +120,12 @@ def cell(section: Mapping[str, Any], path: str) -> str:
     return "< 0.0001" if key == "p" and value < 1e-4 else number(value)
 
 
-def listing(title: str, section: Mapping[str, Any], labels: Mapping[str, str], note: str = "") -> Sheet:
+def listing(title: str, section: Summary, labels: Mapping[str, str], note: str = "") -> Sheet:
     """A row for each figure."""
     return Sheet(title, (), [(label, cell(section, path)) for label, path in labels.items()], note)
 
 
-def records(title: str, entries: Sequence[Mapping[str, Any]], columns: Mapping[str, str], note: str = "") -> Sheet:
+def records(title: str, entries: Sequence[Summary], columns: Mapping[str, str], note: str = "") -> Sheet:
     """A row for each entry."""
     return Sheet(title, list(columns), [[cell(entry, path) for path in columns.values()] for entry in entries], note)
 
@@ -121,5 +136,5 @@ def _template() -> jinja2.Template:
     return jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(text)
 
 
-def html_of(page: Page, summary: Mapping[str, Any]) -> str:
-    return _template().render(page=page, summary=summary, version=__version__)
+def html_of(page: Page, summary: Summary, spelling: Spelling) -> str:
+    return _template().render(page=page, summary=summary, spelled=spelling.of, version=__version__)

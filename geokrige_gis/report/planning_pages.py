@@ -2,50 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..output.outcome import Outcome
+from ..jobs.network_add import NetworkAddOutcome
+from ..jobs.network_spacing import Design, SpacingOutcome
+from ..jobs.simulate import SimulateOutcome, Spread
+from ..output.network_outcome import NetworkChangeOutcome
+from ..study.diagnosis import variogram_to_show
 from . import kriging_pages, maps
-from .page import COLORS, DASHES, MARKERS, Page, Panel, Picture, records
-from .variograms import scale_name, variogram_panel
+from .page import COLORS, DASHES, MARKERS, Page, Panel, Picture, histogram, records
+from .variograms import variogram_panel
 
 
-def _histogram(spread: dict[str, Any], title: str, label: str, factor: float = 1.0) -> Panel:
+def _spread_panel(spread: Spread, title: str, label: str, factor: float = 1.0) -> Panel:
     def draw(axes: Any) -> None:
-        values = factor * np.array(spread["values"], dtype=float)
-        margin = 0.0 if np.ptp(values) > 1e-9 * abs(values[0]) else abs(values[0]) * 0.01 or 0.5
-        axes.hist(
-            values,
-            np.linspace(values.min() - margin, values.max() + margin, 18),
-            color=COLORS[0],
-            edgecolor="white",
-        )
-        for key in ("quantile_05", "quantile_95"):
-            axes.axvline(factor * spread[key], color="black", ls="--", lw=1)
+        histogram(axes, factor * spread.values, 18)
+        for quantile in (spread.quantile_05, spread.quantile_95):
+            axes.axvline(factor * quantile, color="black", ls="--", lw=1)
         axes.set(title=title, xlabel=label, ylabel="Realizations")
 
     return draw
 
 
-def simulate(outcome: Outcome) -> Page:
-    summary = outcome.summary()
-    name, above = summary["field"], summary["area_above"]
-    mean, variance = (maps.bands_of(outcome, key)[1][0] for key in ("mean", "variance"))
-    panels = [_histogram(summary["regional_mean"], "Mean over the area", name)]
-    panels += [
-        _histogram(entry["share"], f"Area above {entry['threshold']:g}", "% of the area", 100) for entry in above
-    ]
-    if "variogram" in outcome.details:
-        panels.append(
-            variogram_panel(
-                outcome.details["variogram"],
-                outcome.details["model"],
-                summary["distance_unit"],
-                name=scale_name(summary),
-            )
-        )
+def simulate(outcome: SimulateOutcome) -> Page:
+    summary, name, field_model = outcome.summary(), outcome.field, outcome.field_model
+    mean, variance = (outcome.map.preview(key).values[0] for key in ("mean", "variance"))
+    panels = [_spread_panel(outcome.regional_mean, "Mean over the area", name)]
+    for one in outcome.area_above:
+        panels.append(_spread_panel(one.share, f"Area above {one.threshold:g}", "% of the area", 100))
+    if field_model is not None:
+        seen = variogram_to_show(field_model.training)
+        panels.append(variogram_panel(seen, outcome.model, outcome.frame.unit, name=field_model.scale_name))
     pictures = [
         maps.small_maps(
             outcome,
@@ -73,7 +63,10 @@ def simulate(outcome: Outcome) -> Page:
         ),
     ]
     entries = [{"name": f"Mean of {name}", **summary["regional_mean"]}]
-    entries += [{"name": f"Above {entry['threshold']:g} ({summary['area_unit']})", **entry["area"]} for entry in above]
+    entries += [
+        {"name": f"Above {entry['threshold']:g} ({summary['area_unit']})", **entry["area"]}
+        for entry in summary["area_above"]
+    ]
     columns = {"": "name", "Mean": "mean", "5%": "quantile_05", "Median": "median", "95%": "quantile_95"}
     sheets = [
         records("The whole area", entries, columns),
@@ -82,34 +75,33 @@ def simulate(outcome: Outcome) -> Page:
     return Page(f"Simulation of {name}", pictures, sheets)
 
 
-def spacing(outcome: Outcome) -> Page:
-    summary = outcome.summary()
-    unit, table = summary["distance_unit"], summary["table"]
+def spacing(outcome: SpacingOutcome) -> Page:
+    summary, unit = outcome.summary(), outcome.frame.unit
 
-    def curves(variable: str, key: str, title: str, label: str) -> Panel:
+    def curves(variable: str, height: Callable[[Design], float], title: str, label: str) -> Panel:
         def draw(axes: Any) -> None:
             for index, lattice in enumerate(("square", "triangular")):
-                rows = [row for row in table if (row["variable"], row["lattice"]) == (variable, lattice)]
+                designs = [one for one in outcome.compared if (one.variable, one.lattice) == (variable, lattice)]
                 style = {"marker": MARKERS[index], "ms": 4, "color": COLORS[index], "label": lattice}
-                axes.plot([row["spacing"] for row in rows], [row[key] for row in rows], DASHES[index], **style)
-            axes.axvline(summary["spacing"], color="black", ls=":", lw=1, label="proposed")
+                axes.plot([one.spacing for one in designs], [height(one) for one in designs], DASHES[index], **style)
+            axes.axvline(outcome.spacing, color="black", ls=":", lw=1, label="proposed")
             axes.set(title=title, xlabel=f"Spacing ({unit})", ylabel=label, xlim=0)
             axes.legend(frameon=False, fontsize=8)
 
         return draw
 
     def sites(axes: Any) -> None:
-        points = outcome.details["sites"]
+        points = outcome.backdrop.sites
         maps.dots(axes, points, np.zeros(len(points)), s=maps.dot_size(len(points)) / 2)
-        maps.frame_map(axes, outcome.details)
+        maps.frame_map(axes, outcome.backdrop)
         axes.autoscale_view()
         axes.set_title("The proposed sites")
 
-    names = list(summary["models"])
-    panels = [curves(name, "standard_error", name, "Largest standard error") for name in names]
+    names = list(outcome.models)
+    panels = [curves(name, lambda one: one.standard_error, name, "Largest standard error") for name in names]
     panels += [
-        curves(names[0], "gain", f"Gain for {names[0]}", "% less error than the sparsest"),
-        curves(names[0], "sites", "Effort", "Sites in the boundary"),
+        curves(names[0], lambda one: one.gain, f"Gain for {names[0]}", "% less error than the sparsest"),
+        curves(names[0], lambda one: one.sites, "Effort", "Sites in the boundary"),
         sites,
     ]
     columns = {
@@ -123,7 +115,7 @@ def spacing(outcome: Outcome) -> Page:
     }
     sheets = [
         records("Proposed", summary["proposed"], columns, "The first row's sites are those written."),
-        records("Spacings compared", table, columns),
+        records("Spacings compared", summary["table"], columns),
     ]
     return Page(
         "Spacing of a survey",
@@ -132,17 +124,16 @@ def spacing(outcome: Outcome) -> Page:
     )
 
 
-def change(outcome: Outcome) -> Page:
-    summary, changed = outcome.summary(), outcome.details["changed"]
-    is_adding, steps = outcome.command == "network add", summary["steps"]
-    spans = [outcome.rasters[key].span for key in ("before", "after")]
+def change(outcome: NetworkChangeOutcome) -> Page:
+    is_adding, steps = isinstance(outcome, NetworkAddOutcome), outcome.steps
+    spans = [outcome.map.span(key) for key in ("before", "after")]
 
     def variance(key: str) -> Panel:
         def draw(axes: Any) -> None:
             style: dict[str, Any] = {"vmin": min(low for low, _ in spans), "vmax": max(high for _, high in spans)}
             maps.map_panel(
                 outcome,
-                maps.bands_of(outcome, key)[1][0],
+                outcome.map.preview(key).values[0],
                 key.capitalize(),
                 "Kriging variance",
                 maps.ERROR_COLORS,
@@ -150,7 +141,7 @@ def change(outcome: Outcome) -> Page:
             )(axes)
             if key == "after":
                 axes.scatter(
-                    *changed.T,
+                    *outcome.changed.T,
                     marker="P" if is_adding else "X",
                     s=55,
                     c=COLORS[5],
@@ -160,9 +151,11 @@ def change(outcome: Outcome) -> Page:
 
         return draw
 
-    def progress(key: str, title: str) -> Panel:
+    def progress(variances: Sequence[float], title: str) -> Panel:
+        """The first of `variances` is that before any change."""
+
         def draw(axes: Any) -> None:
-            axes.plot([step["rank"] for step in steps], [step[key] for step in steps], "-o", ms=3, color=COLORS[0])
+            axes.plot(np.arange(1, len(variances)), variances[1:], "-o", ms=3, color=COLORS[0])
             axes.set(title=title, xlabel=f"Sites {'added' if is_adding else 'dropped'}", ylabel="Kriging variance")
             axes.xaxis.get_major_locator().set_params(integer=True)
 
@@ -177,12 +170,12 @@ def change(outcome: Outcome) -> Page:
         ),
         Picture(
             "The effect of each site in turn.",
-            [progress("mean_variance", "Mean"), progress("largest_variance", "Largest")],
+            [progress(steps.mean_variance, "Mean"), progress(steps.largest_variance, "Largest")],
             2,
             3.0,
         ),
     ]
-    placed = [step | {"x": f"{step['x']:.8g}", "y": f"{step['y']:.8g}"} for step in steps]
+    placed = [step | {"x": f"{step['x']:.8g}", "y": f"{step['y']:.8g}"} for step in outcome.summary()["steps"]]
     columns = {
         "Rank": "rank",
         "x": "x",

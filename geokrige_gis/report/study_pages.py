@@ -6,20 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from ..jobs.validate import ValidateOutcome
+from ..jobs.variogram import VariogramOutcome
 from ..messages import option
-from ..output.outcome import Outcome
 from . import errors
 from .page import COLORS, GRAY, Page, Picture, listing, records
-from .variograms import cloud_panel, scale_name, surface_panel, variogram_panel
+from .variograms import cloud_panel, variogram_map_panel, variogram_panel
 
 
-def variogram(outcome: Outcome) -> Page:
-    summary, details = outcome.summary(), outcome.details
-    unit, name, model = summary["distance_unit"], scale_name(summary), details["model"]
+def variogram(outcome: VariogramOutcome) -> Page:
+    summary, dependence = outcome.summary(), outcome.dependence
+    unit, name, model = outcome.frame.unit, outcome.field_model.scale_name, outcome.model
     pictures = [
         Picture(
             f"Dots are lag classes, with their numbers of pairs; open ones have under 30. The line is {model}.",
-            [variogram_panel(details["variogram"], model, unit, "Variogram and model", name, with_counts=True)],
+            [variogram_panel(outcome.seen, model, unit, "Variogram and model", name, with_counts=True)],
             1,
             4.0,
         ),
@@ -27,16 +28,16 @@ def variogram(outcome: Outcome) -> Page:
             "Dependence by direction. If it reaches further one way, that curve rises more slowly, and the dark "
             "middle of the map is stretched that way.",
             [
-                variogram_panel(details["directional"], model, unit, "By direction", name),
-                surface_panel(outcome.facts["variogram_map"], summary["max_distance"], unit),
+                variogram_panel(dependence.directional, model, unit, "By direction", name),
+                variogram_map_panel(dependence.variogram_map, outcome.seen.max_distance, unit),
             ],
         ),
         Picture(
             "Single pairs, where high ones at short distances point to outliers; and likeness instead of difference.",
             [
-                cloud_panel(details["cloud"], unit, name),
-                variogram_panel(details["covariogram"], model, unit, "Covariogram", name),
-                variogram_panel(details["correlogram"], model, unit, "Correlogram"),
+                cloud_panel(dependence.cloud, unit, name),
+                variogram_panel(dependence.covariogram, model, unit, "Covariogram", name),
+                variogram_panel(dependence.correlogram, model, unit, "Correlogram"),
             ],
             3,
             3.2,
@@ -84,17 +85,18 @@ def variogram(outcome: Outcome) -> Page:
         errors.accuracy_sheet("Leave-one-out cross-validation", [("Kriging", summary["cross_validation"])]),
         records(f"Lag classes ({summary['estimator']})", summary["lags"], lags),
     ]
-    return Page(f"Variogram of {summary['field']}", pictures, sheets)
+    return Page(f"Variogram of {outcome.field_model.field}", pictures, sheets)
 
 
-def validate(outcome: Outcome) -> Page:
-    summary, holdout = outcome.summary(), outcome.details["holdout"]
-    name, models = summary["field"], summary["models"]
-    labels = [model["name"] if len(model["name"]) <= 24 else f"Model {rank}" for rank, model in enumerate(models, 1)]
-    baselines = models[0]["baselines"]
+def validate(outcome: ValidateOutcome) -> Page:
+    summary, holdout = outcome.summary(), outcome.best.cross_validation.holdout
+    name, models = outcome.field, summary["models"]
+    labels = [one.name if len(one.name) <= 24 else f"Model {rank}" for rank, one in enumerate(outcome.ranked, 1)]
 
     def ranking(axes: Any) -> None:
-        sizes = [entry["rmse"] for entry in (*models, baselines["inverse_distance"], baselines["mean"])]
+        best = outcome.best.cross_validation
+        sizes = [one.cross_validation.rmse for one in outcome.ranked]
+        sizes += [best.inverse_distance["rmse"], best.plain_mean["rmse"]]
         bars = axes.barh(np.arange(len(sizes)), sizes, color=[COLORS[0]] * len(models) + [GRAY] * 2, height=0.6)
         axes.set_yticks(np.arange(len(sizes)), [*labels, "Inverse distance", "Plain mean"])
         axes.bar_label(bars, fmt="%.4g", padding=3, fontsize=9)
@@ -111,7 +113,7 @@ def validate(outcome: Outcome) -> Page:
         Picture(
             "Left: errors should be mixed, with no region all too high or too low. Right: kriging beside two "
             "plain methods.",
-            [errors.error_map_panel(holdout, outcome.details, name), ranking],
+            [errors.error_map_panel(holdout, outcome.backdrop, name), ranking],
             row_height=4.2,
         ),
     ]

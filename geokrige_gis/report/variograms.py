@@ -97,7 +97,7 @@ def cloud_panel(cloud: Cloud, unit: str, name: str) -> Panel:
     return draw
 
 
-def surface_panel(semivariances: Array, reach: float, unit: str) -> Panel:
+def variogram_map_panel(semivariances: Array, reach: float, unit: str) -> Panel:
     def draw(axes: Any) -> None:
         color_bar(
             axes,
@@ -108,9 +108,3 @@ def surface_panel(semivariances: Array, reach: float, unit: str) -> Panel:
         axes.locator_params(nbins=5)
 
     return draw
-
-
-def scale_name(summary: dict[str, Any]) -> str:
-    """What the variogram is of."""
-    transform = summary.get("transform", "none")
-    return str(summary["field"] if transform == "none" else f"{transform} {summary['field']}")

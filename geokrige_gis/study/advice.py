@@ -1,49 +1,72 @@
-"""What the exploration of one field suggests: each an answer, its evidence, and the option to use."""
+"""What the exploration of one field suggests: each an answer, its evidence, and what to use."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from ..core.statistics.unavailable import Unavailable
 from ..errors import counted, figure, listed
-from ..messages import option
+from ..messages import SHELL, option
+from .exploration import STRONG_SKEW, Exploration, Outlier
+from .summary import Summary
 
-Advice = tuple[str, str, str | None]
+_FEWEST_SITES, _AMPLE_SITES = 30, 100
+
+_Reply = tuple[str, str, str | None]
 
 
-def advise(facts: dict[str, Any]) -> list[dict[str, Any]]:
-    questions = {
-        "Transform?": _transform,
-        "Trend?": _trend,
-        "Which rows look wrong?": _outliers,
-        "Too few, or too clustered?": _sampling,
-    }
+@dataclass(frozen=True)
+class Advice:
+    """`use` is the option or command that follows the advice."""
+
+    question: str
+    answer: str
+    evidence: str
+    use: str | None
+
+    def summary(self) -> Summary:
+        """Programs read "option", so it is in the shell's spelling whatever the front; "use" is in the front's."""
+        in_shell = None if self.use is None else SHELL.of(self.use)
+        return {
+            "question": self.question,
+            "answer": self.answer,
+            "evidence": self.evidence,
+            "option": in_shell,
+            "use": self.use,
+        }
+
+
+def advise(found: Exploration) -> list[Advice]:
     return [
-        {"question": question, **dict(zip(("answer", "evidence", "option"), answer(facts), strict=True))}
-        for question, answer in questions.items()
+        Advice("Transform?", *_transform(found)),
+        Advice("Trend?", *_trend(found)),
+        Advice("Which rows look wrong?", *_outliers(found)),
+        Advice("Too few, or too clustered?", *_sampling(found)),
     ]
 
 
-def _transform(facts: dict[str, Any]) -> Advice:
-    skew, logs = facts["statistics"]["skewness"], facts["logarithms"]
+def _transform(found: Exploration) -> _Reply:
+    skew, logs = found.statistics["skewness"], found.logarithms
     if isinstance(skew, Unavailable):
         return "No transform can be judged.", f"Skewness is unavailable: {skew.reason}.", None
-    if facts["statistics"]["count"] < 10:
+    if found.statistics["count"] < 10:
         return "No transform can be judged.", "That takes ten samples or more.", None
-    if facts["distinct_values"] == 2:
+    if found.distinct_values == 2:
         return "With only two values, map a probability.", "No transform changes two values.", "indicator"
-    evidence = f"Skewness is {skew:.2f}; beyond ±1, a few extreme values dominate the variogram."
-    if abs(skew) <= 1:
+    evidence = f"Skewness is {skew:.2f}; beyond ±{STRONG_SKEW}, a few extreme values dominate the variogram."
+    if abs(skew) <= STRONG_SKEW:
         return "No transform is needed.", evidence, None
-    if not isinstance(logs, Unavailable):
-        evidence += f" That of the logarithms is {logs['skewness']:.2f}."
-        if skew > 0 and abs(logs["skewness"]) <= 1:
+    log_skew = logs if isinstance(logs, Unavailable) else logs["skewness"]
+    if not isinstance(log_skew, Unavailable):
+        evidence += f" That of the logarithms is {log_skew:.2f}."
+        if skew > 0 and abs(log_skew) <= STRONG_SKEW:
             return "Krige the logarithms.", evidence, option("transform", "log")
     return "Krige the normal scores.", evidence, option("transform", "normal-score")
 
 
-def _trend(facts: dict[str, Any]) -> Advice:
-    linear, quadratic = facts["trend"]["linear"], facts["trend"]["quadratic"]
+def _trend(found: Exploration) -> _Reply:
+    linear, quadratic = found.linear_trend, found.quadratic_trend
     if isinstance(linear, Unavailable):
         return "No trend can be judged.", f"The regression is unavailable: {linear.reason}.", None
     evidence = f"A plane explains {linear['r_squared']:.0%} of the variance"
@@ -59,35 +82,36 @@ def _trend(facts: dict[str, Any]) -> Advice:
     return "No trend is needed.", evidence, None
 
 
-def _outliers(facts: dict[str, Any]) -> Advice:
-    spatial, box = facts["outliers"]["spatial"], facts["outliers"]["box_plot"]
+def _outliers(found: Exploration) -> _Reply:
+    spatial, box = found.spatial_outliers, found.box_plot_outliers
     evidence = f"Beyond the box-plot fences: {counted(box['count'], 'value')}."
-    suspects = box if isinstance(spatial, Unavailable) else spatial
-    if suspects is spatial:
+    suspects: Sequence[Outlier] = box["rows"]
+    if not isinstance(spatial, Unavailable):
+        suspects = spatial["rows"]
         evidence += f" Far from their eight nearest neighbors: {spatial['count']:,}."
-    if not suspects["count"]:
+    if not suspects:
         return "No row stands out.", evidence, None
-    rows = listed((entry["row"] for entry in suspects["rows"]), 5)
+    noun, rows = "row" if len(suspects) == 1 else "rows", listed((suspect["row"] for suspect in suspects), 5)
     evidence += " Correct a mistake or leave it out, but keep a real hot spot."
-    return f"Check row{'s' * (suspects['count'] > 1)} {rows}.", evidence, option("where")
+    return f"Check {noun} {rows}.", evidence, option("where")
 
 
-def _sampling(facts: dict[str, Any]) -> Advice:
-    count, clustering = facts["sites"], facts["clustering"]
+def _sampling(found: Exploration) -> _Reply:
+    count, clustering = len(found.sites), found.clustering
     evidence = (
-        f"There are {counted(count, 'site')}; a variogram needs 30 at the least, and is dependable from about 100."
+        f"There are {counted(count, 'site')}; a variogram needs {_FEWEST_SITES} at the least, and is dependable "
+        f"from about {_AMPLE_SITES}."
     )
     is_clustered = False
     if not isinstance(clustering, Unavailable):
         is_clustered = clustering["clark_evans_ratio"] < 0.8 and clustering["p"] < 0.01
         evidence += f" Neighbors are {clustering['clark_evans_ratio']:.2f} times as far apart as random sites would be."
-    if count < 30:
+    if count < _FEWEST_SITES:
         return "The samples are too few for a dependable variogram.", evidence, "network add"
     if is_clustered:
         evidence += (
-            f" The declustered mean is {figure(facts['declustering']['mean'])}, against "
-            f"{figure(facts['statistics']['mean'])}. "
+            f" The declustered mean is {figure(found.declustered_mean)}, against {figure(found.statistics['mean'])}. "
             "Kriging allows for clusters, but leave-one-out flatters the map."
         )
         return "The sites are clustered.", evidence, f"validate {option('spatial_blocks')}"
-    return "The sampling is adequate." if count >= 100 else "The sampling is just enough.", evidence, None
+    return "The sampling is adequate." if count >= _AMPLE_SITES else "The sampling is just enough.", evidence, None

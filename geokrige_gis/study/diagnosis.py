@@ -1,8 +1,8 @@
-"""The evidence that goes with a map: its variogram, its cross-validation, and what they say in plain words."""
+"""The evidence that goes with a map: its cross-validation and its variogram."""
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,66 +14,70 @@ from ..core.statistics import scores
 from ..core.statistics.unavailable import Unavailable
 from ..core.validation import Holdout, leave_one_out
 from ..core.variogram.empirical import EmpiricalVariogram
-from ..errors import figure
-from ..messages import option
+from .summary import Summary
 
 MOST_CHECKED = 5000
+# Where many models are checked in turn, or someone waits for each.
+MOST_CHECKED_AT_A_GLANCE = 1000
+# The share by which an RMSE must fall before that counts as a gain.
+_REAL_GAIN = 0.03
 
 
-def quick_holdout(predictor: Predictor, feedback: Feedback, most: int = MOST_CHECKED) -> Holdout:
+def is_real_gain(rmse: float | Unavailable, baseline: float | Unavailable) -> bool:
+    if isinstance(rmse, Unavailable) or isinstance(baseline, Unavailable):
+        return False
+    return bool(rmse < (1 - _REAL_GAIN) * baseline)
+
+
+@dataclass(frozen=True)
+class CrossValidation:
+    """How well samples that were held back were predicted, by kriging and by two plain baselines."""
+
+    holdout: Holdout
+    accuracy: scores.Accuracy
+    calibration: scores.Calibration
+    tests: scores.ErrorTests
+    plain_mean: scores.Accuracy
+    inverse_distance: scores.Accuracy
+
+    @staticmethod
+    def of(holdout: Holdout) -> CrossValidation:
+        observed, estimate = holdout.observed, holdout.estimate
+        predicted = estimate.prediction
+        # The baselines are judged on the same samples as kriging.
+        is_predicted = np.isfinite(predicted)
+        return CrossValidation(
+            holdout,
+            scores.accuracy(observed, predicted),
+            scores.calibration(observed, estimate),
+            scores.error_tests(observed, predicted, scores.standardized_errors(observed, estimate)),
+            scores.accuracy(observed, np.where(is_predicted, holdout.plain_mean, np.nan)),
+            scores.accuracy(observed, np.where(is_predicted, holdout.inverse_distance, np.nan)),
+        )
+
+    @property
+    def count(self) -> int:
+        return self.accuracy["count"]
+
+    @property
+    def rmse(self) -> float | Unavailable:
+        return self.accuracy["rmse"]
+
+    @property
+    def beats_plain_mean(self) -> bool:
+        return is_real_gain(self.rmse, self.plain_mean["rmse"])
+
+    def summary(self) -> Summary:
+        baselines = {"mean": self.plain_mean, "inverse_distance": self.inverse_distance}
+        return {**self.accuracy, **self.calibration, **self.tests, "baselines": baselines}
+
+
+def cross_validate(predictor: Predictor, feedback: Feedback, most: int = MOST_CHECKED) -> CrossValidation:
     """Leave-one-out, of a seeded sample of the sites when they are many."""
     rows = random_subset(predictor.primary.points, most, predictor.method.seed)
     if len(rows) < len(predictor.primary):
         feedback.chose("Cross-validation", f"leave-one-out at {len(rows):,} samples drawn at random")
-    return leave_one_out(predictor, rows, feedback)
-
-
-def holdout_facts(holdout: Holdout) -> dict[str, Any]:
-    observed, estimate = holdout.observed, holdout.estimate
-    predicted = estimate.prediction
-    # The baselines are judged on the same samples as kriging.
-    unpredicted = np.where(np.isfinite(predicted), 0.0, np.nan)
-    return {
-        **scores.accuracy(observed, predicted),
-        **scores.calibration(observed, estimate),
-        **scores.error_tests(observed, predicted, scores.standardized_errors(observed, estimate)),
-        "baselines": {
-            "mean": scores.accuracy(observed, holdout.plain_mean + unpredicted),
-            "inverse_distance": scores.accuracy(observed, holdout.inverse_distance + unpredicted),
-        },
-    }
-
-
-def holdout_verdict(facts: dict[str, Any]) -> list[str]:
-    rmse, baselines = facts["rmse"], facts["baselines"]
-    if isinstance(rmse, Unavailable):
-        return [f"The map could not be checked: {rmse.reason}."]
-    mean, nearby = baselines["mean"]["rmse"], baselines["inverse_distance"]["rmse"]
-    if not mean > 0 or isinstance(facts.get("effectiveness"), Unavailable):
-        return ["The values do not vary, so there is nothing to check."]
-    gain = 1 - rmse / mean
-    judgment = (
-        f"{gain:.0%} less than the plain mean's {figure(mean)}"
-        if gain >= 0.03
-        else f"no real gain on the plain mean's {figure(mean)}, so the map's pattern should not be relied on"
-    )
-    verdict = [
-        f"Samples held back were predicted with a typical error (RMSE) of {figure(rmse)}: {judgment}. "
-        f"Inverse distance weighting gives {figure(nearby)}."
-    ]
-    coverage = facts["coverage_95"]
-    if not isinstance(coverage, Unavailable):
-        margin = max(0.025, 2 * np.sqrt(0.95 * 0.05 / facts["count"]))
-        reading = (
-            f"so the variance understates the error; outliers or skew (try {option('transform', 'log')}) are the "
-            "usual causes"
-            if coverage < 0.95 - margin
-            else "so the variance errs on the safe side"
-            if coverage > 0.95 + margin
-            else "so the stated uncertainty is borne out"
-        )
-        verdict.append(f"{coverage:.0%} of them fell within their 95% intervals, {reading}.")
-    return verdict
+    return CrossValidation.of(leave_one_out(predictor, rows, feedback))
 
 
 def variogram_to_show(training: Training) -> EmpiricalVariogram:

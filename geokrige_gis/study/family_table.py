@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -18,13 +18,31 @@ from ..core.statistics.unavailable import Unavailable
 from ..core.variogram.empirical import expected_gamma
 from ..core.variogram.template import Template
 from ..errors import GeoKrigeError
+from .diagnosis import MOST_CHECKED_AT_A_GLANCE
 
 # Shown beside those that "auto" chooses among.
 _OTHER_FAMILIES = ("circular", "pentaspherical", "cubic", "stable", "wave", "linear", "power")
-_MOST_CHECKED = 1000
 
 
-def family_table(training: Training, feedback: Feedback) -> list[dict[str, Any]]:
+class FamilyRow(TypedDict, total=False):
+    """Only `coverage_95` can be absent: where the family cannot krige these samples."""
+
+    family: str
+    anisotropic: bool
+    model: str
+    chosen: bool
+    nugget: float
+    partial_sill: float | None
+    range: float | None
+    structured_share: float | None
+    r_squared: float | Unavailable
+    rss: float
+    bic: float
+    rmse: float | Unavailable
+    coverage_95: float | Unavailable
+
+
+def family_table(training: Training, feedback: Feedback) -> list[FamilyRow]:
     fitter, fits = training.fitter, list(training.selection.fits)
     if not fitter.has_variation:
         return []
@@ -50,12 +68,12 @@ def family_table(training: Training, feedback: Feedback) -> list[dict[str, Any]]
     return sorted(rows, key=lambda row: (not row["chosen"], row["bic"]))
 
 
-def _family_row(fit: Fit, training: Training) -> dict[str, Any]:
+def _family_row(fit: Fit, training: Training) -> FamilyRow:
     model, seen, fitter = fit.model, training.fitter.semivariogram, training.fitter
     curve = expected_gamma(model, seen.distance, seen.azimuth)
     rss, total = np.sum((seen.gamma - curve) ** 2), np.sum((seen.gamma - seen.gamma.mean()) ** 2)
     nugget = model.nugget + model.error
-    row = {
+    row: FamilyRow = {
         "family": " + ".join(s.name for s in model.structures if not s.family.is_pointwise) or "nugget",
         "anisotropic": not all(structure.anisotropy.is_isotropic for structure in model.structures),
         "model": str(model),
@@ -72,7 +90,7 @@ def _family_row(fit: Fit, training: Training) -> dict[str, Any]:
         predictor = Predictor(training.variables, training.method, model, training.transform, SideFeedback())
     except GeoKrigeError as error:
         return row | {"rmse": Unavailable(error.sentence)}
-    rows = random_subset(predictor.primary.points, _MOST_CHECKED, fitter.seed)
+    rows = random_subset(predictor.primary.points, MOST_CHECKED_AT_A_GLANCE, fitter.seed)
     observed, estimate = predictor.primary.values[rows], predictor.leave_one_out(rows)
     calibration = scores.calibration(observed, estimate)
     return row | {

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..core.feedback import SideFeedback
+from ..core.feedback import Feedback, SideFeedback
 from ..core.fitting.fitter import Fitter
-from ..core.fitting.selection import select_model
+from ..core.fitting.selection import Selection, select_model
 from ..core.kriging.training import Training, given_model
 from ..core.transforms import fit_transform
 from ..errors import GeoKrigeError, UsageError
@@ -17,68 +19,128 @@ from ..messages import option
 from ..options.commands import KrigeOptions
 from ..tables.groups import group_rows
 from . import modeling
+from .dataset import Dataset
+from .modeling import FieldModel
 from .samples import Samples
-from .study import Study
+from .summary import Summary
 
 MOST_GROUPS = 10_000
 
+_Made = TypeVar("_Made")
 
-def groups_of(study: Study, by: str) -> Iterator[tuple[str, Samples]]:
-    """Each group's label, and its samples with one for each site."""
-    samples = study.samples
+
+@dataclass(frozen=True)
+class Skipped:
+    """A group that cannot be mapped. It keeps its bands, which are empty."""
+
+    reason: str
+
+    def summary(self) -> Summary:
+        return {"skipped": self.reason}
+
+
+def each_group(
+    dataset: Dataset, by: str, duplicates: str, feedback: Feedback, make: Callable[[str, Samples], _Made]
+) -> Iterator[tuple[str, _Made | Skipped]]:
+    """Each group's label, and what `make` gives for that label and its sites, or why it gives nothing."""
+    samples = dataset.samples
     table = samples.placed.table
     # Rows that were dropped still name their group, so that it keeps its band.
-    rows = np.r_[samples.placed.rows, np.setdiff1d(study.chosen_rows, samples.placed.rows)]
-    found = group_rows(table.column(table.find(by))[rows], by, study.feedback)
+    rows = np.r_[samples.placed.rows, np.setdiff1d(dataset.chosen_rows, samples.placed.rows)]
+    found = group_rows(table.column(table.find(by))[rows], by, feedback)
     groups = {label: positions[positions < len(samples)] for label, positions in found.items()}
     if not 0 < len(groups) <= min(MOST_GROUPS, len(samples) / 1.5):
         raise GeoKrigeError(
             f'"{by}" splits {len(samples):,} samples into {len(groups):,} groups. Give {option("by")} a field whose '
-            "values "
-            f"repeat, such as a date, with up to {MOST_GROUPS:,} different ones."
+            f"values repeat, such as a date, with up to {MOST_GROUPS:,} different ones."
         )
     for number, (label, rows) in enumerate(groups.items()):
-        study.feedback.progress("Fitting each group", number / len(groups))
-        yield label, samples.take(rows).merged(study.options.duplicates, SideFeedback(study.feedback, label))
-
-
-def train_groups(options: KrigeOptions, study: Study) -> tuple[dict[str, Training | None], dict[str, str]]:
-    """A group that cannot be mapped is None, with the reason in the second mapping."""
-    feedback, choice = study.feedback, options.only_model
-    trainings: dict[str, Training | None] = {}
-    skipped: dict[str, str] = {}
-    shared, _ = modeling.method_for(options, "auto", study.frame, [], feedback)
-    # One shift for all groups, and for a pooled model one exponent, so that their models are comparable.
-    transform = fit_transform(shared.transform, study.samples.values[:, 0], feedback, shared.shift)
-    for label, sites in groups_of(study, options.by or ""):
-        variables = [sites.variable()]
+        feedback.progress("Fitting each group", number / len(groups))
+        sites = samples.take(rows).merged(duplicates, SideFeedback(feedback, label))
+        made: _Made | Skipped
         try:
-            method, wanted = modeling.method_for(options, choice, study.frame, variables, feedback, group=label)
-            if isinstance(choice, str) and transform.name in ("log", "boxcox"):
-                exponent = transform.exponent if options.pooled or given_model(wanted) else None
-                method = dataclasses.replace(method, shift=transform.shift, exponent=exponent)
-            trainings[label] = training = Training(variables, method, wanted, SideFeedback(feedback, label))
-            _ = training.fitter if options.pooled else training.predictor
+            made = make(label, sites)
         except UsageError:
             raise
         except GeoKrigeError as error:
-            trainings[label], skipped[label] = None, error.sentence
-    mapped = [training for training in trainings.values() if training is not None]
+            made = Skipped(error.sentence)
+        yield label, made
+
+
+def mapped_groups(groups: Mapping[str, _Made | Skipped]) -> dict[str, _Made]:
+    """Those that were not skipped. It is an error if there are none."""
+    mapped = {label: group for label, group in groups.items() if not isinstance(group, Skipped)}
     if not mapped:
-        raise GeoKrigeError(f"No group could be mapped. {next(iter(skipped.values()))}")
-    for label, reason in skipped.items():
-        feedback.notice(f"{label} was not mapped, and its band is empty. {reason}")
-    is_typed = given_model(mapped[0].wanted) is not None
-    if options.pooled and not is_typed:
-        pooled = Fitter.pooled([training.fitter for training in mapped])
-        selection = select_model(pooled, str(mapped[0].wanted), feedback, options.threads)
-        for training in mapped:
-            training.selection = dataclasses.replace(selection, reason=f"one for all groups; {selection.reason}")
-    modeling.state_choices(max(mapped, key=lambda training: len(training.primary)), feedback)
-    if len({training.selection.model for training in mapped}) > 1:
+        first = next(group for group in groups.values() if isinstance(group, Skipped))
+        raise GeoKrigeError(f"No group could be mapped. {first.reason}")
+    return mapped
+
+
+class _PoolMember(NamedTuple):
+    sites: Samples
+    training: Training
+    fitter: Fitter
+
+
+def train_groups(
+    dataset: Dataset, by: str, options: KrigeOptions, feedback: Feedback
+) -> dict[str, FieldModel | Skipped]:
+    choice = options.only_model
+    shared, _ = modeling.method_for(options, "auto", dataset.frame, [], feedback)
+    # One shift for all groups, and for a pooled model one exponent, so that their models are comparable.
+    transform = fit_transform(shared.transform, dataset.samples.values[:, 0], feedback, shared.shift)
+
+    def training_of(label: str, sites: Samples, selection: Selection | None = None) -> Training:
+        variables = [sites.variable()]
+        method, wanted = modeling.method_for(options, choice, dataset.frame, variables, feedback, group=label)
+        if isinstance(choice, str) and transform.name in ("log", "boxcox"):
+            exponent = transform.exponent if options.pooled or given_model(wanted) else None
+            method = dataclasses.replace(method, shift=transform.shift, exponent=exponent)
+        return Training(variables, method, wanted, SideFeedback(feedback, label), selection=selection)
+
+    def alone(label: str, sites: Samples) -> FieldModel:
+        return FieldModel.of(training_of(label, sites))
+
+    def for_pool(label: str, sites: Samples) -> _PoolMember:
+        training = training_of(label, sites)
+        return _PoolMember(sites, training, training.fitter)
+
+    def attempt(make: Callable[[str, Samples], _Made]) -> dict[str, _Made | Skipped]:
+        found = dict(each_group(dataset, by, options.duplicates, feedback, make))
+        skipped = {label: group for label, group in found.items() if isinstance(group, Skipped)}
+        # If all were skipped, one error says so.
+        if len(skipped) < len(found):
+            for label, group in skipped.items():
+                feedback.notice(f"{label} was not mapped, and its band is empty. {group.reason}")
+        return found
+
+    if options.pooled:
+        members = attempt(for_pool)
+        selection = _pooled_selection(list(mapped_groups(members).values()), options.threads, feedback)
+        groups = {
+            label: one if isinstance(one, Skipped) else FieldModel.of(training_of(label, one.sites, selection))
+            for label, one in members.items()
+        }
+    else:
+        groups = attempt(alone)
+    _state_choices([one.training for one in mapped_groups(groups).values()], transform.name, feedback)
+    return groups
+
+
+def _pooled_selection(members: list[_PoolMember], threads: int | None, feedback: Feedback) -> Selection | None:
+    """None for a typed model, which leaves nothing to choose."""
+    wanted = members[0].training.wanted
+    if given_model(wanted) is not None:
+        return None
+    selection = select_model(Fitter.pooled([member.fitter for member in members]), str(wanted), feedback, threads)
+    return dataclasses.replace(selection, reason=f"one for all groups; {selection.reason}")
+
+
+def _state_choices(trainings: list[Training], transform: str, feedback: Feedback) -> None:
+    modeling.state_choices(max(trainings, key=lambda training: len(training.primary)), feedback)
+    if len({training.selection.model for training in trainings}) > 1:
         feedback.chose("Model", "one for each group, listed in the report and the model file")
-        if transform.name != "none":
-            feedback.chose("Transform", f"{transform.name}, for each group")
-    if all(training.predictor.system.is_global for training in mapped):
+        if transform != "none":
+            feedback.chose("Transform", f"{transform}, for each group")
+    if all(training.predictor.system.is_global for training in trainings):
         feedback.chose("Neighborhood", "all samples of the group")
-    return trainings, skipped

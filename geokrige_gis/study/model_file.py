@@ -11,7 +11,6 @@ from typing import Any
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError
 from ..options.choices import TRANSFORMS
-from ..output.staging import staged, write_failure
 
 FORMAT_VERSION = 1
 _LARGEST = 20_000_000
@@ -41,6 +40,11 @@ class ModelFile:
     groups: dict[str, Fitted] = field(default_factory=dict)
     name: str = "the model file"
 
+    @property
+    def only_model(self) -> Model | None:
+        """None if each group has its own."""
+        return None if self.whole is None else self.whole.model
+
     def to_json(self) -> str:
         document: dict[str, Any] = {"format_version": FORMAT_VERSION}
         document |= _fitted_document(self.whole) if self.whole else {}
@@ -52,13 +56,6 @@ class ModelFile:
         if self.groups:
             document["groups"] = {label: _fitted_document(fitted) for label, fitted in self.groups.items()}
         return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
-
-    def write(self, path: Path) -> None:
-        with staged({"model": path}, ()) as places:
-            try:
-                places["model"].write_text(self.to_json(), encoding="utf-8")
-            except OSError as error:
-                raise write_failure(path, error) from None
 
     @staticmethod
     def read(path: Path) -> ModelFile:

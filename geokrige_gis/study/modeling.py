@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass
 
 from ..core.arrays import diameter
 from ..core.feedback import Feedback
@@ -22,8 +22,46 @@ from ..options.groups import ModelOptions
 from ..spatial.frame import Frame
 from ..tables.table import plain_name
 from .model_file import Fitted, ModelFile
+from .summary import Summary
 
 ModelChoice = str | Model | ModelFile
+
+
+@dataclass(frozen=True)
+class FieldModel:
+    """The settled model of one field. `model` is the one in use, with any nugget that was added for stability."""
+
+    training: Training
+    model: Model
+    cautions: list[str]
+
+    @staticmethod
+    def of(training: Training) -> FieldModel:
+        """Fits the model, if that is still to do."""
+        model = training.predictor.model
+        return FieldModel(training, model, cautions(model, diameter(training.primary.points)))
+
+    @property
+    def field(self) -> str:
+        return self.training.primary.name
+
+    @property
+    def scale_name(self) -> str:
+        """What the variogram is of."""
+        transform = self.training.transform.name
+        return self.field if transform == "none" else f"{transform} {self.field}"
+
+    def summary(self) -> Summary:
+        model = self.model
+        return {
+            "samples": len(self.training.primary),
+            "model": str(model),
+            "nugget": model.nugget + model.error,
+            "sill": model.sill,
+            "range": model.range,
+            "transform": self.training.transform.name,
+            "cautions": self.cautions,
+        }
 
 
 def neighborhood_of(options: ModelOptions) -> Neighborhood:
@@ -92,6 +130,15 @@ def train(
     return Training(variables, method, wanted, feedback)
 
 
+def settle_model(
+    options: ModelOptions, frame: Frame, variables: Sequence[Variable], feedback: Feedback, lags: Lags | None = None
+) -> FieldModel:
+    """Trains the one model that the options ask for, and states what was chosen."""
+    training = train(options, options.only_model, frame, variables, feedback, lags)
+    state_choices(training, feedback)
+    return FieldModel.of(training)
+
+
 def _entry(file: ModelFile, group: str | None) -> Fitted:
     fitted = file.whole or file.groups.get(group or "")
     if fitted is None:
@@ -154,7 +201,7 @@ def _in_working_unit(model: Model, file: ModelFile, frame: Frame, feedback: Feed
     return model.stretched(saved / here)
 
 
-def _fitted(training: Training) -> Fitted:
+def fitted_of(training: Training) -> Fitted:
     transforms = (training.transform, *training.secondary_transforms)
     shift, *others = (one.shift if one.name in ("log", "boxcox") else None for one in transforms)
     shifts = () if shift is None else tuple(others)
@@ -165,28 +212,15 @@ def model_file(trainings: Training | Mapping[str, Training], frame: Frame) -> Mo
     groups = {} if isinstance(trainings, Training) else trainings
     first = trainings if isinstance(trainings, Training) else next(iter(groups.values()))
     file = ModelFile(
-        _fitted(first),
+        fitted_of(first),
         frame.unit,
         frame.unit_in_meters,
         tuple(variable.name for variable in first.variables),
         first.method.trend,
         first.primary.covariate_names,
     )
-    fitted = {label: _fitted(training) for label, training in groups.items()}
+    fitted = {label: fitted_of(training) for label, training in groups.items()}
     return dataclasses.replace(file, whole=None, groups=fitted) if len(set(fitted.values())) > 1 else file
-
-
-def model_facts(training: Training) -> dict[str, Any]:
-    model, primary = training.predictor.model, training.primary
-    return {
-        "samples": len(primary),
-        "model": str(model),
-        "nugget": model.nugget + model.error,
-        "sill": model.sill,
-        "range": model.range,
-        "transform": training.transform.name,
-        "cautions": cautions(model, diameter(primary.points)),
-    }
 
 
 def state_choices(training: Training, feedback: Feedback) -> None:

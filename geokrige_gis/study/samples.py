@@ -1,4 +1,4 @@
-"""From a table to samples: rows chosen, values read, sites placed in the working CRS."""
+"""Samples, and the reading of their values from a table's fields."""
 
 from __future__ import annotations
 

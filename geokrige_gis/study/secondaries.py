@@ -11,39 +11,44 @@ from scipy.spatial import cKDTree
 
 from ..core import condensing
 from ..core.arrays import Array, diameter
-from ..core.feedback import SideFeedback
+from ..core.feedback import Feedback, SideFeedback
 from ..core.kriging.collocated import CollocatedPredictor
 from ..core.kriging.predictor import Predictor
 from ..core.sites import average_by_site, label_sites
 from ..core.variable import Variable
 from ..errors import UsageError
 from ..messages import option
-from ..options.groups import SecondaryOptions
+from ..options.commands import CokrigeOptions, ValidateOptions
+from ..spatial.frame import Frame
 from ..spatial.protocols import Raster
 from ..tables.table import plain_name
-from .study import Study
+from .covariates import sampler_for
+from .dataset import Dataset
+from .reading import read_other_samples
+
+WithSecondaries = CokrigeOptions | ValidateOptions
 
 
-def secondary_fields(options: SecondaryOptions) -> list[str]:
+def secondary_fields(options: WithSecondaries) -> list[str]:
     """Those that are fields of the samples' own table."""
     return [source for source in options.secondary if isinstance(source, str)]
 
 
-def secondary_rasters(options: SecondaryOptions) -> list[Raster]:
+def secondary_rasters(options: WithSecondaries) -> list[Raster]:
     return [source for source in options.secondary if not isinstance(source, str | tuple)]
 
 
-def secondary_variables(options: SecondaryOptions, study: Study, primary: Variable) -> list[Variable]:
-    """`study` must hold the primary and then `secondary_fields`. Tables that share a field's name are joined."""
+def secondary_variables(
+    dataset: Dataset, primary: Variable, options: WithSecondaries, feedback: Feedback
+) -> list[Variable]:
+    """`dataset` must hold the primary and then `secondary_fields`. Tables that share a field's name are joined."""
     parts: dict[str, list[Variable]] = {}
-    own = iter(range(1, len(study.samples.names)))
+    own = iter(range(1, len(dataset.samples.names)))
     for source in options.secondary:
         if isinstance(source, str):
-            samples = study.sites(next(own))
+            samples = dataset.sites(options.duplicates, feedback, next(own))
         elif isinstance(source, tuple):
-            samples = study.other_samples(*source, with_covariates=False).merged(
-                study.options.duplicates, study.feedback
-            )
+            samples = read_other_samples(dataset, *source, (), options, feedback).merged(options.duplicates, feedback)
         else:
             continue
         variable = Variable(samples.points, samples.values[:, 0], samples.names[0])
@@ -54,8 +59,8 @@ def secondary_variables(options: SecondaryOptions, study: Study, primary: Variab
     for same in parts.values():
         variables.append(_joined(same, np.vstack([variable.points for variable in variables])))
         if len(same) > 1:
-            study.feedback.chose(f"Secondary {same[0].name}", f"joined from {len(same)} layers")
-    return _condensed(variables[1:], options.condense, study) if options.condense else variables[1:]
+            feedback.chose(f"Secondary {same[0].name}", f"joined from {len(same)} layers")
+    return _condensed(variables[1:], options.condense, feedback) if options.condense else variables[1:]
 
 
 def _joined(same: Sequence[Variable], sites: Array) -> Variable:
@@ -71,7 +76,7 @@ def _joined(same: Sequence[Variable], sites: Array) -> Variable:
     return Variable(points[first], values, same[0].name)
 
 
-def _condensed(variables: list[Variable], how: str, study: Study) -> list[Variable]:
+def _condensed(variables: list[Variable], how: str, feedback: Feedback) -> list[Variable]:
     if len(variables) < 2:
         raise UsageError(
             f"{option('condense')} reduces several secondary fields to one. Give {option('secondary')} two or more "
@@ -86,7 +91,7 @@ def _condensed(variables: list[Variable], how: str, study: Study) -> list[Variab
     names = [variable.name for variable in variables]
     scores = condensing.standardized(columns[whole], names)
     if not whole.all():
-        study.feedback.notice(
+        feedback.notice(
             f"{(~whole).sum():,} sites lack one of the secondaries, and are left out of {option('condense')}."
         )
     if how == "igc":
@@ -96,18 +101,23 @@ def _condensed(variables: list[Variable], how: str, study: Study) -> list[Variab
         components = condensing.principal_components(scores)
         name, values = "PC1", scores @ components.vectors[:, 0]
         text = f"their first principal component, with {components.shares[0]:.0%} of their variance"
-    study.feedback.chose("Secondaries", f"{', '.join(names)}, condensed to {text}")
+    feedback.chose("Secondaries", f"{', '.join(names)}, condensed to {text}")
     return [Variable(points[first][whole], values, name)]
 
 
-def with_rasters(predictor: Predictor, options: SecondaryOptions, study: Study) -> Predictor:
+def rasters_at(points: Array, frame: Frame, options: WithSecondaries, feedback: Feedback) -> list[Array]:
+    """The values of each secondary that is a raster."""
+    return [sampler_for(raster, frame, options, feedback)(points) for raster in secondary_rasters(options)]
+
+
+def with_rasters(predictor: Predictor, frame: Frame, options: WithSecondaries, feedback: Feedback) -> Predictor:
     rasters = secondary_rasters(options)
     if not rasters:
         return predictor
-    columns = np.column_stack([study.sampler(raster)(predictor.primary.points) for raster in rasters])
+    columns = np.column_stack(rasters_at(predictor.primary.points, frame, options, feedback))
     collocated = CollocatedPredictor(predictor, columns, tuple(raster.name for raster in rasters))
     links = ", ".join(f"{r.name} (r = {c:.2f})" for r, c in zip(rasters, collocated.correlations, strict=True))
-    study.feedback.chose("Collocated", f"{links}, used at each target only, under a Markov model")
+    feedback.chose("Collocated", f"{links}, used at each target only, under a Markov model")
     return collocated
 
 

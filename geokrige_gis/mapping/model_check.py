@@ -1,0 +1,39 @@
+"""A quick check of one model, for choosing it by eye."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.feedback import Feedback
+from ..core.variogram.model import Model
+from ..options.commands import VariogramOptions
+from ..spatial.grid import Window
+from ..study.diagnosis import MOST_CHECKED_AT_A_GLANCE, CrossValidation, cross_validate
+from ..study.variography import read_and_model
+from .context import Context
+from .evaluators import estimate_at
+from .grid_target import GridTarget
+
+_COARSE_STEP = 6
+
+
+@dataclass(frozen=True)
+class ModelCheck:
+    """`model` is the one used, which has a nugget added if it needed stabilizing."""
+
+    model: Model
+    cross_validation: CrossValidation
+    coarse_map: Array
+
+
+def check_model(options: VariogramOptions, feedback: Feedback) -> ModelCheck:
+    dataset, field_model = read_and_model(options, feedback)
+    predictor, target = field_model.training.predictor, GridTarget(dataset, options, Context(feedback))
+    checked = cross_validate(predictor, feedback, MOST_CHECKED_AT_A_GLANCE)
+    places = target.places(Window(0, 0, *target.grid.shape), _COARSE_STEP)
+    # With no boundary there is a place for each cell, row by row.
+    shape = np.max(places.lattice, axis=1) + 1
+    return ModelCheck(field_model.model, checked, estimate_at(predictor, places).prediction.reshape(shape))

@@ -1,0 +1,113 @@
+"""What adding to a network and thinning it share: the network, the area, and the maps before and after."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.feedback import Feedback, SideFeedback
+from ..core.variable import Variable
+from ..core.kriging.method import Method
+from ..core.kriging.neighborhood import Neighborhood
+from ..core.kriging.predictor import Predictor
+from ..core.kriging.training import given_model
+from ..core.network.changes import Steps
+from ..core.transforms import Transform
+from ..core.variogram.model import Model
+from ..errors import GeoKrigeError
+from ..messages import option
+from ..options.commands import NetworkChangeOptions
+from ..study import modeling
+from ..study.dataset import Dataset
+from ..study.reading import read_dataset
+from ..study.samples import Samples
+from .context import Context
+from .evaluators import VarianceEvaluator
+from .grid_target import GridTarget
+from .maps import GridMap
+
+MOST_STATIONS = 5000
+_JUDGED_PLACES = 3000
+
+
+@dataclass(frozen=True)
+class Network:
+    """`area` has the points and covariates of the cells that a change is judged by.
+
+    Under a transform, variances are on its scale.
+    """
+
+    dataset: Dataset
+    target: GridTarget
+    sites: Samples
+    predictor: Predictor
+    area: tuple[Array, Array]
+
+    def variance_maps(self, points: Array, covariates: Array) -> GridMap:
+        """Of the network as it is, "before", and of one with these sites, "after"."""
+        before = self.predictor
+        after = _variance_predictor(points, covariates, self.sites.covariate_names, before.method, before.model)
+        return self.target.evaluate(VarianceEvaluator({"before": before, "after": after}), before.model)
+
+
+def read_network(options: NetworkChangeOptions, context: Context) -> Network:
+    """With a whole model no values are needed."""
+    options.require_values(0, 1)
+    feedback = context.feedback
+    dataset = read_dataset(options, feedback)
+    target, samples = GridTarget(dataset, options, context, options.covariate), dataset.samples
+    if not options.value:
+        samples = dataclasses.replace(samples, names=("value",), values=np.zeros((len(samples), 1)))
+    sites = samples.merged(options.duplicates, feedback)
+    if len(sites) > MOST_STATIONS:
+        raise GeoKrigeError(
+            f"The network has {len(sites):,} sites, and the limit is {MOST_STATIONS:,}. Work by region."
+        )
+    predictor = _predictor(dataset, sites, options, feedback)
+    places = target.spread_places(_JUDGED_PLACES)
+    known = np.isfinite(places.covariates).all(axis=1)
+    feedback.chose(
+        "Criterion",
+        f"the {'mean' if options.criterion == 'mean' else 'largest'} kriging variance over {known.sum():,} "
+        "cells, one site at a time",
+    )
+    return Network(dataset, target, sites, predictor, (places.points[known], places.covariates[known]))
+
+
+def _predictor(dataset: Dataset, sites: Samples, options: NetworkChangeOptions, feedback: Feedback) -> Predictor:
+    variables = [sites.variable()] if options.value else []
+    method, wanted = modeling.method_for(options, options.only_model, dataset.frame, variables, feedback)
+    model = given_model(wanted)
+    if model is None:
+        options.require_values()
+        model = modeling.train(options, wanted, dataset.frame, variables, feedback).selection.model
+    if not model.spatial_structures:
+        raise GeoKrigeError(
+            f"The model has no spatial dependence, so one site is as good as any other. Give a {option('model')} "
+            "with a range."
+        )
+    untransformed = dataclasses.replace(method, transform="none", shift=None, neighborhood=Neighborhood("all"))
+    predictor = _variance_predictor(sites.points, sites.covariates, sites.covariate_names, untransformed, model)
+    scale = "" if method.transform == "none" else f", on the {method.transform} scale"
+    feedback.chose("Model", f"{predictor.model}{scale}")
+    return predictor
+
+
+def _variance_predictor(
+    points: Array, covariates: Array, covariate_names: tuple[str, ...], method: Method, model: Model
+) -> Predictor:
+    """The kriging variance does not depend on the values, so zeros stand for them."""
+    variable = Variable(points, np.zeros(len(points)), "value", covariates, covariate_names)
+    return Predictor([variable], method, model, Transform(), SideFeedback())
+
+
+def rank_columns(steps: Steps) -> dict[str, Array]:
+    """For the layer of sites to add or drop."""
+    return {
+        "rank": np.arange(1, len(steps.sites) + 1),
+        "mean_var": np.array(steps.mean_variance[1:]),
+        "max_var": np.array(steps.largest_variance[1:]),
+    }

@@ -1,0 +1,60 @@
+"""What the outcomes of kriging and cokriging share."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+
+from ..core.kriging.predictor import Predictor
+from ..core.variogram.empirical import EmpiricalVariogram
+from ..core.variogram.model import Model
+from ..study.diagnosis import CrossValidation, cross_validate, variogram_to_show
+from ..study.model_file import ModelFile
+from ..study.modeling import FieldModel
+from ..study.summary import Summary
+from ..study.verdict import Verdict
+from .outcome import MapOutcome
+
+
+@dataclass(frozen=True, kw_only=True)
+class KrigingOutcome(MapOutcome):
+    """One field mapped with one model. `predictor` is the one that made the map."""
+
+    field_model: FieldModel
+    predictor: Predictor
+    file: ModelFile
+
+    @property
+    def model(self) -> Model:
+        return self.field_model.model
+
+    @property
+    def model_file(self) -> ModelFile:
+        return self.file
+
+    @functools.cached_property
+    def cross_validation(self) -> CrossValidation:
+        return cross_validate(self.predictor, self.feedback)
+
+    @functools.cached_property
+    def variogram(self) -> EmpiricalVariogram:
+        return variogram_to_show(self.field_model.training)
+
+    def verdict(self) -> Verdict:
+        return Verdict(cross_validation=self.cross_validation, cautions=self.field_model.cautions)
+
+    def figures(self) -> Summary:
+        return {
+            "field": self.field_model.field,
+            **self.field_model.summary(),
+            **self.frame.summary(),
+            **self.map.summary(),
+            "prediction_range": self.map.span("prediction"),
+        }
+
+    def checked_figures(self) -> Summary:
+        return {
+            "cross_validation": self.cross_validation.summary(),
+            "variogram": self.variogram.rows(),
+            **self.verdict().summary(),
+        }

@@ -1,0 +1,66 @@
+"""What every job starts from: samples, their frame and the boundary. `reading.read_dataset` makes it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..core.arrays import Array
+from ..core.feedback import Feedback
+from ..errors import UsageError
+from ..messages import option
+from ..spatial.crs import crs_label
+from ..spatial.frame import Frame
+from ..spatial.polygons import Polygons
+from .samples import Samples
+from .summary import Summary
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """`boundary` is in its own CRS. `chosen_rows` are those of the samples' table that met the filter, usable or not.
+
+    A survey can be planned, and a field simulated, with no samples.
+    """
+
+    frame: Frame
+    boundary: Polygons | None
+    samples_if_any: Samples | None
+    chosen_rows: Array
+
+    @property
+    def has_samples(self) -> bool:
+        return self.samples_if_any is not None
+
+    @property
+    def samples(self) -> Samples:
+        """Each row with a position and a value of any of the fields. Repeated sites are not merged."""
+        if self.samples_if_any is None:
+            raise UsageError(f"This needs samples. Give a layer or table of points, and {option('value')}.")
+        return self.samples_if_any
+
+    def sites(self, duplicates: str, feedback: Feedback, field: int = 0) -> Samples:
+        """Of one field, with one sample for each site."""
+        return self.samples.of_field(field).merged(duplicates, feedback)
+
+    def boundary_in_output(self) -> Polygons | None:
+        return None if self.boundary is None else self.frame.polygons_in(self.boundary, output=True)
+
+    def boundary_in_working(self) -> Polygons | None:
+        return None if self.boundary is None else self.frame.polygons_in(self.boundary, output=False)
+
+
+@dataclass(frozen=True)
+class FrameLabels:
+    """A frame in words, which is all that a result keeps of it."""
+
+    crs: str | None
+    working_crs: str | None
+    unit: str
+
+    @staticmethod
+    def of(frame: Frame) -> FrameLabels:
+        output, working = (None if crs is None else crs_label(crs) for crs in (frame.output, frame.working))
+        return FrameLabels(output, working, frame.unit)
+
+    def summary(self) -> Summary:
+        return {"crs": self.crs, "working_crs": self.working_crs, "distance_unit": self.unit}

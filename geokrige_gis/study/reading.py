@@ -1,0 +1,135 @@
+"""From a command's inputs to its data set: rows chosen, values read, and sites placed in the working CRS."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.feedback import Feedback, SideFeedback
+from ..errors import GeoKrigeError, UsageError, counted
+from ..messages import option
+from ..options.groups import InputOptions, ModelOptions
+from ..spatial.crs import read_crs
+from ..spatial.frame import Frame
+from ..spatial.protocols import Raster
+from ..tables.table import Table
+from ..tables.where import select_rows
+from . import crs_choice, placement
+from .covariates import TableCovariates
+from .dataset import Dataset
+from .inputs import area_of, covariates_of, reading_of, told_crs
+from .modeling import check_models
+from .placement import Placed
+from .samples import Samples, read_fields
+
+
+def read_dataset(options: InputOptions, feedback: Feedback, more_fields: Sequence[str] = ()) -> Dataset:
+    """The samples have the fields of `options.value`, and then `more_fields`."""
+    if isinstance(options, ModelOptions):
+        check_models(options)
+    told, boundary, table = told_crs(options), area_of(options).boundary, options.points
+    if boundary is not None:
+        boundary = dataclasses.replace(boundary, crs=read_crs(boundary.crs))
+    if table is None:
+        frame = crs_choice.frame_of_area(boundary, options, feedback)
+        if boundary is not None:
+            boundary = dataclasses.replace(boundary, crs=frame.source)
+        return Dataset(frame, boundary, None, np.arange(0))
+    names = tuple(table.find(name) for name in (*options.value, *more_fields))
+    chosen = _chosen_rows(table, options, feedback)
+    rows, values = _read_values(table, names, chosen, options, feedback)
+    placed = _usable(crs_choice.place_main(table, rows, options, feedback), len(rows), feedback)
+    placed = crs_choice.settle_samples(placed, boundary, options, feedback)
+    if boundary is not None:
+        boundary = crs_choice.settle_boundary(boundary, placed, told, feedback)
+    frame = crs_choice.frame_of_samples(placed, options, feedback)
+    samples = _samples(placed, names, values, covariates_of(options), frame, options, feedback)
+    return Dataset(frame, boundary, samples, chosen)
+
+
+def read_other_samples(
+    dataset: Dataset,
+    table: Table,
+    name: str,
+    covariates: Sequence[Raster | str],
+    options: InputOptions,
+    feedback: Feedback,
+) -> Samples:
+    """One field of another table, in the data set's working CRS."""
+    names = (table.find(name),)
+    rows, values = _read_values(table, names, np.arange(table.length), options, feedback)
+    placed = _usable(crs_choice.place_other(table, rows, dataset.frame, options, feedback), len(rows), feedback)
+    placement.check_near(dataset.samples.placed, placed.points, placed.crs, table.name, SideFeedback())
+    return _samples(placed, names, values, covariates, dataset.frame, options, feedback)
+
+
+def _chosen_rows(table: Table, options: InputOptions, feedback: Feedback) -> Array:
+    if not table.length:
+        raise GeoKrigeError(f"{table.name} has no rows. Check the file, and any filter or selection.")
+    if not options.where:
+        return np.arange(table.length)
+    rows = select_rows(table, options.where, reading_of(table, options))
+    if not len(rows):
+        raise GeoKrigeError(f"No row of {table.name} meets {option('where', options.where)}. Check its values.")
+    feedback.chose("Rows", f"{len(rows):,} of {table.length:,}, where {options.where}")
+    return rows
+
+
+def _read_values(
+    table: Table, names: Sequence[str], rows: Array, options: InputOptions, feedback: Feedback
+) -> tuple[Array, Array]:
+    """Those of `rows` that have a value, and the values, with a row for each of the table's."""
+    geometry = table.geometry
+    if geometry is not None and options.x is None and (geometry.polygons or geometry.line_rows):
+        raise GeoKrigeError(
+            f"{table.name} holds {'polygons' if geometry.polygons else 'lines'}, but samples must be points. Turn them "
+            f"into points first (centroids, for instance), or if this is the study area, give it as "
+            f"{option('boundary')}."
+        )
+    values = np.full((table.length, len(names)), np.nan)
+    values[rows] = read_fields(table, names, rows, reading_of(table, options), feedback)
+    if names:
+        rows = rows[np.isfinite(values[rows]).any(axis=1)]
+    return rows, values
+
+
+def _usable(placed: Placed, rows_with_values: int, feedback: Feedback) -> Placed:
+    name = placed.table.name
+    if not len(placed.rows):
+        raise GeoKrigeError(f"No row of {name} has both a position and a value. Check its geometry.")
+    if lost := rows_with_values - len(np.unique(placed.rows)):
+        feedback.notice(f"Dropped {counted(lost, 'row')} of {name} with no position.")
+    return placement.without_strays(placed, feedback)
+
+
+def _samples(
+    placed: Placed,
+    names: tuple[str, ...],
+    values: Array,
+    sources: Sequence[Raster | str],
+    frame: Frame,
+    options: InputOptions,
+    feedback: Feedback,
+) -> Samples:
+    """`values` has a row for each of the table's. A sample that lacks one of the covariates is dropped."""
+    table, points = placed.table, frame.to_working(placed.points, placed.crs)
+    if not np.isfinite(points).all():
+        row = table.row_name(placed.rows[np.isnan(points[:, 0]).argmax()])
+        raise GeoKrigeError(f"The position in {row} of {table.name} is outside the working CRS. Correct it.")
+    labels = tuple(table.find(source) if isinstance(source, str) else source.name for source in sources)
+    if names and names[0] in labels:
+        raise UsageError(f'"{names[0]}" cannot be a covariate of itself. Choose another {option("covariate")}.')
+    covariates = TableCovariates(sources, table, frame, options, feedback).at(placed.rows, points)
+    for label, missing in zip(labels, np.isnan(covariates).sum(axis=0), strict=True):
+        if missing > len(points) / 2:
+            raise GeoKrigeError(
+                f'The covariate "{label}" has no value at {missing:,} of the {len(points):,} samples. '
+                "Check its CRS, and that it covers them."
+            )
+        if missing:
+            feedback.notice(f'Dropped {counted(missing, "sample")} with no value of the covariate "{label}".')
+    samples = Samples(placed, points, names, values[placed.rows], labels, covariates)
+    return samples.take(np.isfinite(covariates).all(axis=1)) if labels else samples
