@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from pathlib import Path
 from typing import Any
 
@@ -12,29 +11,32 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 from geokrige_gis.core.feedback import SideFeedback
 from geokrige_gis.core.variogram.model import Model
 from geokrige_gis.errors import GeoKrigeError, figure
-from geokrige_gis.jobs import sketch, variogram
-from geokrige_gis.options.groups import build
+from geokrige_gis.mapping.model_check import ModelCheck, check_model
+from geokrige_gis.options.commands import VariogramOptions
+from geokrige_gis.output.delivery import save_model_file
 from geokrige_gis.study.model_file import ModelFile
+from geokrige_gis.study.summary import plain
+from geokrige_gis.study.variography import FittedVariogram, fit_variogram
 from geokrige_gis.tables.numbers import typed_number
 from geokrige_gis.tables.table import Table
 
 from .. import outputs, parameters, vectors
 from ..translation import tr
-from .form import Form
-from .worker import Worker
+from .form import TRANSFORM, TREND, Form
+from .worker import Worker, message_of
 
-_TRANSFORMS, _TRENDS = list(parameters.TRANSFORM.detail), list(parameters.TREND.detail)
+_TRANSFORMS, _TRENDS = list(parameters.choice_values(TRANSFORM)), list(parameters.choice_values(TREND))
 
 
 class VariogramWindow(Form):
-    """`sketch` is the empirical variogram, with the unit, transform and trend that `model` goes with."""
+    """`variogram` has the empirical variogram, and the unit, transform and trend that `model` goes with."""
 
     def __init__(self, parent: QWidget | None = None, layer: Any = None) -> None:
         super().__init__(parent)
         self.table: Table | None = None
-        self.sketch: sketch.Sketch | None = None
+        self.variogram: FittedVariogram | None = None
         self.model: Model | None = None
-        self.trial: sketch.Trial | None = None
+        self.model_check: ModelCheck | None = None
         self.processing_dialog: Any = None
         self.watched: Any = None
         self.is_loaded = False
@@ -70,7 +72,7 @@ class VariogramWindow(Form):
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
-        if not event.spontaneous() and self.sketch is None:
+        if not event.spontaneous() and self.variogram is None:
             self._read_layer()
 
     def hideEvent(self, event: Any) -> None:
@@ -81,7 +83,7 @@ class VariogramWindow(Form):
 
     def _clear(self, status: str) -> None:
         self.fitter.drop()
-        self.sketch, self.is_loaded = None, False
+        self.variogram, self.is_loaded = None, False
         self._use(None)
         self.status.setText(status)
 
@@ -97,10 +99,11 @@ class VariogramWindow(Form):
             self.watched = layer
             for signal in (layer.subsetStringChanged, layer.afterCommitChanges, layer.crsChanged):
                 signal.connect(self._layer_changed)
-        names = self._copy(layer).numeric_fields()
+        self.table = self._copy(layer)
+        names = self.table.numeric_fields()
         measured = [name for name in names if name.lower() not in ("fid", "id", "x", "y", "lon", "lat")]
         self.fields.setField(measured[0] if measured else "")
-        self.fit()
+        self._fit_table()
 
     @staticmethod
     def _copy(layer: Any) -> Table:
@@ -109,10 +112,14 @@ class VariogramWindow(Form):
         return vectors.table_of(features, layer.fields(), layer.wkbType(), layer.crs(), layer.name(), SideFeedback())
 
     def _layer_changed(self) -> None:
-        if self.sender() is self.layers.currentLayer():
-            self.fit() if self.isVisible() else self._clear("")
+        if self.sender() is not self.layers.currentLayer():
+            return
+        if self.isVisible():
+            self.fit()
+        else:
+            self._clear("")
 
-    def _options(self, model: Any) -> variogram.Options:
+    def _options(self, model: str | ModelFile) -> VariogramOptions:
         """A model file brings its own transform and trend."""
         try:
             lag, reach = (
@@ -133,36 +140,42 @@ class VariogramWindow(Form):
                 "transform": _TRANSFORMS[self.transform.currentIndex()],
                 "trend": _TRENDS[self.trend.currentIndex()],
             }
-        return build(variogram.Options, values)
+        return VariogramOptions.of(values)
 
-    def _request_sketch(self, model: Any) -> None:
+    def _request_variogram(self, model: str | ModelFile) -> None:
         try:
             options = self._options(model)
-            self.fitter.request(lambda feedback: sketch.sketch(options, feedback), self._show_sketch)
+            self.fitter.request(lambda feedback: fit_variogram(options, feedback), self._show_variogram)
         except GeoKrigeError as error:
-            self.status.setText(str(error))
+            self.status.setText(message_of(error))
 
     def fit(self) -> None:
+        """To the layer as it is now."""
         if (layer := self.layers.currentLayer()) is not None:
             self.table = self._copy(layer)
-            has_field = bool(self.fields.currentField())
-            self._clear(tr("Fitting…") if has_field else tr("Choose a field."))
-            if has_field:
-                self._request_sketch("auto")
+            self._fit_table()
+
+    def _fit_table(self) -> None:
+        has_field = bool(self.fields.currentField())
+        self._clear(tr("Fitting…") if has_field else tr("Choose a field."))
+        if has_field:
+            self._request_variogram("auto")
 
     def _reclass(self) -> None:
-        self.fit() if self.model is None else self._request_sketch(self.model_file())
+        if (file := self.model_file()) is None:
+            self.fit()
+        else:
+            self._request_variogram(file)
 
-    def _show_sketch(self, found: sketch.Sketch, notices: list[str]) -> None:
-        assert found.file.whole is not None
-        is_new, self.sketch = self.model is None, found
+    def _show_variogram(self, found: FittedVariogram, notices: list[str]) -> None:
+        is_new, self.variogram = self.model is None, found
         self.lag.setPlaceholderText(f"{found.seen.lag:.4g}")
         self.max_distance.setPlaceholderText(f"{found.seen.max_distance:.4g}")
-        transform = found.file.whole.transform
+        transform = found.fitted.transform
         self.transform.setCurrentIndex(_TRANSFORMS.index(transform) if transform in _TRANSFORMS else 0)
         self.trend.setCurrentIndex(found.file.trend)
         if is_new:
-            self._use(found.file.whole.model, into_controls=True)
+            self._use(found.fitted.model, into_controls=True)
         is_empty = not len(found.seen.pairs)
         self.status.setText(
             tr("No two samples are that near. Raise the longest distance.") if is_empty else " ".join(notices)
@@ -181,10 +194,10 @@ class VariogramWindow(Form):
             self._use(Model.parse(text), into_controls)
             self.status.clear()
         except GeoKrigeError as error:
-            self.status.setText(str(error))
+            self.status.setText(message_of(error))
 
     def _use(self, model: Model | None, into_controls: bool = False) -> None:
-        found, self.model, self.trial = self.sketch, model, None
+        found, self.model, self.model_check = self.variogram, model, None
         self.checker.drop()
         for widget in (self.controls, self.model_text, self.save_button, self.krige_button):
             widget.setEnabled(model is not None)
@@ -199,28 +212,27 @@ class VariogramWindow(Form):
             self.controls.show_model(model, found.variance, found.seen.max_distance)
         # Grayed until they catch up with the model.
         self.figures.setEnabled(False)
-        options = build(
-            variogram.Options,
-            {"points": self.table, "value": self.fields.currentField(), "model": self.model_file()},
+        options = VariogramOptions.of(
+            {"points": self.table, "value": self.fields.currentField(), "model": found.file_with(model)}
         )
-        self.checker.request(lambda feedback: sketch.trial(options, feedback), self._show_trial)
+        self.checker.request(lambda feedback: check_model(options, feedback), self._show_check)
 
-    def _show_trial(self, trial: sketch.Trial, notices: list[str]) -> None:
-        self.trial, checked = trial, trial.cross_validation
+    def _show_check(self, check: ModelCheck, notices: list[str]) -> None:
+        self.model_check, checked = check, plain(check.cross_validation.summary())
         shown = {label: checked.get(key) for label, key in outputs.FIGURES.values()}
         shown[tr("RMSE of the plain mean")] = checked["baselines"]["mean"]["rmse"]
         lines = [f"{label}: {'–' if value is None else figure(value)}" for label, value in shown.items()]
         self.figures.setText("\n".join([tr("Leave-one-out cross-validation"), "", *lines]))
         self.figures.setEnabled(True)
-        self.preview.show_values(trial.preview)
-        if self.sketch is not None and trial.model != self.model:
+        self.preview.show_values(check.coarse_map)
+        if self.variogram is not None and check.model != self.model:
             self.status.setText(notices[-1])
 
-    def model_file(self) -> ModelFile:
-        assert self.sketch is not None and self.sketch.file.whole is not None and self.model is not None
-        return dataclasses.replace(
-            self.sketch.file, whole=dataclasses.replace(self.sketch.file.whole, model=self.model)
-        )
+    def model_file(self) -> ModelFile | None:
+        """Of the model shown, if there is one."""
+        if self.variogram is None or self.model is None:
+            return None
+        return self.variogram.file_with(self.model)
 
     def _ask_to_load(self) -> None:
         if path := QFileDialog.getOpenFileName(self, tr("Load…"), "", tr("Model files (*.json)"))[0]:
@@ -233,22 +245,24 @@ class VariogramWindow(Form):
     def load(self, path: Path) -> None:
         """If the file does not suit the data, the model shown stays."""
 
-        def loaded(found: sketch.Sketch, notices: list[str]) -> None:
+        def loaded(found: FittedVariogram, notices: list[str]) -> None:
             self.model, self.is_loaded = None, True
-            self._show_sketch(found, notices)
+            self._show_variogram(found, notices)
 
         try:
             options = self._options(ModelFile.read(path))
-            self.fitter.request(lambda feedback: sketch.sketch(options, feedback), loaded)
+            self.fitter.request(lambda feedback: fit_variogram(options, feedback), loaded)
         except GeoKrigeError as error:
-            self.status.setText(str(error))
+            self.status.setText(message_of(error))
 
     def save(self, path: Path) -> None:
+        if (file := self.model_file()) is None:
+            return
         try:
-            self.model_file().write(path)
+            save_model_file(file, path)
             self.status.setText(tr("Saved {0}.").format(path))
         except GeoKrigeError as error:
-            self.status.setText(str(error))
+            self.status.setText(message_of(error))
 
     def krige(self) -> None:
         from qgis import processing
@@ -258,10 +272,11 @@ class VariogramWindow(Form):
             "FIELD": self.fields.currentField(),
             "TRANSFORM": self.transform.currentIndex(),
         }
-        if self.is_loaded and self.transform.currentIndex():
+        file = self.model_file()
+        if file is not None and self.is_loaded and self.transform.currentIndex():
             # Its shift or exponent may not be what these data would give, and only a file carries them.
             given["MODEL_FILE"] = QgsProcessingUtils.generateTempFilename("model.json")
-            self.model_file().write(Path(given["MODEL_FILE"]))
+            save_model_file(file, Path(given["MODEL_FILE"]))
         else:
             given["MODEL"] = str(self.model)
         trend = self.trend.currentIndex()

@@ -21,16 +21,21 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from geokrige_gis.options.commands import VariogramOptions
+from geokrige_gis.options.declaration import Option
+
 from .. import compat, parameters
 from ..translation import tr
 from .controls import ModelControls
 from .views import MapView, VariogramView
 
+TRANSFORM, TREND = (VariogramOptions.declarations()[name] for name in ("transform", "trend"))
 
-def _choices(parameter: parameters.Parameter) -> QComboBox:
+
+def _choices(declaration: Option) -> QComboBox:
     box = QComboBox()
-    box.addItems(list(parameter.detail.values()))
-    box.setToolTip(parameter.help)
+    box.addItems(list(parameters.choice_labels(declaration)))
+    box.setToolTip(tr(declaration.help))
     return box
 
 
@@ -46,7 +51,10 @@ def _row(*items: Any) -> QHBoxLayout:
     """None is a stretch."""
     row = QHBoxLayout()
     for item in items:
-        row.addStretch() if item is None else row.addWidget(QLabel(item) if isinstance(item, str) else item)
+        if item is None:
+            row.addStretch()
+        else:
+            row.addWidget(QLabel(item) if isinstance(item, str) else item)
     return row
 
 
@@ -56,7 +64,7 @@ class Form(QDialog):
         self.setWindowTitle(tr("GeoKrige: variogram"))
         self.layers, self.fields = QgsMapLayerComboBox(), QgsFieldComboBox()
         self.layers.setFilters(compat.POINT_LAYERS)
-        self.transform, self.trend = _choices(parameters.TRANSFORM), _choices(parameters.TREND)
+        self.transform, self.trend = _choices(TRANSFORM), _choices(TREND)
         self.lag, self.max_distance, self.direction = QLineEdit(), QLineEdit(), QSpinBox()
         self.direction.setRange(-5, 175)
         self.direction.setSingleStep(5)

@@ -111,7 +111,7 @@ class MapView(QWidget):
             known = np.isfinite(values)
             low, high = values[known].min(), values[known].max()
             shade = np.where(known, (values - low) / ((high - low) or 1.0) * 255, 0).astype(int)
-            pixels = (self.colors[shade] * known).tobytes()
+            pixels = np.where(known, self.colors[shade], 0).astype(np.uint32).tobytes()
             self.image = QImage(pixels, values.shape[1], values.shape[0], QImage.Format.Format_ARGB32).copy()
             self.legend = tr("{0} (dark) to {1} (light)").format(figure(low), figure(high))
         self.update()

@@ -9,8 +9,14 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from geokrige_gis.core.feedback import Feedback
+from geokrige_gis.errors import GeoKrigeError
 
 from .. import background
+from ..spelling import DialogSpelling
+
+
+def message_of(error: BaseException) -> str:
+    return DialogSpelling().of(error.sentence) if isinstance(error, GeoKrigeError) else str(error)
 
 
 class Worker(QObject):
@@ -31,7 +37,7 @@ class Worker(QObject):
         return self.waiting is not None or self.running is not None
 
     def request(self, work: Callable[[Feedback], Any], then: Callable[[Any, list[str]], None]) -> None:
-        """`then` gets the answer and the notices."""
+        """`then` gets the answer and the notices, spelled for the window."""
         self.drop()
         self.waiting = (work, then)
         self.timer.start()
@@ -52,8 +58,10 @@ class Worker(QObject):
         if self.running is not None and self.running[0].done():
             (future, mailbox, then), self.running = self.running, None
             if not mailbox.is_dropped:
-                error = future.exception()
-                self.failed.emit(str(error)) if error else then(future.result(), mailbox.notices)
+                if (error := future.exception()) is not None:
+                    self.failed.emit(message_of(error))
+                else:
+                    then(future.result(), [DialogSpelling().of(notice) for notice in mailbox.notices])
         if self.running is None and self.waiting is not None:
             (work, then), self.waiting = self.waiting, None
             mailbox = background.Mailbox()
