@@ -42,7 +42,7 @@ def run_command(command: str, arguments: dict[str, Any]) -> None:
     console = _Console(arguments["quiet"])
     try:
         result = execute(command, arguments, console)
-        summary = result.summary if arguments.get("report", True) else result._outcome.summary()
+        summary = result.summary if arguments.get("report", True) else result.unchecked_summary
     finally:
         console.clear()
     if arguments["json"]:

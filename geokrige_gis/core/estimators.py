@@ -14,9 +14,9 @@ from ..messages import KeywordSpelling
 from .arrays import Array, as_columns, as_points, as_samples
 from .feedback import Feedback
 from .kriging.estimate import Estimate
-from .kriging.method import Method
 from .kriging.neighborhood import Neighborhood
 from .kriging.predictor import Predictor
+from .kriging.settings import Settings
 from .kriging.thresholds import ThresholdPredictor, train_thresholds
 from .kriging.training import Training
 from .sites import average_by_site, label_sites
@@ -111,7 +111,7 @@ class Kriging:
         threads: int | None = None,
     ) -> None:
         self._wanted = model
-        self._method = Method(
+        self._settings = Settings(
             means=() if mean is None else tuple(np.atleast_1d(mean).astype(float).tolist()),
             trend=trend,
             residual=residual,
@@ -139,7 +139,7 @@ class Kriging:
         variables += [_variable(*pair, None, f"secondary {n}") for n, pair in enumerate(secondaries, 1)]
         if len({variable.points.shape[1] for variable in variables}) > 1:
             raise GeoKrigeError("The secondaries need as many coordinates as the primary.")
-        self._predictor = Training(variables, self._method, self._wanted, Feedback(_SPELLING)).predictor
+        self._predictor = Training(variables, self._settings, self._wanted, Feedback(_SPELLING)).predictor
         return self
 
     @property
@@ -191,14 +191,14 @@ class IndicatorKriging:
     ) -> None:
         self.thresholds = sorted(float(threshold) for threshold in thresholds)
         self._wanted, self._kind = model, method
-        self._method = Method(neighborhood=Neighborhood(neighbors, min_neighbors, radius, sectors))
+        self._settings = Settings(neighborhood=Neighborhood(neighbors, min_neighbors, radius, sectors))
         self._predictor: ThresholdPredictor | None = None
 
     @_for_arrays
     def fit(self, coordinates: ArrayLike, values: ArrayLike) -> IndicatorKriging:
         variable = _variable(coordinates, values, None, "the values")
         self._predictor, _ = train_thresholds(
-            variable, self.thresholds, self._kind, self._method, [self._wanted], Feedback(_SPELLING)
+            variable, self.thresholds, self._kind, self._settings, [self._wanted], Feedback(_SPELLING)
         )
         return self
 

@@ -41,7 +41,7 @@ def inverse_distance(known: Variable, points: Array, skip_self: bool = False) ->
 def leave_one_out(predictor: Predictor, rows: Array, feedback: Feedback) -> Holdout:
     known, parts = predictor.primary, []
     chunks = np.array_split(rows, 1 if predictor.system.is_global else -(-len(rows) // 4096))
-    for part in map_on_threads(predictor.leave_one_out, chunks, feedback, predictor.method.threads):
+    for part in map_on_threads(predictor.leave_one_out, chunks, feedback, predictor.settings.threads):
         parts.append(part)
         feedback.progress("Cross-validating", len(parts) / len(chunks))
     points, observed = known.points[rows], known.values[rows]

@@ -81,7 +81,7 @@ class CokrigeOutcome(KrigingOutcome):
 
         alone = {"kriging": secondaries.without_secondaries(self.predictor)}
         if self.has_sampled_secondary and given_model(training.wanted) is None:
-            own = Training([training.primary], alone["kriging"].method, "auto", feedback)
+            own = Training([training.primary], alone["kriging"].settings, "auto", feedback)
             alone["kriging_with_own_model"] = own.predictor
         others = {name: performance(one, cross_validate(one, feedback)) for name, one in alone.items()}
         return {"cokriging": performance(self.predictor, self.cross_validation)} | others
@@ -92,7 +92,7 @@ class CokrigeOutcome(KrigingOutcome):
 
     def _by_pair(self, as_covariances: bool) -> _ByPair:
         training = self.field_model.training
-        return cross_variograms(training.residuals, training.method.lags, SideFeedback(self.feedback), as_covariances)
+        return cross_variograms(training.residuals, training.settings.lags, SideFeedback(self.feedback), as_covariances)
 
     def verdict(self) -> Verdict:
         return dataclasses.replace(super().verdict(), findings=self._on_secondary())

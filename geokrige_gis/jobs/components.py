@@ -17,6 +17,7 @@ from ..core.fitting.coregionalization import cross_variograms, fit_coregionaliza
 from ..core.fitting.fitter import Lags
 from ..core.sites import random_subset
 from ..core.statistics.unavailable import Unavailable
+from ..core.variable import Variable
 from ..core.variogram.model import Model, Structure
 from ..errors import GeoKrigeError, UsageError
 from ..mapping.evaluators import KrigingEvaluator, StackedEvaluator

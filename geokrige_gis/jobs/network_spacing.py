@@ -167,12 +167,12 @@ def _models(dataset: Dataset, options: SpacingOptions, feedback: Feedback) -> di
     models, frame = {}, dataset.frame
     if not dataset.has_samples:
         for number, choice in enumerate(options.models, 1):
-            method, wanted = modeling.method_for(options, choice, frame, [], feedback)
+            settings, wanted = modeling.settings_for(options, choice, frame, [], feedback)
             if (model := given_model(wanted)) is None:
                 raise UsageError(f"Give the whole {option('model')}, or samples and {option('value')} to fit one to.")
             names = choice.variables if isinstance(choice, ModelFile) else ()
             name = names[0] if names and names[0] not in models else f"model {number}"
-            models[name if method.transform == "none" else f"{name} ({method.transform})"] = model.part(0)
+            models[name if settings.transform == "none" else f"{name} ({settings.transform})"] = model.part(0)
     else:
         options.require_values(most=None)
         if len(options.model) > 1 and len(options.model) != len(options.value):

@@ -179,16 +179,16 @@ def _from_samples(
 
 
 def _typed_model(frame: Frame, options: SimulateOptions, feedback: Feedback) -> tuple[Model, Transform | None]:
-    method, wanted = modeling.method_for(options, options.only_model, frame, [], feedback)
+    settings, wanted = modeling.settings_for(options, options.only_model, frame, [], feedback)
     model = given_model(wanted)
     if model is None or model.variables > 1:
         raise UsageError(
             f'With no samples to fit it to, give the whole {option("model")}, such as "spherical(1, 500)".'
         )
-    if method.trend or options.covariate or method.transform not in ("none", "log"):
+    if settings.trend or options.covariate or settings.transform not in ("none", "log"):
         raise UsageError("A trend, or any transform but log, is estimated from samples. Give samples, or drop it.")
     feedback.chose("Model", f"{model} (as given)")
-    return model, Log(method.shift or 0.0) if method.transform == "log" else None
+    return model, Log(settings.shift or 0.0) if settings.transform == "log" else None
 
 
 def _from_model(

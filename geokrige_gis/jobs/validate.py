@@ -7,16 +7,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..core import validation
 from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
 from ..core.kriging.estimate import Estimate
-from ..core.variable import Variable
 from ..core.statistics.scores import standardized_errors
 from ..core.transforms import Transform
 from ..core.validation import Holdout
+from ..core.variable import Variable
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, counted, figure
 from ..messages import option
@@ -149,7 +148,7 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
 def _scheme(dataset: Dataset, sites: Samples, options: ValidateOptions, feedback: Feedback) -> _Scheme:
     if options.test is not None:
         test = read_other_samples(dataset, options.test, options.value[0], options.covariate, options, feedback)
-        if repeats := int((cKDTree(sites.points).query(test.points)[0] == 0).sum()):
+        if repeats := int((sites.space.tree(sites.points).nearest(test.points)[0] == 0).sum()):
             feedback.notice(f"{repeats:,} of the test samples are at training sites, which flatters the result.")
         return _Scheme(f"a separate test set of {len(test):,} samples", test)
     if options.spatial_blocks:
@@ -192,7 +191,7 @@ def _threshold_holdout(
     known, judged, (threshold,) = sites.variable(), scheme.judged, options.threshold
     predictor, (training,) = train_indicators(options, [choice], dataset.frame, known, feedback)
     feedback.chose("Method", f"{options.method} kriging of {known.name} ≤ {threshold:g}")
-    under = Variable(known.points, (known.values <= threshold).astype(float))
+    under = Variable(known.points, (known.values <= threshold).astype(float), space=known.space)
     if scheme.fold is None and judged is sites:
         chance = predictor.leave_one_out(np.arange(len(known)))[0]
         mean = (under.values.sum() - under.values) / (len(under) - 1)

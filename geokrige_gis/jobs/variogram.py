@@ -158,7 +158,7 @@ def run(options: VariogramOptions, context: Context) -> VariogramOutcome:
 
 
 def _dependence(training: Training, max_distance: float, feedback: Feedback) -> Dependence:
-    fitter, seed = training.fitter, training.method.seed
+    fitter, seed = training.fitter, training.settings.seed
     cloud = variogram_cloud(fitter.points, fitter.residuals, max_distance, seed)
     cells = 2 * int(np.clip(np.sqrt(len(fitter.points)) / 2, 3, 10)) + 1
     return Dependence(
@@ -168,7 +168,7 @@ def _dependence(training: Training, max_distance: float, feedback: Feedback) -> 
         cloud=cloud,
         variogram_map=variogram_map(cloud, max_distance, cells),
         independence=pattern.independence_test(fitter.points, pattern.real_residuals(fitter), seed),
-        isotropy=pattern.isotropy_test(fitter.with_method("reml")),
+        isotropy=pattern.isotropy_test(fitter.with_criterion("reml")),
         families=family_table(training, feedback),
         cross_validation=cross_validate(training.predictor, feedback),
     )

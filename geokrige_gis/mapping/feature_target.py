@@ -9,8 +9,8 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback
-from ..core.space.flat import PLANE
 from ..core.machine import map_on_threads
+from ..core.space.flat import PLANE
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, UsageError, counted
 from ..messages import option

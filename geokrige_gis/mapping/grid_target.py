@@ -14,8 +14,8 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback
-from ..core.space.flat import PLANE
 from ..core.machine import map_on_threads, memory_budget, results_in_order
+from ..core.space.flat import PLANE
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, UsageError
 from ..messages import SHELL, option
@@ -69,7 +69,9 @@ class GridTarget:
         self.support = None
         if block is not None:
             cell = self._cell_in_working(Window(0, 0, *grid.shape))
-            self.support = PLANE.block_offsets(np.ones(2)) @ cell if block == "cell" else PLANE.block_offsets(float(block))
+            self.support = (
+                PLANE.block_offsets(np.ones(2)) @ cell if block == "cell" else PLANE.block_offsets(float(block))
+            )
             feedback.chose(
                 "Support",
                 "the mean of each cell" if block == "cell" else f"the mean of a square of {block:g}",

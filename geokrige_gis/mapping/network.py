@@ -9,13 +9,13 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
-from ..core.variable import Variable
-from ..core.kriging.method import Method
 from ..core.kriging.neighborhood import Neighborhood
 from ..core.kriging.predictor import Predictor
+from ..core.kriging.settings import Settings
 from ..core.kriging.training import given_model
 from ..core.network.changes import Steps
 from ..core.transforms import Transform
+from ..core.variable import Variable
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError
 from ..messages import option
@@ -49,7 +49,7 @@ class Network:
     def variance_maps(self, points: Array, covariates: Array) -> GridMap:
         """Of the network as it is, "before", and of one with these sites, "after"."""
         before = self.predictor
-        after = _variance_predictor(points, covariates, self.sites.covariate_names, before.method, before.model)
+        after = _variance_predictor(points, covariates, self.sites.covariate_names, before.settings, before.model)
         return self.target.evaluate(VarianceEvaluator({"before": before, "after": after}), before.model)
 
 
@@ -79,7 +79,7 @@ def read_network(options: NetworkChangeOptions, context: Context) -> Network:
 
 def _predictor(dataset: Dataset, sites: Samples, options: NetworkChangeOptions, feedback: Feedback) -> Predictor:
     variables = [sites.variable()] if options.value else []
-    method, wanted = modeling.method_for(options, options.only_model, dataset.frame, variables, feedback)
+    settings, wanted = modeling.settings_for(options, options.only_model, dataset.frame, variables, feedback)
     model = given_model(wanted)
     if model is None:
         options.require_values()
@@ -89,19 +89,19 @@ def _predictor(dataset: Dataset, sites: Samples, options: NetworkChangeOptions, 
             f"The model has no spatial dependence, so one site is as good as any other. Give a {option('model')} "
             "with a range."
         )
-    untransformed = dataclasses.replace(method, transform="none", shift=None, neighborhood=Neighborhood("all"))
+    untransformed = dataclasses.replace(settings, transform="none", shift=None, neighborhood=Neighborhood("all"))
     predictor = _variance_predictor(sites.points, sites.covariates, sites.covariate_names, untransformed, model)
-    scale = "" if method.transform == "none" else f", on the {method.transform} scale"
+    scale = "" if settings.transform == "none" else f", on the {settings.transform} scale"
     feedback.chose("Model", f"{predictor.model}{scale}")
     return predictor
 
 
 def _variance_predictor(
-    points: Array, covariates: Array, covariate_names: tuple[str, ...], method: Method, model: Model
+    points: Array, covariates: Array, covariate_names: tuple[str, ...], settings: Settings, model: Model
 ) -> Predictor:
     """The kriging variance does not depend on the values, so zeros stand for them."""
     variable = Variable(points, np.zeros(len(points)), "value", covariates, covariate_names)
-    return Predictor([variable], method, model, Transform(), SideFeedback())
+    return Predictor([variable], settings, model, Transform(), SideFeedback())
 
 
 def rank_columns(steps: Steps) -> dict[str, Array]:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from scipy.spatial import cKDTree
 
 from ..core.arrays import Array, diameter
+from ..core.space.flat import flat_space
 from ..core.variogram.empirical import variogram_cloud
 from ..jobs.explore import ExploredField, ExploreOutcome
 from ..study.summary import Summary
@@ -169,7 +169,7 @@ def _in_space(name: str, field: ExploredField, unit: str) -> Picture:
 def _lagged(points: Array, values: Array, name: str, unit: str) -> list[Panel]:
     if len(points) < 4:
         return []
-    width = max(2 * float(np.median(cKDTree(points).query(points, [2])[0])), diameter(points) / 40)
+    width = max(2 * float(np.median(flat_space(points).tree(points).nearest(points, [2])[0])), diameter(points) / 40)
     cloud = variogram_cloud(points, values, 5 * width)
 
     def panel(low: float, high: float) -> Panel:

@@ -74,7 +74,7 @@ class CrossValidation:
 
 def cross_validate(predictor: Predictor, feedback: Feedback, most: int = MOST_CHECKED) -> CrossValidation:
     """Leave-one-out, of a seeded sample of the sites when they are many."""
-    rows = random_subset(predictor.primary.points, most, predictor.method.seed)
+    rows = random_subset(predictor.primary.points, most, predictor.settings.seed)
     if len(rows) < len(predictor.primary):
         feedback.chose("Cross-validation", f"leave-one-out at {len(rows):,} samples drawn at random")
     return CrossValidation.of(leave_one_out(predictor, rows, feedback))

@@ -61,7 +61,7 @@ def family_table(training: Training, feedback: Feedback) -> list[FamilyRow]:
         lambda item: _family_row(item if isinstance(item, Fit) else fitter.fit(item), training),
         candidates,
         feedback,
-        training.method.threads,
+        training.settings.threads,
     ):
         rows.append(row)
         feedback.progress("Comparing families", len(rows) / len(candidates))
@@ -87,7 +87,7 @@ def _family_row(fit: Fit, training: Training) -> FamilyRow:
         "bic": fit.bic,
     }
     try:
-        predictor = Predictor(training.variables, training.method, model, training.transform, SideFeedback())
+        predictor = Predictor(training.variables, training.settings, model, training.transform, SideFeedback())
     except GeoKrigeError as error:
         return row | {"rmse": Unavailable(error.sentence)}
     rows = random_subset(predictor.primary.points, MOST_CHECKED_AT_A_GLANCE, fitter.seed)

@@ -86,17 +86,17 @@ def train_groups(
     dataset: Dataset, by: str, options: KrigeOptions, feedback: Feedback
 ) -> dict[str, FieldModel | Skipped]:
     choice = options.only_model
-    shared, _ = modeling.method_for(options, "auto", dataset.frame, [], feedback)
+    shared, _ = modeling.settings_for(options, "auto", dataset.frame, [], feedback)
     # One shift for all groups, and for a pooled model one exponent, so that their models are comparable.
     transform = fit_transform(shared.transform, dataset.samples.values[:, 0], feedback, shared.shift)
 
     def training_of(label: str, sites: Samples, selection: Selection | None = None) -> Training:
         variables = [sites.variable()]
-        method, wanted = modeling.method_for(options, choice, dataset.frame, variables, feedback, group=label)
+        settings, wanted = modeling.settings_for(options, choice, dataset.frame, variables, feedback, group=label)
         if isinstance(choice, str) and transform.name in ("log", "boxcox"):
             exponent = transform.exponent if options.pooled or given_model(wanted) else None
-            method = dataclasses.replace(method, shift=transform.shift, exponent=exponent)
-        return Training(variables, method, wanted, SideFeedback(feedback, label), selection=selection)
+            settings = dataclasses.replace(settings, shift=transform.shift, exponent=exponent)
+        return Training(variables, settings, wanted, SideFeedback(feedback, label), selection=selection)
 
     def alone(label: str, sites: Samples) -> FieldModel:
         return FieldModel.of(training_of(label, sites))

@@ -5,23 +5,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..core.feedback import Feedback
-from ..core.variable import Variable
 from ..core.kriging.thresholds import ThresholdPredictor, train_thresholds
 from ..core.kriging.training import Training
+from ..core.variable import Variable
 from ..errors import UsageError
 from ..messages import option
 from ..options.groups import ThresholdOptions
 from ..spatial.frame import Frame
-from .modeling import ModelChoice, method_for
+from .modeling import ModelChoice, settings_for
 
 
 def train_indicators(
     options: ThresholdOptions, models: Sequence[ModelChoice], frame: Frame, variable: Variable, feedback: Feedback
 ) -> tuple[ThresholdPredictor, list[Training]]:
     """There is a training for each threshold, or for disjunctive kriging one for them all."""
-    settled = [method_for(options, choice, frame, [variable], feedback) for choice in models]
+    settled = [settings_for(options, choice, frame, [variable], feedback) for choice in models]
     allowed = ("none", "normal-score") if options.method == "disjunctive" else ("none",)
-    if any(method.transform not in allowed for method, _ in settled):
+    if any(settings.transform not in allowed for settings, _ in settled):
         raise UsageError(f"That model file describes transformed values, not indicators. Leave out {option('model')}.")
     wanted = [model for _, model in settled]
     return train_thresholds(variable, options.threshold, options.method, settled[0][0], wanted, feedback)

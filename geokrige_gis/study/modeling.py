@@ -1,18 +1,18 @@
-"""From a job's options to a method and a model, and from a trained model to its file and its description."""
+"""From a job's options to settings and a model, and from a trained model to its file and its description."""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from ..core.arrays import diameter
 from ..core.feedback import Feedback
 from ..core.fitting.fitter import Lags
 from ..core.fitting.selection import cautions
 from ..core.kriging.global_solver import require_room_for
-from ..core.kriging.method import Method
 from ..core.kriging.neighborhood import Neighborhood
+from ..core.kriging.settings import Settings
 from ..core.kriging.training import Training, given_model
 from ..core.variable import Variable
 from ..core.variogram.model import Model
@@ -39,7 +39,7 @@ class FieldModel:
     def of(training: Training) -> FieldModel:
         """Fits the model, if that is still to do."""
         model = training.predictor.model
-        return FieldModel(training, model, cautions(model, diameter(training.primary.points)))
+        return FieldModel(training, model, cautions(model, training.primary.extent))
 
     @property
     def field(self) -> str:
@@ -79,7 +79,7 @@ def check_models(options: ModelOptions) -> None:
             raise UsageError(error.sentence) from None
 
 
-def method_for(
+def settings_for(
     options: ModelOptions,
     choice: ModelChoice,
     frame: Frame,
@@ -87,7 +87,7 @@ def method_for(
     feedback: Feedback,
     lags: Lags | None = None,
     group: str | None = None,
-) -> tuple[Method, str | Model]:
+) -> tuple[Settings, str | Model]:
     """A model file supplies the transform and trend that the options leave open, and must agree with the rest."""
     transform, shift, exponent, trend = options.transform, options.shift, None, options.trend
     secondary_shifts: tuple[float | None, ...] = ()
@@ -97,25 +97,23 @@ def method_for(
         _check_agreement(choice, fitted, options, variables, feedback)
         transform, shift, exponent, trend = fitted.transform, fitted.shift, fitted.exponent, choice.trend
         choice = _in_working_unit(fitted.model, choice, frame, feedback)
-    method = Method(
-        means=options.mean,
-        trend=trend or 0,
-        residual=options.residual,
-        gls=options.gls,
-        transform=transform or "none",
-        shift=shift,
-        exponent=exponent,
-        secondary_shifts=secondary_shifts,
-        neighborhood=neighborhood_of(options),
-        fit=options.fit,
-        lags=lags or Lags(),
-        seed=options.seed,
-        threads=options.threads,
-    )
+    settled: dict[str, Any] = {
+        "means": options.mean,
+        "trend": trend or 0,
+        "transform": transform or "none",
+        "shift": shift,
+        "exponent": exponent,
+        "secondary_shifts": secondary_shifts,
+        "neighborhood": neighborhood_of(options),
+        "lags": lags or Lags(),
+    }
+    # Any other setting is the option of the same name, as it stands.
+    others = [item.name for item in dataclasses.fields(Settings) if item.name not in settled]
+    settings = Settings(**settled, **{name: getattr(options, name) for name in others})
     # Before any fitting, so that the refusal comes at once.
-    if variables and method.neighborhood.is_global(max(map(len, variables))):
+    if variables and settings.neighborhood.is_global(max(map(len, variables))):
         require_room_for(sum(map(len, variables)))
-    return method, choice
+    return settings, choice
 
 
 def train(
@@ -126,8 +124,8 @@ def train(
     feedback: Feedback,
     lags: Lags | None = None,
 ) -> Training:
-    method, wanted = method_for(options, choice, frame, variables, feedback, lags)
-    return Training(variables, method, wanted, feedback)
+    settings, wanted = settings_for(options, choice, frame, variables, feedback, lags)
+    return Training(variables, settings, wanted, feedback)
 
 
 def settle_model(
@@ -216,7 +214,7 @@ def model_file(trainings: Training | Mapping[str, Training], frame: Frame) -> Mo
         frame.unit,
         frame.unit_in_meters,
         tuple(variable.name for variable in first.variables),
-        first.method.trend,
+        first.settings.trend,
         first.primary.covariate_names,
     )
     fitted = {label: fitted_of(training) for label, training in groups.items()}
@@ -224,14 +222,14 @@ def model_file(trainings: Training | Mapping[str, Training], frame: Frame) -> Mo
 
 
 def state_choices(training: Training, feedback: Feedback) -> None:
-    method, primary, predictor = training.method, training.primary, training.predictor
-    name = method.describe(primary.covariate_names, len(training.variables))
+    settings, primary, predictor = training.settings, training.primary, training.predictor
+    name = settings.describe(primary.covariate_names, len(training.variables))
     feedback.chose(
-        "Method", "simple kriging of the normal scores" if predictor.is_simple and not method.means else name
+        "Method", "simple kriging of the normal scores" if predictor.is_simple and not settings.means else name
     )
     if training.transform.name != "none":
         feedback.chose("Transform", f"{training.transform.describe()}; results are back in the data's units")
         for variable, transform in zip(training.variables[1:], training.secondary_transforms, strict=True):
             feedback.chose(f"Transform of {variable.name}", transform.describe())
     feedback.chose("Model", f"{predictor.model} ({training.selection.reason})")
-    feedback.chose("Neighborhood", method.neighborhood.describe(max(map(len, training.variables))))
+    feedback.chose("Neighborhood", settings.neighborhood.describe(max(map(len, training.variables))))

@@ -11,6 +11,8 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..core.sites import average_by_site, label_sites
+from ..core.space.flat import PLANE
+from ..core.space.interface import Space
 from ..core.variable import Variable
 from ..errors import GeoKrigeError, counted, listed
 from ..messages import option
@@ -103,6 +105,7 @@ class Samples:
     values: Array
     covariate_names: tuple[str, ...]
     covariates: Array
+    space: Space = PLANE
 
     def __len__(self) -> int:
         return len(self.points)
@@ -122,7 +125,9 @@ class Samples:
         return one.take(np.isfinite(one.values[:, 0]))
 
     def variable(self) -> Variable:
-        return Variable(self.points, self.values[:, 0], self.names[0], self.covariates, self.covariate_names)
+        return Variable(
+            self.points, self.values[:, 0], self.names[0], self.covariates, self.covariate_names, self.space
+        )
 
     def row_numbers(self) -> Array:
         return self.placed.table.row_number(self.placed.rows)
@@ -131,7 +136,7 @@ class Samples:
         """One sample for each site."""
         if not len(self):
             return self
-        site, first = label_sites(self.points)
+        site, first = label_sites(self.space.search_coordinates(self.points))
         if len(first) == len(self):
             return self
         counts = np.bincount(site)

@@ -7,12 +7,10 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..core import condensing
-from ..core.arrays import Array, diameter
+from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
-from ..core.kriging.collocated import CollocatedPredictor
 from ..core.kriging.predictor import Predictor
 from ..core.sites import average_by_site, label_sites
 from ..core.variable import Variable
@@ -66,14 +64,16 @@ def secondary_variables(
 def _joined(same: Sequence[Variable], sites: Array) -> Variable:
     """Points that a change of CRS, or rounding, has put a hair from a known site are moved onto it."""
     points = np.vstack([variable.points for variable in same])
-    tree = cKDTree(sites[label_sites(sites)[1]], balanced_tree=False)
-    gap = float(np.median(tree.query(tree.data[:: max(1, tree.n // 2000)], [2])[0]))
-    distance, nearest = tree.query(points)
-    is_same = distance <= min(0.02 * gap, 1e-3 * diameter(sites))
-    points[is_same] = tree.data[nearest[is_same]]
+    space = same[0].space
+    sites = sites[label_sites(space.search_coordinates(sites))[1]]
+    tree = space.tree(sites)
+    gap = float(np.median(tree.nearest(sites[:: max(1, len(sites) // 2000)], [2])[0]))
+    distance, nearest = tree.nearest(points)
+    is_same = distance <= min(0.02 * gap, 1e-3 * space.extent(sites))
+    points[is_same] = sites[nearest[is_same]]
     site, first = label_sites(points)
     values = average_by_site(site, np.concatenate([variable.values for variable in same]))
-    return Variable(points[first], values, same[0].name)
+    return Variable(points[first], values, same[0].name, space=space)
 
 
 def _condensed(variables: list[Variable], how: str, feedback: Feedback) -> list[Variable]:
@@ -115,13 +115,14 @@ def with_rasters(predictor: Predictor, frame: Frame, options: WithSecondaries, f
     if not rasters:
         return predictor
     columns = np.column_stack(rasters_at(predictor.primary.points, frame, options, feedback))
-    collocated = CollocatedPredictor(predictor, columns, tuple(raster.name for raster in rasters))
-    links = ", ".join(f"{r.name} (r = {c:.2f})" for r, c in zip(rasters, collocated.correlations, strict=True))
+    helped = predictor.with_collocated(columns, tuple(raster.name for raster in rasters))
+    correlations = helped.collocated.correlations if helped.collocated else []
+    links = ", ".join(f"{r.name} (r = {c:.2f})" for r, c in zip(rasters, correlations, strict=True))
     feedback.chose("Collocated", f"{links}, used at each target only, under a Markov model")
-    return collocated
+    return helped
 
 
 def without_secondaries(predictor: Predictor) -> Predictor:
     """Kriging alone, with the primary's part of the same model."""
-    method = dataclasses.replace(predictor.method, means=predictor.method.means[:1])
-    return Predictor([predictor.primary], method, predictor.model.part(0), predictor.transform, SideFeedback())
+    settings = dataclasses.replace(predictor.settings, means=predictor.settings.means[:1])
+    return Predictor([predictor.primary], settings, predictor.model.part(0), predictor.transform, SideFeedback())

@@ -6,8 +6,8 @@ from support import exponential, gaussian_field, textbook_kriging
 
 from geokrige_gis.core import Kriging
 from geokrige_gis.core.feedback import SideFeedback
-from geokrige_gis.core.kriging.method import Method
 from geokrige_gis.core.kriging.neighborhood import Neighborhood
+from geokrige_gis.core.kriging.settings import Settings
 from geokrige_gis.core.kriging.training import Training
 from geokrige_gis.core.space.flat import PLANE
 from geokrige_gis.core.space.interface import Space
@@ -46,8 +46,8 @@ def survey():
 @pytest.mark.parametrize("neighbors", [None, 12])
 def test_kriging_in_another_space_equals_the_textbook_system(neighbors):
     places, flat, values = survey()
-    method = Method(trend=1, neighborhood=Neighborhood(neighbors))
-    predictor = Training([Variable(places[:90], values, space=Polar())], method, MODEL, SideFeedback()).predictor
+    settings = Settings(trend=1, neighborhood=Neighborhood(neighbors))
+    predictor = Training([Variable(places[:90], values, space=Polar())], settings, MODEL, SideFeedback()).predictor
     estimate = predictor.predict(places[90:], np.empty((20, 0)))
     for index, target in enumerate(flat[90:]):
         near = np.argsort(np.hypot(*(flat[:90] - target).T))[:neighbors]
@@ -58,6 +58,8 @@ def test_kriging_in_another_space_equals_the_textbook_system(neighbors):
 def test_the_fit_in_another_space_equals_that_in_the_plane():
     places, flat, values = survey()
     wanted = "nugget(?) + exponential(?, ?)"
-    fitted = Training([Variable(places[:90], values, space=Polar())], Method(), wanted, SideFeedback()).predictor.model
+    fitted = Training(
+        [Variable(places[:90], values, space=Polar())], Settings(), wanted, SideFeedback()
+    ).predictor.model
     plain = Kriging(wanted).fit(flat[:90], values).model
     assert (fitted.sill, fitted.range) == pytest.approx((plain.sill, plain.range), rel=1e-3)

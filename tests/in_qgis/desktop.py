@@ -99,7 +99,7 @@ def use_plugin():
     window.fields.setField("zinc")
     window.transform.setCurrentIndex(1)
     window.fit_button.click()
-    wait_until(lambda: window.trial is not None)
+    wait_until(lambda: window.model_check is not None)
     shoot("window", window)
     window.krige_button.click()
     filled = window.processing_dialog.createProcessingParameters()

@@ -67,7 +67,7 @@ def test_curve_follows_at_once_and_the_figures_in_the_background(window):
         (first.ratio, "1"),
     ):
         type_into(control.box, text)
-    assert window.model_text.text() == SPHERICAL and window.trial is None
+    assert window.model_text.text() == SPHERICAL and window.model_check is None
     np.testing.assert_allclose(window.plot.curve[1], spherical(0.05, 0.59, 900)(window.plot.curve[0]))
     settle(window)
     errors = table(REFERENCE / "leave_one_out.csv")["prediction"] - table(DATA / "meuse.csv")["log_zinc"]
@@ -106,7 +106,7 @@ def test_load_save_and_mistakes(window, tmp_path):
     window.save(tmp_path / "m.json")
     choose(window.trend, "Linear")
     settle(window)
-    assert window.sketch.file.trend == 1 and "power" not in str(window.model)
+    assert window.variogram.file.trend == 1 and "power" not in str(window.model)
     window.load(tmp_path / "m.json")
     settle(window)
     assert (str(window.model), window.trend.currentIndex()) == ("nugget(0.02) + error(0.1) + power(0.01, 0.5)", 0)
@@ -128,11 +128,11 @@ def test_window_closed_during_a_fit_and_opened_again(window):
     assert window.model is None
     window.show()
     settle(window)
-    assert window.trial is not None
+    assert window.model_check is not None
 
 
 def test_window_follows_a_filter_on_its_layer(window):
     settle(window)
     window.layers.currentLayer().setSubsetString("elev > 9")
     settle(window)
-    assert window.trial.cross_validation["count"] == np.sum(table(DATA / "meuse.csv")["elev"] > 9)
+    assert window.model_check.cross_validation.count == np.sum(table(DATA / "meuse.csv")["elev"] > 9)

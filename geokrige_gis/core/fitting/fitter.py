@@ -49,7 +49,7 @@ class Fit:
     model: Model
     deviance: float
     bic: float
-    # What the method minimized: the deviance, or the weighted sum of squares.
+    # What was minimized: the deviance, or the weighted sum of squares.
     loss: float
     # Where the optimizer stopped, by term and name, for a richer template to start from.
     optimum: dict[tuple[int, str], float]
@@ -73,7 +73,7 @@ class Fitter:
         points: Array,
         values: Array,
         drift: Array,
-        method: str = "reml",
+        criterion: str = "reml",
         lags: Lags | None = None,
         seed: int = 0,
         feedback: Feedback | None = None,
@@ -83,7 +83,7 @@ class Fitter:
         self.space, self.sill = space, sill
         order = canonical_order(points)
         self.points, self.drift, values = points[order] - space.origin(points), drift[order], values[order]
-        self.method, self.lags, self.seed = method, lags or Lags(), seed
+        self.criterion, self.lags, self.seed = criterion, lags or Lags(), seed
         self.feedback = SideFeedback(feedback)
         self.residuals = values
         if drift.shape[1]:
@@ -109,14 +109,14 @@ class Fitter:
         varying = [fitter for fitter in fitters if fitter.has_variation] or fitters
         varying = varying[:: -(-sum(fitter.count for fitter in varying) // _MOST_POOLED)]
         pooled = copy.copy(max(varying, key=lambda fitter: len(fitter.points)))
-        pooled.method = pooled.method if pooled.uses_likelihood else "reml"
+        pooled.criterion = pooled.criterion if pooled.uses_likelihood else "reml"
         pooled._pool = varying
         return pooled
 
-    def with_method(self, name: str) -> Fitter:
+    def with_criterion(self, name: str) -> Fitter:
         """For the same data, fitted in another way."""
         other = copy.copy(self)
-        other.method = name
+        other.criterion = name
         return other
 
     @property
@@ -126,7 +126,7 @@ class Fitter:
 
     @property
     def uses_likelihood(self) -> bool:
-        return self.method in ("reml", "ml")
+        return self.criterion in ("reml", "ml")
 
     def empirical(self, **changes: Any) -> EmpiricalVariogram:
         """Of the residuals from a least-squares trend."""
@@ -171,7 +171,7 @@ class Fitter:
             model, factor = parameters.model(vector), None if parameters.held is not None else 1.0
             if factor is None and self.sill and model.is_bounded:
                 factor = self.sill / model.sill
-            loss, factor = deviance(self.likelihoods, model, self.method == "reml", factor)
+            loss, factor = deviance(self.likelihoods, model, self.criterion == "reml", factor)
             return loss + (implausibility(model, self.scales.variance / factor) if cautious else 0.0), factor
 
         losses = [evaluate(start)[0] for start in starts]
@@ -198,14 +198,14 @@ class Fitter:
                 f"Use a smaller {option('lag')}, a larger {option('max_distance')}, or {option('fit', 'reml')}."
             )
         azimuth = None if np.isnan(seen.azimuth).any() else seen.azimuth
-        weight = np.sqrt(seen.pairs) / (seen.distance if self.method == "wls" else 1.0)
-        weight = np.ones(len(weight)) if self.method == "ols" else weight / weight.mean()
+        weight = np.sqrt(seen.pairs) / (seen.distance if self.criterion == "wls" else 1.0)
+        weight = np.ones(len(weight)) if self.criterion == "ols" else weight / weight.mean()
 
         def misfit(vector: Array) -> Array:
             self.feedback.check()
             curve = parameters.model(vector).semivariance(seen.distance, azimuth=azimuth)
             level = self.scales.variance
-            return weight * (seen.gamma - curve) / (curve + 1e-9 * level if self.method == "cressie" else level)
+            return weight * (seen.gamma - curve) / (curve + 1e-9 * level if self.criterion == "cressie" else level)
 
         def loss(vector: Array) -> float:
             return float(np.sum(misfit(vector) ** 2))

@@ -88,7 +88,7 @@ def _best(fitter: Fitter, fits: list[Fit], may_be_flat: bool) -> Selection:
         raise GeoKrigeError(
             f"That model cannot be fitted to these samples. Add a nugget, or use {option('model', 'auto')}."
         )
-    reason = f"fitted by {fitter.method.upper()}"
+    reason = f"fitted by {fitter.criterion.upper()}"
     if len(fits) > 1:
         reason += f"; the best of {len(fits)} candidates by {'BIC' if fitter.uses_likelihood else 'misfit'}"
     if may_be_flat and fitter.uses_likelihood:

@@ -1,4 +1,4 @@
-"""Samples, a method and a model, ready to predict. Immutable, so threads and workers can share it."""
+"""Samples, settings and a model, ready to predict. Immutable, so threads and workers can share it."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from .drift import Drift
 from .equations import Known, Solution
 from .estimate import Estimate
 from .global_solver import GlobalSolver
-from .method import Method
+from .settings import Settings
 from .stability import stabilized
 from .system import System
 
@@ -31,10 +31,10 @@ _MOST_GLS_SAMPLES = 2000
 _CHUNK = 16384
 
 
-def known_means(method: Method, scores: Sequence[Array], has_covariates: bool) -> list[float] | None:
+def known_means(settings: Settings, scores: Sequence[Array], has_covariates: bool) -> list[float] | None:
     """The mean of each variable where kriging is simple; None where it is estimated."""
-    means = list(method.means)
-    if not means and method.transform == "normal-score" and not (method.trend or has_covariates):
+    means = list(settings.means)
+    if not means and settings.transform == "normal-score" and not (settings.trend or has_covariates):
         means = [0.0]
     if len(means) > len(scores):
         raise UsageError(
@@ -49,12 +49,12 @@ class Predictor:
     def __init__(
         self,
         variables: Sequence[Variable],
-        method: Method,
+        settings: Settings,
         model: Model,
         transform: Transform,
         feedback: Feedback,
     ) -> None:
-        self.variables, self.method, self.transform = tuple(variables), method, transform
+        self.variables, self.settings, self.transform = tuple(variables), settings, transform
         self.space = self.primary.space
         self.collocated: Collocated | None = None
         if model.variables != len(variables):
@@ -70,7 +70,7 @@ class Predictor:
             *(variable.values for variable in ordered[1:]),
         ]
         self.scores = scores[0][self.position]
-        means = known_means(method, scores, bool(self.primary.covariate_names))
+        means = known_means(settings, scores, bool(self.primary.covariate_names))
         self.is_simple = means is not None
         if self.is_simple and not model.is_bounded:
             raise GeoKrigeError(
@@ -78,15 +78,15 @@ class Predictor:
                 f"{option('transform', 'normal-score')}) "
                 "needs one. Use a bounded family such as spherical, or ordinary kriging."
             )
-        drifts = [Drift(v.points, v.covariates, v.covariate_names, method.trend, v.space) for v in ordered]
+        drifts = [Drift(v.points, v.covariates, v.covariate_names, settings.trend, v.space) for v in ordered]
         self.drift = drifts[0]
         columns = [drift(v.points, v.covariates) for drift, v in zip(drifts, ordered, strict=True)]
         # What is taken off before kriging and put back after: a mean, or for residual kriging the trend.
         fixed = [np.r_[m, np.zeros(len(c) - 1)] for m, c in zip(means or map(np.mean, scores), columns, strict=True)]
-        if method.residual:
+        if settings.residual:
             fixed = [np.linalg.lstsq(c.T, s, rcond=None)[0] for c, s in zip(columns, scores, strict=True)]
         self.coefficients = fixed[0]
-        self.terms = 0 if self.is_simple else 1 if method.residual else len(columns[0])
+        self.terms = 0 if self.is_simple else 1 if settings.residual else len(columns[0])
         known = Known(
             np.vstack([variable.points for variable in ordered]).T.copy(),
             linalg.block_diag(*(c if self.terms > 1 else c[: self.terms] for c in columns)),
@@ -97,9 +97,9 @@ class Predictor:
         self.is_certain = not model.varies and _is_explained(scores[0], columns[0])
         self.model = model if self.is_certain else stabilized(model, known, self.space, feedback)
         self.system = System(
-            known, Model.parse("nugget(1)") if self.is_certain else self.model, self.space, method.neighborhood
+            known, Model.parse("nugget(1)") if self.is_certain else self.model, self.space, settings.neighborhood
         )
-        if method.gls and not self.is_certain:
+        if settings.gls and not self.is_certain:
             self._reestimate_trend(columns[0])
 
     @property
@@ -120,7 +120,7 @@ class Predictor:
 
     def trend_coefficients(self) -> Array:
         """Of the drift's terms: the known mean, or else the least-squares trend."""
-        if self.is_simple or self.method.residual:
+        if self.is_simple or self.settings.residual:
             return self.coefficients
         columns = self.drift(self.primary.points, self.primary.covariates)
         return np.linalg.lstsq(columns.T, self.scores, rcond=None)[0]
@@ -128,7 +128,7 @@ class Predictor:
     def target_drift(self, points: Array, covariates: Array, support: Array | None = None) -> tuple[Array, Array]:
         """The drift that the weights must reproduce, and the part of the mean that is added afterwards."""
         columns = self.drift(points, covariates)
-        if support is not None and self.method.trend == 2:
+        if support is not None and self.settings.trend == 2:
             columns = sum(self.drift(points + offset, covariates) for offset in support) / len(support)
         drift = np.zeros((len(self.system.known.drift), len(points)))
         drift[: self.terms] = columns[: self.terms]
@@ -175,7 +175,7 @@ class Predictor:
             lambda rows: self.predict(points[rows], covariates[rows], support),
             chunks,
             feedback,
-            self.method.threads,
+            self.settings.threads,
         ):
             parts.append(part)
             feedback.progress("Kriging", len(parts) / len(chunks))
@@ -209,7 +209,7 @@ class Predictor:
     def from_rows(self, rows: Array) -> Predictor:
         """The same model and transform, with only these samples of the primary."""
         variables = [self.primary.take(rows), *self.variables[1:]]
-        fewer = Predictor(variables, self.method, self.model, self.transform, SideFeedback())
+        fewer = Predictor(variables, self.settings, self.model, self.transform, SideFeedback())
         if self.collocated is None:
             return fewer
         return fewer.with_collocated(self.collocated.at_samples[rows], self.collocated.names)

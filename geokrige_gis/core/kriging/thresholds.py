@@ -16,8 +16,8 @@ from ..feedback import Feedback, SideFeedback
 from ..variable import Variable
 from ..variogram.model import Model
 from .equations import Solution
-from .method import Method
 from .predictor import Predictor
+from .settings import Settings
 from .system import System
 from .training import Training, given_model
 
@@ -58,7 +58,7 @@ class ThresholdPredictor:
             fold, row = np.arange(len(self.variable)) % 10, np.full(len(rows), np.nan)
             for number in np.unique(fold[rows]):
                 kept = [variable.take(np.flatnonzero(fold != number)) for variable in predictor.variables]
-                rest = Predictor(kept, predictor.method, predictor.model, predictor.transform, SideFeedback())
+                rest = Predictor(kept, predictor.settings, predictor.model, predictor.transform, SideFeedback())
                 held = self.variable.take(rows[fold[rows] == number])
                 row[fold[rows] == number] = rest.predict(held.points, held.covariates).prediction
             raw.append(row)
@@ -97,7 +97,11 @@ class DisjunctivePredictor(ThresholdPredictor):
         known = dataclasses.replace(system.known, places=system.known.places + system.origin[:, None])
         self.systems = [
             System(
-                dataclasses.replace(known, values=polynomial), unit, system.space, gaussian.method.neighborhood, degree
+                dataclasses.replace(known, values=polynomial),
+                unit,
+                system.space,
+                gaussian.settings.neighborhood,
+                degree,
             )
             for degree, polynomial in enumerate(_hermite(known.values))
             if degree
@@ -134,7 +138,7 @@ def train_thresholds(
     variable: Variable,
     thresholds: Sequence[float],
     kind: str,
-    method: Method,
+    settings: Settings,
     models: Sequence[str | Model],
     feedback: Feedback,
 ) -> tuple[ThresholdPredictor, list[Training]]:
@@ -151,12 +155,12 @@ def train_thresholds(
     for threshold in thresholds:
         _check_threshold(variable, threshold, feedback)
     if kind == "disjunctive":
-        if method.trend or method.means or variable.covariate_names:
+        if settings.trend or settings.means or variable.covariate_names:
             raise UsageError(
                 f"Disjunctive kriging assumes a constant mean. Drop {option('trend')}, {option('covariate')} and "
                 f"{option('mean')}, or use {option('method', 'indicator')}."
             )
-        training = _unit_sill_training(variable, method, models[0], feedback)
+        training = _unit_sill_training(variable, settings, models[0], feedback)
         return DisjunctivePredictor(variable, thresholds, training.predictor), [training]
     uniform = np.searchsorted(np.sort(variable.values), variable.values, side="right") / len(variable)
     secondaries = [Variable(variable.points, uniform, "rank", space=variable.space)] if kind == "probability" else []
@@ -164,14 +168,14 @@ def train_thresholds(
     for threshold in thresholds:
         label = f"{variable.name} ≤ {threshold:g}"
         below = dataclasses.replace(variable, values=(variable.values <= threshold).astype(float), name=label)
-        trainings.append(Training([below, *secondaries], method, wanted[threshold], SideFeedback(feedback, label)))
+        trainings.append(Training([below, *secondaries], settings, wanted[threshold], SideFeedback(feedback, label)))
     return ThresholdPredictor(variable, thresholds, [training.predictor for training in trainings]), trainings
 
 
-def _unit_sill_training(variable: Variable, method: Method, wanted: str | Model, feedback: Feedback) -> Training:
+def _unit_sill_training(variable: Variable, settings: Settings, wanted: str | Model, feedback: Feedback) -> Training:
     """Normal scores have variance one, and the expansion needs a sill of exactly that."""
-    method = dataclasses.replace(method, transform="normal-score")
-    training = Training([variable], method, wanted, feedback)
+    settings = dataclasses.replace(settings, transform="normal-score")
+    training = Training([variable], settings, wanted, feedback)
     model = training.predictor.model
     if given_model(wanted) and abs(model.sill - 1) > 0.01:
         feedback.notice(

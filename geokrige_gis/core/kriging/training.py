@@ -1,4 +1,4 @@
-"""From samples and a method to a predictor: fit the transform, then the model."""
+"""From samples and settings to a predictor: fit the transform, then the model."""
 
 from __future__ import annotations
 
@@ -21,8 +21,8 @@ from ..variable import Variable
 from ..variogram.model import Model
 from ..variogram.template import Template
 from .drift import Drift
-from .method import Method
 from .predictor import Predictor, known_means
+from .settings import Settings
 
 FEWEST_SAMPLES = 3
 MOST_VARIABLES = 10
@@ -47,15 +47,15 @@ class Training:
     def __init__(
         self,
         variables: Sequence[Variable],
-        method: Method,
+        settings: Settings,
         wanted: str | Model,
         feedback: Feedback,
         selection: Selection | None = None,
     ) -> None:
         self._given_selection = selection
-        self.variables, self.method, self.wanted, self.feedback = variables, method, wanted, feedback
+        self.variables, self.settings, self.wanted, self.feedback = variables, settings, wanted, feedback
         self.primary = primary = variables[0]
-        method.check_mean(len(primary.covariate_names))
+        settings.check_mean(len(primary.covariate_names))
         if len(primary) < FEWEST_SAMPLES:
             raise GeoKrigeError(
                 f'Kriging needs at least {FEWEST_SAMPLES} samples at different places, and "{primary.name}" '
@@ -68,9 +68,9 @@ class Training:
             )
         if len(variables) > 1:
             _check_secondaries(variables)
-        self.transform = fit_transform(method.transform, primary.values, feedback, method.shift, method.exponent)
-        if self.transform.name != method.transform:
-            self.method = dataclasses.replace(method, transform="none", shift=None, means=())
+        self.transform = fit_transform(settings.transform, primary.values, feedback, settings.shift, settings.exponent)
+        if self.transform.name != settings.transform:
+            self.settings = dataclasses.replace(settings, transform="none", shift=None, means=())
         self.secondary_transforms = [self._secondary_transform(number) for number in range(1, len(variables))]
         self.variables = [
             primary,
@@ -90,7 +90,7 @@ class Training:
 
         One with negative values is not a skewed amount, and takes no logarithm.
         """
-        variable, name, shifts = self.variables[number], self.transform.name, self.method.secondary_shifts
+        variable, name, shifts = self.variables[number], self.transform.name, self.settings.secondary_shifts
         shift = shifts[number - 1] if number <= len(shifts) else None
         if name in ("log", "boxcox") and (shift is None if shifts else variable.values.min() < 0):
             return Transform()
@@ -100,8 +100,8 @@ class Training:
 
     def _check_mean(self) -> None:
         scores = self.scores[0]
-        if self.method.means and self.transform.name != "none":
-            mean = self.method.means[0]
+        if self.settings.means and self.transform.name != "none":
+            mean = self.settings.means[0]
             if not scores.min() - np.ptp(scores) <= mean <= scores.max() + np.ptp(scores):
                 raise GeoKrigeError(
                     f"With a transform, {option('mean')} is the mean of the transformed values, which run from "
@@ -130,19 +130,21 @@ class Training:
 
     def _drift(self, index: int) -> Array:
         variable = self.variables[index]
-        drift = Drift(variable.points, variable.covariates, variable.covariate_names, self.method.trend, variable.space)
+        drift = Drift(
+            variable.points, variable.covariates, variable.covariate_names, self.settings.trend, variable.space
+        )
         return drift(variable.points, variable.covariates).T
 
     @functools.cached_property
     def fitter(self) -> Fitter:
-        method, scores, drift = self.method, self.scores[0], self._drift(0)
-        means = known_means(method, self.scores, bool(self.primary.covariate_names))
+        settings, scores, drift = self.settings, self.scores[0], self._drift(0)
+        means = known_means(settings, self.scores, bool(self.primary.covariate_names))
         if means:
             scores, drift = scores - means[0], drift[:, :0]
         # Any other sill would back-transform to a distribution unlike the samples'.
         sill = 1.0 if means and self.transform.name == "normal-score" else None
         points, space = self.primary.points, self.primary.space
-        return Fitter(points, scores, drift, method.fit, method.lags, method.seed, self.feedback, space, sill)
+        return Fitter(points, scores, drift, settings.fit, settings.lags, settings.seed, self.feedback, space, sill)
 
     @functools.cached_property
     def residuals(self) -> list[tuple[Array, Array]]:
@@ -161,25 +163,25 @@ class Training:
             self._check_scales(model)
             return Selection(model, "as given")
         if len(self.variables) == 1:
-            return select_model(self.fitter, str(self.wanted), self.feedback, self.method.threads)
-        if self.method.fit not in ("reml", "wls"):
+            return select_model(self.fitter, str(self.wanted), self.feedback, self.settings.threads)
+        if self.settings.fit not in ("reml", "wls"):
             self.feedback.notice(
                 f"Several variables are always fitted by weighted least squares, whatever {option('fit')} says."
             )
         wanted, anisotropy = str(self.wanted), Anisotropy()
         if wanted.strip().lower() == "auto" and self.primary.space.is_plane:
             # Directions are found far more surely by likelihood than from lag classes.
-            alone = select_model(self.fitter, "auto", SideFeedback(self.feedback), self.method.threads).model
+            alone = select_model(self.fitter, "auto", SideFeedback(self.feedback), self.settings.threads).model
             anisotropy = next((s.anisotropy for s in reversed(alone.spatial_structures)), anisotropy)
         names = [variable.name for variable in self.variables]
         model = fit_coregionalization(
-            self.residuals, names, wanted, self.method.lags, self.feedback, anisotropy, self.primary.space
+            self.residuals, names, wanted, self.settings.lags, self.feedback, anisotropy, self.primary.space
         )
         return Selection(model, "a linear model of coregionalization, fitted by the Goulard–Voltz method")
 
     @functools.cached_property
     def predictor(self) -> Predictor:
-        return Predictor(self.variables, self.method, self.selection.model, self.transform, self.feedback)
+        return Predictor(self.variables, self.settings, self.selection.model, self.transform, self.feedback)
 
 
 def _check_secondaries(variables: Sequence[Variable]) -> None:

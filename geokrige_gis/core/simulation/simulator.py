@@ -57,7 +57,7 @@ class Simulator:
             error = np.sqrt(model.error) * white_noise(keys, seed, realization, 1)
             return self.field.at(sites, keys, realization) + error
 
-        for done, values in enumerate(map_on_threads(measured, range(count), feedback, predictor.method.threads)):
+        for done, values in enumerate(map_on_threads(measured, range(count), feedback, predictor.settings.threads)):
             misfits[done] = predictor.system.known.values[0] - values
             feedback.progress("Conditioning", (done + 1) / count)
         self.system = predictor.system.with_values(misfits)

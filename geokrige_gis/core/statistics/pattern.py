@@ -1,4 +1,7 @@
-"""How samples and values lie in space: trend, clustering, local outliers, dependence and isotropy."""
+"""How samples and values lie in space: trend, clustering, local outliers, dependence and isotropy.
+
+Points are in search coordinates.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,7 @@ from typing import TypedDict
 
 import numpy as np
 from scipy import special
-from scipy.spatial import ConvexHull, QhullError, cKDTree
+from scipy.spatial import ConvexHull, QhullError
 
 from ...errors import GeoKrigeError
 from ..arrays import Array, diameter
@@ -14,6 +17,7 @@ from ..fitting.fitter import Fitter
 from ..fitting.selection import AUTO_FAMILIES
 from ..kriging.drift import Drift
 from ..sites import canonical_order, cell_numbers, random_subset
+from ..space.flat import flat_space
 from ..variogram.template import Template
 from .unavailable import Unavailable, lacking
 
@@ -79,7 +83,7 @@ def clustering(points: Array) -> Clustering | Unavailable:
     area, edge = hull.volume * growth, hull.area * np.sqrt(growth)
     expected = 0.5 * np.sqrt(area / count) + (0.0514 + 0.041 / np.sqrt(count)) * edge / count
     spread = np.sqrt(0.0703 * area / count**2 + 0.037 * edge * np.sqrt(area / count**5))
-    gaps = cKDTree(points, balanced_tree=False).query(points, [2])[0][:, 0]
+    gaps = flat_space(points).tree(points).nearest(points, [2])[0][:, 0]
     return {
         "smallest_gap": gaps.min(),
         "mean_gap": gaps.mean(),
@@ -96,7 +100,7 @@ def declustering_weights(points: Array) -> tuple[Array, float]:
     """
     if len(points) < 3:
         return np.full(len(points), 1 / len(points)), 0.0
-    gaps = cKDTree(points, balanced_tree=False).query(points, [2])[0]
+    gaps = flat_space(points).tree(points).nearest(points, [2])[0]
     side = max(2 * float(np.quantile(gaps, 0.9)), 1e-6 * diameter(points))
     weights = np.zeros(len(points))
     for shift in np.arange(8) / 8 + 0.03:
@@ -109,7 +113,7 @@ def neighbor_scores(points: Array, values: Array) -> tuple[Array, Array] | Unava
     """The median of each sample's eight neighbors, and how far it is from that in robust deviations."""
     if reason := lacking(values, 10):
         return reason
-    near = cKDTree(points, balanced_tree=False).query(points, range(2, 10))[1]
+    near = flat_space(points).tree(points).nearest(points, range(2, 10))[1]
     # On a slope, a sample at the edge has all its neighbors below it or above it, and is no outlier for that.
     centered = points - points.mean(axis=0)
     level = values - centered @ np.linalg.lstsq(centered, values - values.mean(), rcond=None)[0]
@@ -125,7 +129,7 @@ def independence_test(points: Array, values: Array, seed: int = 0) -> Independen
     rows = random_subset(points, 3000, seed)
     rows = rows[canonical_order(points[rows])]
     points, values = points[rows], values[rows]
-    near = cKDTree(points).query(points, range(2, 2 + min(6, len(points) // 4)))[1]
+    near = flat_space(points).tree(points).nearest(points, range(2, 2 + min(6, len(points) // 4)))[1]
 
     def ratio(data: Array) -> float:
         return float(np.mean((data[:, None] - data[near]) ** 2) / 2 / (data.var(ddof=1) or 1.0))
@@ -147,7 +151,7 @@ def isotropy_test(fitter: Fitter, families: tuple[str, ...] = AUTO_FAMILIES) -> 
     plain = min((fitter.fit(Template.parse(family)) for family in families), key=lambda fit: fit.deviance)
     if fitter.fit(Template.parse("nugget")).deviance - plain.deviance < 6.0:
         return Unavailable("there is too little spatial dependence to have a direction")
-    directed = fitter.fit(plain.template.with_free_anisotropy(), plain)
+    directed = fitter.fit(plain.template.with_free_anisotropy(fitter.space), plain)
     gain = max(plain.deviance - directed.deviance, 0.0)
     anisotropy = directed.model.structures[-1].anisotropy
     return {

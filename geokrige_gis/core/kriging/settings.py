@@ -14,7 +14,7 @@ from .neighborhood import Neighborhood
 
 
 @dataclass(frozen=True)
-class Method:
+class Settings:
     """`means` are known means, the primary's first, on the transformed scale."""
 
     means: tuple[float, ...] = ()
