@@ -61,6 +61,7 @@ class Algorithm(QgsProcessingAlgorithm):
         for output in (*task.outputs, *task.more_outputs):
             self.addParameter(output.definition(output is task.outputs[0], output in task.outputs))
         self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
+        self.addOutput(QgsProcessingOutputString("CONCERNS", tr("Concerns")))
         if task.job in (*_CROSS_VALIDATED, "simulate", "network_add", "network_thin"):
             self.addOutput(QgsProcessingOutputString("MODEL_TEXT", tr("Model text")))
         for name, (label, _) in FIGURES.items() if task.job in _CROSS_VALIDATED else ():

@@ -147,10 +147,15 @@ class Run:
                 return future.result()
 
     def _figures(self, summary: dict[str, Any]) -> dict[str, Any]:
-        verdict = summary.get("verdict", [])
-        for line in [*(f"{subject}: {text}" for subject, text in summary["choices"].items()), *verdict]:
-            self.feedback.pushInfo(line)
-        found = {"VERDICT": " ".join(verdict), "MODEL_TEXT": summary.get("model")}
+        verdict, concerns = summary["verdict"], summary["concerns"]
+        for subject, text in summary["choices"].items():
+            self.feedback.pushInfo(f"{subject}: {text}")
+        lines = [f"{concern['code']}: {concern['text']}" for concern in concerns]
+        for line in lines:
+            self.feedback.pushWarning(line)
+        for sentence in verdict[len(concerns) :]:
+            self.feedback.pushInfo(sentence)
+        found = {"VERDICT": " ".join(verdict), "CONCERNS": "\n".join(lines), "MODEL_TEXT": summary.get("model")}
         found |= {name: summary.get("cross_validation", {}).get(key) for name, (_, key) in FIGURES.items()}
         return {name: value for name, value in found.items() if self.algorithm.outputDefinition(name)}
 

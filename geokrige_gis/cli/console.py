@@ -74,4 +74,6 @@ def _lines(summary: dict[str, Any]) -> list[str]:
         rows["Wrote"] = ", ".join(map(_nearby, summary["outputs"].values()))
     width = max(map(len, rows)) + 2
     lines = [f"{label + ':':<{width}}{text}" for label, text in rows.items()]
-    return [*lines, "", *summary["verdict"]] if "verdict" in summary else lines
+    concerns = [f"Concern ({concern['code']}): {concern['text']}" for concern in summary["concerns"]]
+    verdict = [*concerns, *summary.get("verdict", ())[len(concerns) :]]
+    return [*lines, "", *verdict] if verdict else lines

@@ -4,9 +4,17 @@ from __future__ import annotations
 
 import inspect
 import warnings
+from typing import NamedTuple
 
 from ..errors import Cancelled, GeoKrigeWarning
 from ..messages import PYTHON, Spelling
+
+
+class Concern(NamedTuple):
+    """A reason to doubt a result. `text` gives the evidence and the remedy."""
+
+    code: str
+    text: str
 
 
 class Feedback:
@@ -18,6 +26,7 @@ class Feedback:
     def __init__(self, spelling: Spelling = PYTHON) -> None:
         self.spelling = spelling
         self.notices: list[str] = []
+        self.concerns: list[Concern] = []
         self.choices: dict[str, str] = {}
 
     def show_notice(self, text: str) -> None:
@@ -42,6 +51,12 @@ class Feedback:
     def _pass_on(self, text: str) -> None:
         self.show_notice(self.spelling.of(text))
 
+    def concern(self, code: str, text: str) -> None:
+        """A notice that must also lead the verdict."""
+        if Concern(code, text) not in self.concerns:
+            self.concerns.append(Concern(code, text))
+        self.notice(text)
+
     def chose(self, subject: str, text: str) -> None:
         """An ordinary decision made on the user's behalf, for the summary and the report."""
         self.choices[subject] = text
@@ -65,6 +80,11 @@ class SideFeedback(Feedback):
     def _pass_on(self, text: str) -> None:
         if self.parent and self.label:
             self.parent.notice(f"{self.label}: {text}")
+
+    def concern(self, code: str, text: str) -> None:
+        if self.parent and self.label:
+            self.parent.concern(code, f"{self.label}: {text}")
+        super().concern(code, text)
 
     def is_cancelled(self) -> bool:
         return self.parent is not None and self.parent.is_cancelled()

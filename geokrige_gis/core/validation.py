@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import ConvexHull, QhullError
 
 from ..errors import GeoKrigeError
 from ..messages import option
@@ -17,6 +20,11 @@ from .sites import canonical_order, cell_numbers
 from .variable import Variable
 
 _IDW_NEIGHBORS = 12
+_MOST_PROBES = 400
+# With fewer places than this, their nearest samples are too few to stand for the map.
+_FEW_PLACES = 100
+# One round clears at most this share of the samples, so that each gap is cut into an otherwise whole survey.
+_MOST_CLEARED = 0.2
 
 
 @dataclass(frozen=True)
@@ -28,14 +36,26 @@ class Holdout:
     estimate: Estimate
     plain_mean: Array
     inverse_distance: Array
+    # From each to the nearest sample that it was predicted from.
+    gap: Array
+
+    @staticmethod
+    def joined(parts: Sequence[Holdout], order: Array | slice = slice(None)) -> Holdout:
+        def whole(name: str) -> Array:
+            return np.concatenate([getattr(part, name) for part in parts])[order]
+
+        estimate = Estimate._joined([part.estimate for part in parts], order)
+        return Holdout(
+            whole("points"), whole("observed"), estimate, whole("plain_mean"), whole("inverse_distance"), whole("gap")
+        )
 
 
-def inverse_distance(known: Variable, points: Array, skip_self: bool = False) -> Array:
-    """Weights 1/d² on the nearest twelve."""
+def inverse_distance(known: Variable, points: Array, skip_self: bool = False) -> tuple[Array, Array]:
+    """With weights 1/d² on the nearest twelve; and the distance to the nearest."""
     ranks = range(1 + skip_self, 1 + min(_IDW_NEIGHBORS + skip_self, len(known)))
     distance, rows = known.space.tree(known.points).nearest(points, ranks)
     weight = (np.maximum(distance[:, :1], 1e-100) / np.maximum(distance, 1e-100)) ** 2
-    return (weight * known.values[rows]).sum(axis=1) / weight.sum(axis=1)
+    return (weight * known.values[rows]).sum(axis=1) / weight.sum(axis=1), distance[:, 0]
 
 
 def leave_one_out(predictor: Predictor, rows: Array, feedback: Feedback) -> Holdout:
@@ -46,34 +66,86 @@ def leave_one_out(predictor: Predictor, rows: Array, feedback: Feedback) -> Hold
         feedback.progress("Cross-validating", len(parts) / len(chunks))
     points, observed = known.points[rows], known.values[rows]
     others = (known.values.sum() - observed) / (len(known) - 1)
-    return Holdout(points, observed, Estimate._joined(parts), others, inverse_distance(known, points, True))
+    return Holdout(points, observed, Estimate._joined(parts), others, *inverse_distance(known, points, True))
 
 
 def against(predictor: Predictor, points: Array, observed: Array, covariates: Array, feedback: Feedback) -> Holdout:
     known = predictor.primary
     estimate = predictor.as_observed(predictor.predict_many(points, covariates, feedback))
     mean = np.full(len(points), known.values.mean())
-    return Holdout(points, observed, estimate, mean, inverse_distance(known, points))
+    return Holdout(points, observed, estimate, mean, *inverse_distance(known, points))
 
 
 def by_folds(predictor: Predictor, fold: Array, feedback: Feedback) -> Holdout:
     """Each fold from all the others. The model is not fitted again."""
-    known, numbers, parts, rows = predictor.primary, np.unique(fold), [], []
+    numbers, parts, rows = np.unique(fold), [], []
     for done, number in enumerate(numbers):
         feedback.progress("Cross-validating", done / len(numbers))
         rows.append(np.flatnonzero(fold == number))
-        held, rest = known.take(rows[-1]), predictor.from_rows(np.flatnonzero(fold != number))
-        parts.append(
-            against(rest, held.points, held.values, predictor.sample_covariates()[rows[-1]], SideFeedback(feedback))
-        )
-    order = np.argsort(np.concatenate(rows))
-    return Holdout(
-        known.points,
-        known.values,
-        Estimate._joined([part.estimate for part in parts], order),
-        np.concatenate([part.plain_mean for part in parts])[order],
-        np.concatenate([part.inverse_distance for part in parts])[order],
+        parts.append(_from_others(predictor, rows[-1], np.flatnonzero(fold != number), feedback))
+    return Holdout.joined(parts, np.argsort(np.concatenate(rows)))
+
+
+def _from_others(predictor: Predictor, held: Array, kept: Array, feedback: Feedback) -> Holdout:
+    known, covariates = predictor.primary, predictor.sample_covariates()[held]
+    return against(
+        predictor.from_rows(kept), known.points[held], known.values[held], covariates, SideFeedback(feedback)
     )
+
+
+def at_distances_of(places: Array, predictor: Predictor, feedback: Feedback) -> Holdout | None:
+    """Samples predicted from as far off as `places` must be, or None if that leaves too few.
+
+    Each place is stood in for by its nearest sample, with all others within that place's distance left out.
+    """
+    known, parts = predictor.primary, []
+    for held, kept in buffered_rounds(known, places, predictor.settings.seed):
+        feedback.check()
+        # What is left may not support the trend.
+        with contextlib.suppress(GeoKrigeError):
+            parts.append(_from_others(predictor, held, kept, feedback))
+    return Holdout.joined(parts) if parts else None
+
+
+def buffered_rounds(known: Variable, places: Array, seed: int, most: int = _MOST_PROBES) -> list[tuple[Array, Array]]:
+    """For each round, the rows to predict and the rows to predict them from."""
+    generator, tree, searched = np.random.default_rng(seed), known.space.tree(known.points), known.search_points
+    radius, nearest = tree.nearest(places[np.resize(generator.permutation(len(places)), most)])
+    if len(places) < _FEW_PLACES:
+        nearest = canonical_order(known.points)[np.resize(generator.permutation(len(known)), most)]
+    # Each round sets up a predictor anew.
+    most_rounds = int(np.clip(12_000 / len(known), 12, 40)) if len(known) <= 100_000 else 3
+    rounds: list[tuple[list[int], list[Array]]] = []
+    for probe, (row, reach) in enumerate(zip(nearest, radius, strict=True)):
+        cleared = tree.rows_within(known.points[row], reach)
+        if len(cleared) > len(known) / 2:
+            cleared = tree.nearest(known.points[[row]], range(1, max(1, len(known) // 2) + 1))[1][0]
+        for probes, gaps in rounds:
+            apart = np.linalg.norm(searched[nearest[probes]] - searched[row], axis=1) > 2 * (radius[probes] + reach)
+            if apart.all() and sum(map(len, gaps)) + len(cleared) <= _MOST_CLEARED * len(known):
+                probes.append(probe)
+                gaps.append(cleared)
+                break
+        else:
+            # Passing over only those that do not fit would favor the short distances.
+            if len(rounds) == most_rounds:
+                break
+            rounds.append(([probe], [cleared]))
+    everyone = np.arange(len(known))
+    return [(nearest[probes], np.delete(everyone, np.concatenate(gaps))) for probes, gaps in rounds]
+
+
+def places_among(known: Variable, count: int, seed: int) -> Array:
+    """Places spread over the samples' convex hull, to stand for a map where none is made."""
+    if not known.space.is_plane:
+        return known.points[:0]
+    low, high = known.points.min(axis=0), known.points.max(axis=0)
+    places = np.random.default_rng(seed).uniform(0, high - low, (4 * count, len(low)))
+    try:
+        sides = ConvexHull(known.points - low).equations
+    except QhullError:
+        return known.points[:0]
+    return low + places[(places @ sides[:, :-1].T + sides[:, -1] <= 0).all(axis=1)][:count]
 
 
 def random_folds(points: Array, count: int, seed: int) -> Array:

@@ -17,7 +17,7 @@ from ..core.statistics.unavailable import Unavailable
 from ..core.variogram.empirical import EmpiricalVariogram
 from ..errors import UsageError, figure
 from ..mapping.evaluators import KrigingEvaluator, Places, estimate_at
-from ..mapping.predictions import map_predictions
+from ..mapping.predictions import map_predictions, use_of
 from ..mapping.targets import target_for
 from ..messages import option
 from ..options.commands import CokrigeOptions
@@ -147,14 +147,15 @@ def run(options: CokrigeOptions, context: Context) -> CokrigeOutcome:
     variables = [primary, *secondaries.secondary_variables(dataset, primary, options, feedback)]
     field_model = modeling.settle_model(options, dataset.frame, variables, feedback)
     predictor = secondaries.with_rasters(field_model.training.predictor, dataset.frame, options, feedback)
-    evaluator = KrigingEvaluator(predictor, options)
+    evaluator, use = KrigingEvaluator(predictor, options), use_of(target, options, predictor)
     return CokrigeOutcome(
         feedback=feedback,
         frame=FrameLabels.of(dataset.frame),
         backdrop=backdrop_of(dataset, sites),
-        map=map_predictions(evaluator, field_model.model, target, dataset.samples, options, feedback),
+        map=map_predictions(evaluator, field_model.model, target, use, dataset.samples, options, feedback),
         field_model=field_model,
         predictor=predictor,
+        use=use,
         file=modeling.model_file(field_model.training, dataset.frame),
         compared_places=target.spread_places(COMPARED_PLACES),
     )

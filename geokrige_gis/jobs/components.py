@@ -15,12 +15,14 @@ from ..core.condensing import Components
 from ..core.feedback import SideFeedback
 from ..core.fitting.coregionalization import cross_variograms, fit_coregionalization
 from ..core.fitting.fitter import Lags
+from ..core.kriging.predictor import Predictor
 from ..core.sites import random_subset
 from ..core.statistics.unavailable import Unavailable
 from ..core.variable import Variable
 from ..core.variogram.model import Model, Structure
 from ..errors import GeoKrigeError, UsageError
 from ..mapping.evaluators import KrigingEvaluator, StackedEvaluator
+from ..mapping.predictions import use_of
 from ..mapping.targets import target_for
 from ..messages import option
 from ..options.commands import ComponentsOptions
@@ -28,8 +30,10 @@ from ..options.groups import DecisionOptions
 from ..output import endings
 from ..output.outcome import Context, MapOutcome
 from ..study import modeling
+from ..study.assessment import Assessment, MapUse, assess
 from ..study.backdrop import backdrop_of
 from ..study.dataset import FrameLabels
+from ..study.diagnosis import MOST_CHECKED_AT_A_GLANCE, cross_validate
 from ..study.reading import read_dataset
 from ..study.summary import Summary
 from ..study.verdict import Verdict
@@ -109,6 +113,7 @@ class ComponentsOutcome(MapOutcome):
 
     command = "components"
     is_stacked = True
+    verdict_needs_checks = True
 
     fields: tuple[str, ...]
     samples: int
@@ -118,6 +123,8 @@ class ComponentsOutcome(MapOutcome):
     standardized: Array
     scores: Array
     wanted_lags: tuple[float, ...]
+    predictors: list[Predictor]
+    use: MapUse
 
     @functools.cached_property
     def by_scale(self) -> ScaleAnalysis | Unavailable:
@@ -141,6 +148,12 @@ class ComponentsOutcome(MapOutcome):
     def intrinsic(self) -> IntrinsicCheck | Unavailable:
         return self.by_scale if isinstance(self.by_scale, Unavailable) else self.by_scale.intrinsic
 
+    @functools.cached_property
+    def assessment(self) -> Assessment:
+        feedback = SideFeedback(self.feedback)
+        checked = [(one, cross_validate(one, feedback, MOST_CHECKED_AT_A_GLANCE)) for one in self.predictors]
+        return assess(checked, self.use, feedback)
+
     def verdict(self) -> Verdict:
         shares = self.components.shares
         findings = [
@@ -162,8 +175,8 @@ class ComponentsOutcome(MapOutcome):
 
     def checked_figures(self) -> Summary:
         if isinstance(self.by_scale, Unavailable):
-            return self.verdict().summary() | dict.fromkeys(("intrinsic", "scales", "lags"), self.by_scale)
-        return self.verdict().summary() | self.by_scale.summary()
+            return dict.fromkeys(("intrinsic", "scales", "lags"), self.by_scale)
+        return self.by_scale.summary()
 
 
 def outputs(options: ComponentsOptions) -> dict[str, str]:
@@ -210,6 +223,8 @@ def run(options: ComponentsOptions, context: Context) -> ComponentsOutcome:
         standardized=standardized[rows],
         scores=scores[rows],
         wanted_lags=options.lags,
+        predictors=[part.predictor for part in parts.values()],
+        use=use_of(target, options, parts["PC1"].predictor),
     )
 
 

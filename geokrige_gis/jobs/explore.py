@@ -54,7 +54,7 @@ class ExploreOutcome(Outcome):
         found = {"fields": {name: one.summary() for name, one in self.fields.items()}, **self.frame.summary()}
         if self.correlations is not None:
             found["correlations"] = dataclasses.asdict(self.correlations)
-        return found | self.verdict().summary()
+        return found
 
 
 def outputs(options: ExploreOptions) -> dict[str, str]:

@@ -40,7 +40,6 @@ class IgcOutcome(Outcome):
             "samples": self.samples,
             "medians": self.medians,
             "largest_possible": self.largest_possible,
-            **self.verdict().summary(),
         }
 
 

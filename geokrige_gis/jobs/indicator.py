@@ -13,18 +13,21 @@ from ..core.feedback import Feedback, SideFeedback
 from ..core.kriging.thresholds import ThresholdPredictor
 from ..core.kriging.training import Training
 from ..core.sites import random_subset
+from ..core.validation import Holdout
 from ..core.variogram.model import Model
 from ..mapping.evaluators import ProbabilityEvaluator, StackedEvaluator
+from ..mapping.predictions import use_of
 from ..mapping.targets import Target, target_for
 from ..options.commands import IndicatorOptions
 from ..output import endings
 from ..output.outcome import Context, MapOutcome
 from ..study import modeling
+from ..study.assessment import Assessment, MapUse
 from ..study.backdrop import backdrop_of
 from ..study.dataset import Dataset, FrameLabels
 from ..study.diagnosis import MOST_CHECKED
 from ..study.grouping import Skipped, each_group, mapped_groups
-from ..study.indicators import train_indicators
+from ..study.indicators import assess_indicators, leave_one_out, train_indicators
 from ..study.reading import read_dataset
 from ..study.samples import Samples
 from ..study.summary import Summary
@@ -62,6 +65,10 @@ class IndicatorModels:
     def model_at(self, index: int) -> Model:
         return self.models[index if len(self.trainings) > 1 else 0]
 
+    def leave_one_out(self) -> list[Holdout]:
+        rows = random_subset(self.predictor.variable.points, MOST_CHECKED, self.trainings[0].settings.seed)
+        return leave_one_out(self.predictor, rows)
+
     def share_at_or_under(self, threshold: float) -> float:
         return float(np.mean(self.predictor.variable.values <= threshold))
 
@@ -72,25 +79,34 @@ class IndicatorModels:
 @dataclass(frozen=True, kw_only=True)
 class IndicatorOutcome(MapOutcome):
     command = "indicator"
+    verdict_needs_checks = True
 
     field: str
     method: str
     trained: IndicatorModels
-    seed: int
+    use: MapUse
 
     @property
     def thresholds(self) -> list[float]:
         return self.trained.predictor.thresholds
 
     @functools.cached_property
+    def holdouts(self) -> list[Holdout]:
+        return self.trained.leave_one_out()
+
+    @functools.cached_property
+    def assessment(self) -> Assessment:
+        return assess_indicators(self.holdouts, self.trained.predictor, self.use, self.feedback)
+
+    @functools.cached_property
     def scores(self) -> dict[float, ThresholdScores]:
         """By leave-one-out, for each threshold at which two samples or more could be predicted."""
-        predictor, found = self.trained.predictor, {}
-        rows = random_subset(predictor.variable.points, MOST_CHECKED, self.seed)
-        for threshold, chance in zip(self.thresholds, predictor.leave_one_out(rows), strict=True):
+        found = {}
+        for threshold, holdout in zip(self.thresholds, self.holdouts, strict=True):
+            chance = holdout.estimate.prediction
             known = np.isfinite(chance)
             if known.sum() >= 2:
-                under = predictor.variable.values[rows][known] <= threshold
+                under = holdout.observed[known] == 1
                 found[threshold] = _scored(chance[known], under, self.trained.share_at_or_under(threshold))
         return found
 
@@ -125,7 +141,7 @@ class IndicatorOutcome(MapOutcome):
 
     def checked_figures(self) -> Summary:
         entries = [{**entry, **self.scores.get(entry["threshold"], {})} for entry in self._threshold_entries()]
-        return {"thresholds": entries, **self.verdict().summary()}
+        return {"thresholds": entries}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,6 +153,14 @@ class GroupedIndicatorOutcome(MapOutcome):
     method: str
     by: str
     groups: dict[str, IndicatorModels | Skipped]
+    use: MapUse
+
+    @functools.cached_property
+    def assessment(self) -> Assessment:
+        mapped = list(mapped_groups(self.groups).values())
+        holdouts = [holdout for group in mapped for holdout in group.leave_one_out()]
+        largest = max(mapped, key=lambda group: len(group.predictor.variable))
+        return assess_indicators(holdouts, largest.predictor, self.use, self.feedback)
 
     def verdict(self) -> Verdict:
         return Verdict([f"{len(mapped_groups(self.groups))} of the {len(self.groups)} groups were mapped."])
@@ -148,7 +172,6 @@ class GroupedIndicatorOutcome(MapOutcome):
             **self.frame.summary(),
             "by": self.by,
             "groups": {label: group.summary() for label, group in self.groups.items()},
-            **self.verdict().summary(),
             **self.map.summary(),
         }
 
@@ -178,7 +201,7 @@ def run(options: IndicatorOptions, context: Context) -> IndicatorOutcome | Group
         field=sites.names[0],
         method=options.method,
         trained=trained,
-        seed=options.seed,
+        use=use_of(target, options, trained.trainings[0].predictor),
     )
 
 
@@ -204,6 +227,7 @@ def _run_by_group(
         method=options.method,
         by=by,
         groups=groups,
+        use=use_of(target, options, next(iter(mapped.values())).trainings[0].predictor),
     )
 
 

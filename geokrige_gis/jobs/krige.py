@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from ..core.feedback import Feedback, SideFeedback
 from ..core.variogram.model import Model
 from ..mapping.evaluators import KrigingEvaluator, StackedEvaluator
-from ..mapping.predictions import map_predictions
+from ..mapping.predictions import map_predictions, use_of
 from ..mapping.targets import Target, target_for
 from ..options.commands import KrigeOptions
 from ..output import endings
 from ..output.kriging_outcome import KrigingOutcome
 from ..output.outcome import Context, MapOutcome
 from ..study import modeling
+from ..study.assessment import Assessment, MapUse, assess
 from ..study.backdrop import backdrop_of
 from ..study.dataset import Dataset, FrameLabels
 from ..study.diagnosis import CrossValidation, cross_validate
@@ -35,12 +36,14 @@ class KrigeOutcome(KrigingOutcome):
 class GroupedKrigeOutcome(MapOutcome):
     command = "krige"
     is_stacked = True
+    verdict_needs_checks = True
 
     field: str
     by: str
     samples: int
     groups: dict[str, FieldModel | Skipped]
     file: ModelFile
+    use: MapUse
 
     @property
     def model(self) -> Model | None:
@@ -57,6 +60,12 @@ class GroupedKrigeOutcome(MapOutcome):
             label: cross_validate(group.training.predictor, SideFeedback(self.feedback))
             for label, group in mapped_groups(self.groups).items()
         }
+
+    @functools.cached_property
+    def assessment(self) -> Assessment:
+        groups = mapped_groups(self.groups)
+        checked = [(groups[label].training.predictor, one) for label, one in self.cross_validations.items()]
+        return assess(checked, self.use, self.feedback)
 
     def verdict(self) -> Verdict:
         checks = self.cross_validations.values()
@@ -83,7 +92,7 @@ class GroupedKrigeOutcome(MapOutcome):
         groups = {label: group.summary() for label, group in self.groups.items()}
         for label, checked in self.cross_validations.items():
             groups[label]["cross_validation"] = checked.summary()
-        return {"groups": groups, **self.verdict().summary()}
+        return {"groups": groups}
 
 
 def outputs(options: KrigeOptions) -> dict[str, str]:
@@ -100,14 +109,15 @@ def run(options: KrigeOptions, context: Context) -> KrigeOutcome | GroupedKrigeO
     sites = dataset.sites(options.duplicates, feedback)
     field_model = modeling.settle_model(options, dataset.frame, [sites.variable()], feedback)
     predictor = field_model.training.predictor
-    evaluator = KrigingEvaluator(predictor, options)
+    evaluator, use = KrigingEvaluator(predictor, options), use_of(target, options, predictor)
     return KrigeOutcome(
         feedback=feedback,
         frame=FrameLabels.of(dataset.frame),
         backdrop=backdrop_of(dataset, sites),
-        map=map_predictions(evaluator, field_model.model, target, dataset.samples, options, feedback),
+        map=map_predictions(evaluator, field_model.model, target, use, dataset.samples, options, feedback),
         field_model=field_model,
         predictor=predictor,
+        use=use,
         file=modeling.model_file(field_model.training, dataset.frame),
     )
 
@@ -121,14 +131,16 @@ def _run_by_group(
         label: None if isinstance(group, Skipped) else KrigingEvaluator(group.training.predictor, options)
         for label, group in groups.items()
     }
+    use = use_of(target, options, next(iter(mapped_groups(groups).values())).training.predictor)
     return GroupedKrigeOutcome(
         feedback=feedback,
         frame=FrameLabels.of(dataset.frame),
         backdrop=backdrop_of(dataset),
-        map=map_predictions(StackedEvaluator(parts), file.only_model, target, dataset.samples, options, feedback),
+        map=map_predictions(StackedEvaluator(parts), file.only_model, target, use, dataset.samples, options, feedback),
         field=dataset.samples.names[0],
         by=by,
         samples=len(dataset.samples),
         groups=groups,
         file=file,
+        use=use,
     )

@@ -91,7 +91,6 @@ class SpacingOutcome(Outcome):
             "proposed": [dataclasses.asdict(design) for design in self.proposed],
             "spacing": self.spacing,
             "sites": len(self.backdrop.sites),
-            **self.verdict().summary(),
             **self.frame.summary(),
         }
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.feedback import Feedback
+from ..core.feedback import Feedback, SideFeedback
 from ..core.kriging.training import given_model
 from ..core.simulation.simulator import Simulator
 from ..core.transforms import Log, Transform
@@ -16,6 +17,7 @@ from ..core.variogram.model import Model
 from ..errors import UsageError, figure
 from ..mapping.evaluators import SimulationEvaluator, decision_keys
 from ..mapping.feature_target import FeatureTarget
+from ..mapping.predictions import use_of
 from ..mapping.targets import target_for
 from ..messages import option
 from ..options.commands import SimulateOptions
@@ -23,8 +25,11 @@ from ..output import endings
 from ..output.outcome import Context, MapOutcome
 from ..spatial.frame import Frame
 from ..study import modeling
+from ..study.assessment import Assessment, MapUse, assess
 from ..study.backdrop import backdrop_of
+from ..study.concerns import against_negatives, implausible_predictions
 from ..study.dataset import FrameLabels
+from ..study.diagnosis import cross_validate
 from ..study.model_file import ModelFile
 from ..study.modeling import FieldModel
 from ..study.reading import read_dataset
@@ -71,6 +76,7 @@ class SimulateOutcome(MapOutcome):
     area: float
     regional_mean: Spread
     area_above: list[AreaAbove]
+    use: MapUse | None
 
     @property
     def model(self) -> Model:
@@ -79,6 +85,13 @@ class SimulateOutcome(MapOutcome):
     @property
     def model_file(self) -> ModelFile | None:
         return self.file
+
+    @functools.cached_property
+    def assessment(self) -> Assessment:
+        if self.field_model is None or self.use is None or not self.is_conditional:
+            return Assessment([])
+        predictor = self.field_model.training.predictor
+        return assess([(predictor, cross_validate(predictor, SideFeedback(self.feedback)))], self.use, self.feedback)
 
     def verdict(self) -> Verdict:
         mean, whole = self.regional_mean, "the whole area" if self.is_area else "all the places"
@@ -105,7 +118,6 @@ class SimulateOutcome(MapOutcome):
             "area_unit": f"square {self.frame.unit}" if self.is_area else "places",
             "regional_mean": dataclasses.asdict(self.regional_mean),
             "area_above": [dataclasses.asdict(one) for one in self.area_above],
-            **self.verdict().summary(),
         }
 
 
@@ -135,11 +147,16 @@ def run(options: SimulateOptions, context: Context) -> SimulateOutcome:
     kind = "unconditional" if options.unconditional else "conditional"
     feedback.chose("Simulation", f"{options.realizations:,} {kind} Gaussian realizations, with seed {options.seed}")
     made = target.evaluate(SimulationEvaluator(simulator, options.decisions, field), model)
-    if made.sums["negatives"] and dataset.has_samples and dataset.samples.values.min() >= 0:
-        feedback.notice(
-            f"Some simulated values are negative, though no sample is. Use {option('transform')}, or "
-            f"{option('limits', 0, np.inf)}."
-        )
+    use = None if field_model is None else use_of(target, options, field_model.training.predictor)
+    if use is not None:
+        values = dataset.samples.values
+        found = implausible_predictions(made.span("mean"), values, use.remedies)
+        if made.sums["negatives"] and values.min() >= 0 and not found:
+            feedback.notice(
+                f"Some simulated values are negative, though no sample is. {against_negatives(use.remedies)}"
+            )
+        for concern in found:
+            feedback.concern(*concern)
     area = float(made.sums["area"]) or np.nan
     return SimulateOutcome(
         feedback=feedback,
@@ -154,6 +171,7 @@ def run(options: SimulateOptions, context: Context) -> SimulateOutcome:
         is_conditional=not options.unconditional,
         is_area=target.is_area,
         area=area,
+        use=use,
         regional_mean=Spread.of(made.sums["total"] / area),
         area_above=[
             AreaAbove(threshold, Spread.of(areas), Spread.of(areas / area))

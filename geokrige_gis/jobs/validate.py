@@ -11,11 +11,10 @@ import numpy as np
 from ..core import validation
 from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
-from ..core.kriging.estimate import Estimate
+from ..core.kriging.predictor import Predictor
+from ..core.kriging.thresholds import ThresholdPredictor
 from ..core.statistics.scores import standardized_errors
-from ..core.transforms import Transform
 from ..core.validation import Holdout
-from ..core.variable import Variable
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, counted, figure
 from ..messages import option
@@ -23,10 +22,11 @@ from ..options.commands import ValidateOptions
 from ..output import endings
 from ..output.outcome import Context, Outcome
 from ..study import modeling, secondaries
+from ..study.assessment import Assessment, assess, use_without_map
 from ..study.backdrop import Backdrop, backdrop_of
 from ..study.dataset import Dataset, FrameLabels
 from ..study.diagnosis import CrossValidation
-from ..study.indicators import train_indicators
+from ..study.indicators import assess_indicators, indicator_holdout, leave_one_out, train_indicators
 from ..study.model_file import ModelFile
 from ..study.modeling import ModelChoice
 from ..study.reading import read_dataset, read_other_samples
@@ -43,6 +43,7 @@ class JudgedModel:
     """`name` is the model as the user gave it."""
 
     name: str
+    predictor: Predictor | ThresholdPredictor
     model: Model
     cross_validation: CrossValidation
 
@@ -63,6 +64,7 @@ class ValidateOutcome(Outcome):
     scheme: str
     ranked: list[JudgedModel]
     errors: Features
+    assessed: Assessment
 
     @property
     def best(self) -> JudgedModel:
@@ -75,6 +77,14 @@ class ValidateOutcome(Outcome):
     @property
     def features(self) -> dict[str, Features]:
         return {"errors": self.errors}
+
+    @property
+    def assessment(self) -> Assessment:
+        return self.assessed
+
+    def summary(self, checked: bool = True) -> Summary:
+        """Checking is the whole job, so it is never left out."""
+        return super().summary()
 
     def verdict(self) -> Verdict:
         count, findings = len(self.ranked), []
@@ -90,7 +100,6 @@ class ValidateOutcome(Outcome):
             "model": str(self.model),
             "cross_validation": self.best.summary(),
             "models": [one.summary() for one in self.ranked],
-            **self.verdict().summary(),
             **self.frame.summary(),
         }
 
@@ -121,8 +130,8 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
     judged = []
     for choice in options.models:
         name = choice.name if isinstance(choice, ModelFile) else str(choice)
-        model, holdout = hold_out(choice, dataset, sites, scheme, options, feedback)
-        judged.append(JudgedModel(name, model, CrossValidation.of(holdout)))
+        predictor, model, holdout = hold_out(choice, dataset, sites, scheme, options, feedback)
+        judged.append(JudgedModel(name, predictor, model, CrossValidation.of(holdout)))
     if any(one.cross_validation.count < 2 for one in judged):
         raise GeoKrigeError(
             f"Fewer than two samples could be predicted. Give more test samples, or a larger {option('radius')}."
@@ -141,8 +150,17 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
         samples=len(sites),
         scheme=scheme.name,
         ranked=ranked,
+        assessed=_assess(best, options, dataset.frame.unit, feedback),
         errors=_error_points(best.cross_validation.holdout, scheme),
     )
+
+
+def _assess(best: JudgedModel, options: ValidateOptions, unit: str, feedback: Feedback) -> Assessment:
+    predictor, checked = best.predictor, best.cross_validation
+    if isinstance(predictor, ThresholdPredictor):
+        use = use_without_map(options, predictor.predictors[0], unit)
+        return assess_indicators([checked.holdout], predictor, use, feedback)
+    return assess([(predictor, checked)], use_without_map(options, predictor, unit), feedback)
 
 
 def _scheme(dataset: Dataset, sites: Samples, options: ValidateOptions, feedback: Feedback) -> _Scheme:
@@ -167,7 +185,7 @@ def _scheme(dataset: Dataset, sites: Samples, options: ValidateOptions, feedback
 
 def _value_holdout(
     choice: ModelChoice, dataset: Dataset, sites: Samples, scheme: _Scheme, options: ValidateOptions, feedback: Feedback
-) -> tuple[Model, Holdout]:
+) -> tuple[Predictor | ThresholdPredictor, Model, Holdout]:
     frame, primary, judged = dataset.frame, sites.variable(), scheme.judged
     variables = [primary, *secondaries.secondary_variables(dataset, primary, options, feedback)]
     training = modeling.train(options, choice, frame, variables, feedback)
@@ -181,37 +199,30 @@ def _value_holdout(
         rasters = secondaries.rasters_at(judged.points, frame, options, feedback)
         covariates = np.column_stack([judged.covariates, *rasters])
         holdout = validation.against(predictor, judged.points, judged.values[:, 0], covariates, feedback)
-    return predictor.model, holdout
+    return predictor, predictor.model, holdout
 
 
 def _threshold_holdout(
     choice: ModelChoice, dataset: Dataset, sites: Samples, scheme: _Scheme, options: ValidateOptions, feedback: Feedback
-) -> tuple[Model, Holdout]:
-    """The observation is 1 at or under the threshold, and the prediction its probability."""
+) -> tuple[Predictor | ThresholdPredictor, Model, Holdout]:
     known, judged, (threshold,) = sites.variable(), scheme.judged, options.threshold
     predictor, (training,) = train_indicators(options, [choice], dataset.frame, known, feedback)
     feedback.chose("Method", f"{options.method} kriging of {known.name} ≤ {threshold:g}")
-    under = Variable(known.points, (known.values <= threshold).astype(float), space=known.space)
     if scheme.fold is None and judged is sites:
-        chance = predictor.leave_one_out(np.arange(len(known)))[0]
-        mean = (under.values.sum() - under.values) / (len(under) - 1)
-        nearby = validation.inverse_distance(under, under.points, skip_self=True)
-    else:
-        chance, mean, nearby = np.empty((3, len(judged)))
-        for number in [None] if scheme.fold is None else np.unique(scheme.fold):
-            held = slice(None) if number is None else scheme.fold == number
-            kept = np.arange(len(known)) if number is None else np.flatnonzero(scheme.fold != number)
-            rest, _ = train_indicators(
-                options, [training.predictor.model], dataset.frame, known.take(kept), SideFeedback(feedback)
-            )
-            chance[held] = rest.predict(judged.points[held], judged.covariates[held])["probability"][0]
-            mean[held], nearby[held] = (
-                under.values[kept].mean(),
-                validation.inverse_distance(under.take(kept), judged.points[held]),
-            )
-    estimate = Estimate(chance, chance * (1 - chance), np.zeros(len(chance)), Transform())
+        return predictor, training.predictor.model, leave_one_out(predictor, np.arange(len(known)))[0]
+    under = dataclasses.replace(known, values=(known.values <= threshold).astype(float))
+    chance, mean, nearby, gap = np.empty((4, len(judged)))
+    for number in [None] if scheme.fold is None else np.unique(scheme.fold):
+        held = slice(None) if number is None else scheme.fold == number
+        kept = np.arange(len(known)) if number is None else np.flatnonzero(scheme.fold != number)
+        rest, _ = train_indicators(
+            options, [training.predictor.model], dataset.frame, known.take(kept), SideFeedback(feedback)
+        )
+        chance[held] = rest.predict(judged.points[held], judged.covariates[held])["probability"][0]
+        mean[held] = under.values[kept].mean()
+        nearby[held], gap[held] = validation.inverse_distance(under.take(kept), judged.points[held])
     observed = (judged.values[:, 0] <= threshold).astype(float)
-    return training.predictor.model, Holdout(judged.points, observed, estimate, mean, nearby)
+    return predictor, training.predictor.model, indicator_holdout(judged.points, observed, chance, mean, nearby, gap)
 
 
 def _error_points(holdout: Holdout, scheme: _Scheme) -> Features:

@@ -21,6 +21,7 @@ from ..options.commands import VariogramOptions
 from ..output import endings
 from ..output.outcome import Context, Outcome
 from ..study import modeling
+from ..study.assessment import Assessment, MapUse, assess, use_without_map
 from ..study.dataset import FrameLabels
 from ..study.diagnosis import CrossValidation, cross_validate
 from ..study.family_table import FamilyRow, family_table
@@ -64,11 +65,13 @@ class Dependence:
 @dataclass(frozen=True, kw_only=True)
 class VariogramOutcome(Outcome):
     command = "variogram"
+    verdict_needs_checks = True
 
     frame: FrameLabels
     field_model: FieldModel
     file: ModelFile
     seen: EmpiricalVariogram
+    use: MapUse
 
     @property
     def model(self) -> Model:
@@ -87,6 +90,11 @@ class VariogramOutcome(Outcome):
     @functools.cached_property
     def dependence(self) -> Dependence:
         return _dependence(self.field_model.training, self.seen.max_distance, self.feedback)
+
+    @functools.cached_property
+    def assessment(self) -> Assessment:
+        checked = [(self.field_model.training.predictor, self.dependence.cross_validation)]
+        return assess(checked, self.use, self.feedback)
 
     def verdict(self) -> Verdict:
         independence, isotropy, findings = self.dependence.independence, self.dependence.isotropy, []
@@ -117,7 +125,7 @@ class VariogramOutcome(Outcome):
         }
 
     def checked_figures(self) -> Summary:
-        return self.dependence.summary() | self.verdict().summary()
+        return self.dependence.summary()
 
 
 def outputs(options: VariogramOptions) -> dict[str, str]:
@@ -154,6 +162,7 @@ def run(options: VariogramOptions, context: Context) -> VariogramOutcome:
         field_model=field_model,
         file=modeling.model_file(training, dataset.frame),
         seen=seen,
+        use=use_without_map(options, training.predictor, dataset.frame.unit),
     )
 
 

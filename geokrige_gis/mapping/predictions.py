@@ -5,10 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.feedback import Feedback
+from ..core.kriging.predictor import Predictor
 from ..core.variogram.model import Model
-from ..errors import figure
-from ..messages import option
 from ..options.commands import MapOptions
+from ..options.declaration import Options
+from ..options.groups import DecisionOptions
+from ..study.assessment import ASSESSED_PLACES, MapUse, remedies_for
+from ..study.concerns import implausible_predictions
 from ..study.samples import Samples
 from .contours import levels_between
 from .evaluators import Evaluator
@@ -16,8 +19,22 @@ from .maps import GridMap, Map
 from .targets import Target
 
 
+def use_of(target: Target, options: Options, predictor: Predictor) -> MapUse:
+    """Taken while the covariates' files are still open, for checks that may run later."""
+    places = target.spread_places(ASSESSED_PLACES)
+    limits = options.bounds if isinstance(options, DecisionOptions) else DecisionOptions().bounds
+    remedies = remedies_for(options, predictor)
+    return MapUse(places.points, places.covariates, places.support, limits, target.frame.unit, remedies)
+
+
 def map_predictions(
-    evaluator: Evaluator, model: Model | None, target: Target, samples: Samples, options: MapOptions, feedback: Feedback
+    evaluator: Evaluator,
+    model: Model | None,
+    target: Target,
+    use: MapUse,
+    samples: Samples,
+    options: MapOptions,
+    feedback: Feedback,
 ) -> Map:
     values = samples.values[:, 0]
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
@@ -27,28 +44,15 @@ def map_predictions(
     if options.limits:
         feedback.chose("Limits", "predictions are held between {:g} and {:g}".format(*options.bounds))
     made = target.evaluate(evaluator, model)
-    _check_plausible(made, low, high, options, feedback)
+    for concern in implausible_predictions(made.span("prediction"), values, use.remedies):
+        feedback.concern(*concern)
+    _check_precision(made, low, high, feedback)
     return made
 
 
-def _check_plausible(made: Map, low: float, high: float, options: MapOptions, feedback: Feedback) -> None:
+def _check_precision(made: Map, low: float, high: float, feedback: Feedback) -> None:
     """`low` and `high` are the least and greatest of the samples."""
-    (least, most), width = made.span("prediction"), high - low
-    if low >= 0 and least < -1e-9 * width:
-        remedy = option("limits", 0, np.inf)
-        if options.transform in (None, "none"):
-            remedy = f"{option('transform', 'log')}, or {remedy}"
-        feedback.notice(
-            f"Some predictions are negative (down to {least:.3g}), though no sample is. If the quantity cannot be "
-            f"negative, use {remedy}."
-        )
-    if width > 0 and (least < low - width or most > high + width):
-        feedback.notice(
-            f"Predictions run from {figure(least)} to {figure(most)}, far beyond the samples' {figure(low)} to "
-            f"{figure(high)}. A trend carried far from the samples, or a model that does not suit them, is the usual "
-            "cause."
-        )
-    if isinstance(made, GridMap) and 0 < width < 1e-4 * abs(high):
+    if isinstance(made, GridMap) and 0 < high - low < 1e-4 * abs(high):
         feedback.notice(
             "The values differ only in their later digits, and a GeoTIFF keeps about seven. "
             f"Subtract {low:.6g} from them first to keep the detail."

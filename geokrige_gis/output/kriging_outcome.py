@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ..core.kriging.predictor import Predictor
 from ..core.variogram.empirical import EmpiricalVariogram
 from ..core.variogram.model import Model
+from ..study.assessment import Assessment, MapUse, assess
 from ..study.diagnosis import CrossValidation, cross_validate, variogram_to_show
 from ..study.model_file import ModelFile
 from ..study.modeling import FieldModel
@@ -20,9 +21,12 @@ from .outcome import MapOutcome
 class KrigingOutcome(MapOutcome):
     """One field mapped with one model. `predictor` is the one that made the map."""
 
+    verdict_needs_checks = True
+
     field_model: FieldModel
     predictor: Predictor
     file: ModelFile
+    use: MapUse
 
     @property
     def model(self) -> Model:
@@ -40,6 +44,10 @@ class KrigingOutcome(MapOutcome):
     def variogram(self) -> EmpiricalVariogram:
         return variogram_to_show(self.field_model.training)
 
+    @functools.cached_property
+    def assessment(self) -> Assessment:
+        return assess([(self.predictor, self.cross_validation)], self.use, self.feedback)
+
     def verdict(self) -> Verdict:
         return Verdict(cross_validation=self.cross_validation, cautions=self.field_model.cautions)
 
@@ -56,5 +64,4 @@ class KrigingOutcome(MapOutcome):
         return {
             "cross_validation": self.cross_validation.summary(),
             "variogram": self.variogram.rows(),
-            **self.verdict().summary(),
         }

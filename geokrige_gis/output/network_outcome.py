@@ -63,5 +63,4 @@ class NetworkChangeOutcome(MapOutcome):
                 {"rank": rank, "x": x, "y": y, "mean_variance": mean, "largest_variance": largest}
                 for rank, ((x, y), mean, largest) in enumerate(steps, 1)
             ],
-            **self.verdict().summary(),
         }

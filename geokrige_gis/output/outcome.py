@@ -15,6 +15,7 @@ from ..mapping.context import Context
 from ..mapping.maps import GridMap, Map
 from ..mapping.raster_output import OutputRaster
 from ..spatial.grid import Grid
+from ..study.assessment import Assessment
 from ..study.backdrop import Backdrop
 from ..study.dataset import FrameLabels
 from ..study.model_file import ModelFile
@@ -35,6 +36,8 @@ class Outcome(abc.ABC):
     command: ClassVar[str]
     # Whether its rasters have a band for each group or component, even if there is only one.
     is_stacked: ClassVar[bool] = False
+    # Whether the verdict has to wait for the checks.
+    verdict_needs_checks: ClassVar[bool] = False
 
     feedback: Feedback
     paths: dict[str, Path] = field(default_factory=dict)
@@ -72,14 +75,23 @@ class Outcome(abc.ABC):
         """The part that takes more work, such as cross-validation. A key replaces the same one of `figures`."""
         return {}
 
+    @property
+    def assessment(self) -> Assessment:
+        """What the checks find wrong. Concerns that arose on the way are with `feedback`."""
+        return Assessment([])
+
     @functools.cached_property
     def _checked(self) -> Summary:
-        return self.checked_figures()
+        return self.checked_figures() | self.assessment.summary()
 
     def summary(self, checked: bool = True) -> Summary:
         """Ready for JSON, and in the front's spelling. Unless `checked`, no check is run that has not run yet."""
-        has_run = "_checked" in vars(self)
-        checks = self._checked if checked or has_run else {}
+        checked = checked or "_checked" in vars(self)
+        checks = dict(self._checked) if checked else {}
+        concerns = [*self.feedback.concerns, *(self.assessment.concerns if checked else ())]
+        checks["concerns"] = [concern._asdict() for concern in concerns]
+        if checked or not self.verdict_needs_checks:
+            checks["verdict"] = self.verdict().sentences(concerns)
         # After the checks, which may add choices and notices.
         records = {"choices": self.feedback.choices, "notices": self.feedback.notices, "outputs": self.paths}
         whole = {"command": self.command, **self.figures(), **checks, **records}

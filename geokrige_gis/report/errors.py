@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from ..core.arrays import Array
+from ..core.statistics.evenness import Outcomes
 from ..core.statistics.scores import standardized_errors
 from ..core.validation import Holdout
 from ..study.backdrop import Backdrop
 from ..study.summary import Summary
 from .maps import color_bar, dot_size, dots, frame_map
-from .page import COLORS, Panel, Sheet, cell, listing
+from .page import COLORS, Panel, Picture, Sheet, cell, listing
 
 _MOST_DOTS = 10_000
 _FIGURES = {
@@ -65,6 +67,44 @@ def quantile_panel(values: Array, title: str, label: str, line: tuple[float, flo
 def standardized_panel(holdout: Holdout) -> Panel:
     scores = standardized_errors(holdout.observed, holdout.estimate)
     return quantile_panel(scores, "Standardized errors", "Error over standard error", (0.0, 1.0))
+
+
+def coverage_picture(held: Outcomes) -> Picture:
+    levels = held.by_level()
+    names = [level["fifth"] for level in levels]
+
+    def bars(values: list[float], ideal: float, form: str, title: str, label: str) -> Panel:
+        def draw(axes: Any) -> None:
+            axes.bar_label(
+                axes.bar(names, values, color=COLORS[0], width=0.6), fmt=form, label_type="center", color="white"
+            )
+            axes.axhline(ideal, color="black", ls="--", lw=1)
+            axes.set(title=title, xlabel="Fifth of the predictions", ylabel=label)
+
+        return draw
+
+    panels = [
+        bars(
+            [100 * level["coverage_95"] for level in levels], 95, "%.0f", "Inside their 95% intervals", "% of samples"
+        ),
+        bars([level["error_ratio"] for level in levels], 1, "%.2f", "Size of the errors", "Times the stated size"),
+    ]
+    caption = (
+        "Samples held back, from the lowest predictions to the highest. If the stated uncertainty is right at every "
+        "level, each bar is near its dashed line."
+    )
+    return Picture(caption, panels, 2, 2.8)
+
+
+def distance_sheets(summary: Mapping[str, Any]) -> list[Sheet]:
+    if "at_map_distances" not in summary:
+        return []
+    sheet = accuracy_sheet("At the distances that the map needs", [("Kriging", summary["at_map_distances"])])
+    note = (
+        "Each place is stood in for by its nearest sample, predicted with all others within that place's distance "
+        "left out."
+    )
+    return [dataclasses.replace(sheet, note=note)]
 
 
 def error_map_panel(holdout: Holdout, backdrop: Backdrop, name: str) -> Panel:

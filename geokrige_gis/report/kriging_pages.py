@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.statistics.evenness import Outcomes
 from ..jobs.indicator import GroupedIndicatorOutcome, IndicatorOutcome
 from ..jobs.krige import GroupedKrigeOutcome
 from ..output.kriging_outcome import KrigingOutcome
@@ -52,6 +53,9 @@ def grouped_krige(outcome: GroupedKrigeOutcome) -> Page:
         "RMSE of the mean": "cross_validation.baselines.mean.rmse",
         "Within 95%": "cross_validation.coverage_95%",
     }
+    pictures.append(
+        errors.coverage_picture(Outcomes.pooled([one.outcomes for one in outcome.cross_validations.values()]))
+    )
     return Page(f"Kriging of {name} by {outcome.by}", pictures, [_groups_sheet(outcome.summary(), columns)])
 
 
@@ -71,9 +75,19 @@ def krige(outcome: KrigingOutcome) -> Page:
     )
     sheets = [
         errors.accuracy_sheet("Leave-one-out cross-validation", [("Kriging", summary["cross_validation"])]),
+        *errors.distance_sheets(summary),
         raster_sheet(summary),
     ]
-    return Page(f"Kriging of {name}", [map_picture(outcome, name), *exceedance_pictures(outcome), evidence], sheets)
+    return Page(
+        f"Kriging of {name}",
+        [
+            map_picture(outcome, name),
+            *exceedance_pictures(outcome),
+            evidence,
+            errors.coverage_picture(outcome.cross_validation.outcomes),
+        ],
+        sheets,
+    )
 
 
 def _groups_sheet(summary: Summary, more_columns: dict[str, str]) -> Sheet:

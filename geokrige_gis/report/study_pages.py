@@ -116,10 +116,12 @@ def validate(outcome: ValidateOutcome) -> Page:
             [errors.error_map_panel(holdout, outcome.backdrop, name), ranking],
             row_height=4.2,
         ),
+        errors.coverage_picture(outcome.best.cross_validation.outcomes),
     ]
     named = [{"label": label, **model} for label, model in zip(labels, models, strict=True)]
     sheets = [
         errors.accuracy_sheet(f"Accuracy, by {summary['scheme']}", list(zip(labels, models, strict=True))),
+        *errors.distance_sheets(summary),
         records("Models, best first", named, {"": "label", "Model": "model"}),
         errors.tests_sheet(models[0]),
     ]

@@ -11,6 +11,7 @@ from ..core.kriging.predictor import Predictor
 from ..core.kriging.training import Training
 from ..core.sites import random_subset
 from ..core.statistics import scores
+from ..core.statistics.evenness import Outcomes
 from ..core.statistics.unavailable import Unavailable
 from ..core.validation import Holdout, leave_one_out
 from ..core.variogram.empirical import EmpiricalVariogram
@@ -39,6 +40,7 @@ class CrossValidation:
     tests: scores.ErrorTests
     plain_mean: scores.Accuracy
     inverse_distance: scores.Accuracy
+    outcomes: Outcomes
 
     @staticmethod
     def of(holdout: Holdout) -> CrossValidation:
@@ -53,6 +55,7 @@ class CrossValidation:
             scores.error_tests(observed, predicted, scores.standardized_errors(observed, estimate)),
             scores.accuracy(observed, np.where(is_predicted, holdout.plain_mean, np.nan)),
             scores.accuracy(observed, np.where(is_predicted, holdout.inverse_distance, np.nan)),
+            Outcomes.of(holdout),
         )
 
     @property
@@ -69,7 +72,13 @@ class CrossValidation:
 
     def summary(self) -> Summary:
         baselines = {"mean": self.plain_mean, "inverse_distance": self.inverse_distance}
-        return {**self.accuracy, **self.calibration, **self.tests, "baselines": baselines}
+        return {
+            **self.accuracy,
+            **self.calibration,
+            **self.tests,
+            "coverage_by_level": self.outcomes.by_level(),
+            "baselines": baselines,
+        }
 
 
 def cross_validate(predictor: Predictor, feedback: Feedback, most: int = MOST_CHECKED) -> CrossValidation:

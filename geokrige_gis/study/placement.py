@@ -52,7 +52,10 @@ def place_rows(
         axes = [read_axis(table, n, axis, rows, reading, named_degrees) for axis, n in enumerate(names)]
         points, crs = np.column_stack([values for values, _ in axes]), told
         if looks_swapped(*names):
-            feedback.notice(f'"{names[0]}" is used as x (east) and "{names[1]}" as y (north), against their names.')
+            feedback.concern(
+                "doubtful_input",
+                f'"{names[0]}" is used as x (east) and "{names[1]}" as y (north), against their names.',
+            )
         elif named_degrees and not (np.abs(np.nan_to_num(points)) > 360).any():
             points = np.column_stack(
                 [signed_by_name(n, axis, points[:, axis], feedback) for axis, n in enumerate(names)]
@@ -130,9 +133,10 @@ def check_not_degrees(placed: Placed, feedback: Feedback) -> None:
             )
         )
     elif could_be and crs.is_projected and diameter(placed.points) < 30:
-        feedback.notice(
+        feedback.concern(
+            "doubtful_input",
             f"{name} is labeled {crs_label(crs)}, but its coordinates are so small that they look like degrees. "
-            f"If they are, add {option('input_crs', 'EPSG:4326')}."
+            f"If they are, add {option('input_crs', 'EPSG:4326')}.",
         )
 
 

@@ -89,9 +89,10 @@ def _check_sentinels(name: str, values: Array, feedback: Feedback) -> None:
         is_lone_negative = code < 0 <= rest.min()
         is_odd = (code <= -99 and code % 1 == 0 and gap > 10 * np.ptp(rest)) or abs(code) > 1e30 > np.abs(rest).max()
         if is_odd or (is_usual and (is_lone_negative or gap > np.ptp(rest))):
-            feedback.notice(
+            feedback.concern(
+                "doubtful_input",
                 f'"{name}" has {counted(len(values) - len(rest), "value")} of {code:g}, which looks like a '
-                f"code for no data but was used as a measurement. If it is one, add {option('nodata', code)}."
+                f"code for no data but was used as a measurement. If it is one, add {option('nodata', code)}.",
             )
 
 

@@ -6,11 +6,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..core.feedback import Concern
 from ..core.statistics.unavailable import Unavailable
 from ..errors import figure
-from ..messages import option
 from .diagnosis import CrossValidation
-from .summary import Summary
 
 _COVERAGE = 0.95
 # However many the samples, a coverage this near to the stated one is as good as right.
@@ -25,15 +24,13 @@ class Verdict:
     cross_validation: CrossValidation | None = None
     cautions: Sequence[str] = ()
 
-    def sentences(self) -> list[str]:
-        checks = [] if self.cross_validation is None else _on_cross_validation(self.cross_validation)
-        return [*self.findings, *checks, *self.cautions]
-
-    def summary(self) -> Summary:
-        return {"verdict": self.sentences()}
+    def sentences(self, concerns: Sequence[Concern]) -> list[str]:
+        """Any concerns come first, and then nothing is praised."""
+        checks = [] if self.cross_validation is None else _on_cross_validation(self.cross_validation, bool(concerns))
+        return [*(concern.text for concern in concerns), *self.findings, *checks, *self.cautions]
 
 
-def _on_cross_validation(checked: CrossValidation) -> list[str]:
+def _on_cross_validation(checked: CrossValidation, has_concerns: bool) -> list[str]:
     rmse, mean, nearby = checked.rmse, checked.plain_mean["rmse"], checked.inverse_distance["rmse"]
     if isinstance(rmse, Unavailable) or isinstance(mean, Unavailable) or isinstance(nearby, Unavailable):
         lack = next(one for one in (rmse, mean, nearby) if isinstance(one, Unavailable))
@@ -50,19 +47,17 @@ def _on_cross_validation(checked: CrossValidation) -> list[str]:
     ]
     coverage = checked.calibration["coverage_95"]
     if not isinstance(coverage, Unavailable):
-        sentences.append(_on_coverage(coverage, checked.count))
+        sentences.append(_on_coverage(coverage, checked.count, has_concerns))
     return sentences
 
 
-def _on_coverage(coverage: float, count: int) -> str:
+def _on_coverage(coverage: float, count: int, has_concerns: bool) -> str:
     margin = max(_LEAST_COVERAGE_MARGIN, 2 * math.sqrt(_COVERAGE * (1 - _COVERAGE) / count))
+    seen = f"{coverage:.0%} of them fell within their {_COVERAGE:.0%} intervals"
     if coverage < _COVERAGE - margin:
-        reading = (
-            f"the variance understates the error; outliers or skew (try {option('transform', 'log')}) are the "
-            "usual causes"
-        )
-    elif coverage > _COVERAGE + margin:
-        reading = "the variance errs on the safe side"
-    else:
-        reading = "the stated uncertainty is borne out"
-    return f"{coverage:.0%} of them fell within their {_COVERAGE:.0%} intervals, so {reading}."
+        return f"{seen}, so the variance understates the error."
+    if has_concerns:
+        return f"{seen}, taken all together."
+    if coverage > _COVERAGE + margin:
+        return f"{seen}, so the variance errs on the safe side."
+    return f"{seen}, so the stated uncertainty is borne out."

@@ -55,9 +55,10 @@ def _keys(spellings: list[str], name: str, feedback: Feedback) -> tuple[list[Any
         labels = _iso(dates)
         return dates, labels if is_spelled_out and len(set(labels)) == len(set(dates)) else spellings
     if sorted(range(len(dates)), key=dates.__getitem__) != sorted(range(len(dates)), key=readings[1].__getitem__):
-        feedback.notice(
+        feedback.concern(
+            "doubtful_input",
             f'Dates in "{name}" such as "{spellings[0]}" could have the day or the month first. Bands are '
-            "ordered day first, and named as written. Write dates as 2005-02-01 to be sure."
+            "ordered day first, and named as written. Write dates as 2005-02-01 to be sure.",
         )
     return dates, spellings
 

@@ -15,6 +15,10 @@
       <translation>Conclusión</translation>
     </message>
     <message>
+      <source>Concerns</source>
+      <translation>Reparos</translation>
+    </message>
+    <message>
       <source>Model text</source>
       <translation>Texto del modelo</translation>
     </message>

@@ -205,6 +205,9 @@ def test_notices_reach_the_log():
     listener = Listener()
     run("ordinarykriging", listener, INPUT=MEUSE, FIELD="om", CELL_SIZE=200, PREDICTION=TEMPORARY)
     assert "Dropped 2 of 155 rows" in listener.heard
+    results = run("ordinarykriging", listener, INPUT=MEUSE, FIELD="zinc", CELL_SIZE=200, PREDICTION=TEMPORARY)
+    uneven = next(line for line in results["CONCERNS"].splitlines() if line.startswith("uneven: "))
+    assert '"Transform" = Logarithm' in uneven and uneven in listener.heard
 
 
 def test_options_are_named_as_the_dialogs_label_them():

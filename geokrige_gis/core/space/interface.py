@@ -9,6 +9,7 @@ import abc
 from collections.abc import Sequence
 from typing import Any, Protocol
 
+import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Array, diameter
@@ -78,6 +79,10 @@ class Tree:
 
     def count_within(self, points: Array, radius: float) -> Array:
         return self._tree.query_ball_point(self.space.search_coordinates(points), radius, return_length=True)
+
+    def rows_within(self, point: Array, radius: float) -> Array:
+        center = self.space.search_coordinates(point[None])[0]
+        return np.array(self._tree.query_ball_point(center, radius), dtype=np.intp)
 
     def pairs_within(self, radius: float) -> Array:
         """Two row numbers for each pair of its own points."""

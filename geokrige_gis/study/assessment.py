@@ -1,0 +1,114 @@
+"""Putting a map to the test: which checks are run, and the concerns that come of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core import validation
+from ..core.arrays import Array
+from ..core.feedback import Concern, Feedback, SideFeedback
+from ..core.kriging.predictor import Predictor
+from ..core.statistics.evenness import Outcomes
+from ..options.declaration import Options
+from . import concerns
+from .diagnosis import CrossValidation
+from .remedies import Remedies
+from .summary import Summary
+
+ASSESSED_PLACES = 1000
+_MOST_MAPS_WITH_BOUNDS = 36
+# Places this many times further from the samples than those held back call for a check at their distances.
+# That is a concern if the error then grows this much, or if they are further still.
+_FURTHER, _MUCH_FURTHER = 1.5, 3.0
+_LARGER_ERROR = 1.15
+# That check has few samples, so a baseline must win it clearly.
+_CLEAR_WIN = 0.15
+_AT_DISTANCES = " at the distances that the map needs"
+
+
+@dataclass(frozen=True)
+class MapUse:
+    """What the map is asked for. `points`, with their `covariates`, are some of its places, or none."""
+
+    points: Array
+    covariates: Array
+    support: Array | None
+    limits: tuple[float, float]
+    unit: str
+    remedies: Remedies
+
+
+def remedies_for(options: Options, predictor: Predictor) -> Remedies:
+    settings = predictor.settings
+    brought = {"transform": settings.transform != "none", "trend": settings.trend > 0}
+    return Remedies.of(options, [name for name, is_used in brought.items() if is_used])
+
+
+def use_without_map(options: Options, predictor: Predictor, unit: str) -> MapUse:
+    nothing = np.empty((0, 0))
+    return MapUse(nothing, nothing, None, (-math.inf, math.inf), unit, remedies_for(options, predictor))
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """`at_map_distances` is there only where the usual cross-validation is from much nearer than the map's places."""
+
+    concerns: list[Concern]
+    at_map_distances: CrossValidation | None = None
+
+    def summary(self) -> Summary:
+        return {} if self.at_map_distances is None else {"at_map_distances": self.at_map_distances.summary()}
+
+
+def assess(checked: Sequence[tuple[Predictor, CrossValidation]], use: MapUse, feedback: Feedback) -> Assessment:
+    """Several maps, such as those of groups, are judged together, lest one of them fail by chance."""
+    held = Outcomes.pooled([one.outcomes for _, one in checked])
+    found = [*concerns.biased(held, use.remedies), *concerns.beaten(held, use.remedies)]
+    distant = assess_distances(*max(checked, key=lambda pair: pair[1].count), use, feedback)
+    codes = {concern.code for concern in found}
+    found = [concern for concern in distant.concerns if concern.code not in codes] + found
+    found += concerns.uneven(held, use.remedies)
+    found += _on_bounds(checked[:: math.ceil(len(checked) / _MOST_MAPS_WITH_BOUNDS)], use, feedback)
+    return Assessment(found, distant.at_map_distances)
+
+
+def assess_distances(predictor: Predictor, near: CrossValidation, use: MapUse, feedback: Feedback) -> Assessment:
+    known, places = predictor.primary, use.points
+    if not len(places):
+        places = validation.places_among(known, ASSESSED_PLACES, predictor.settings.seed)
+    places = places[np.isfinite(places).all(axis=1)]
+    if not len(places) or len(near.outcomes) < concerns.FEWEST_JUDGED or not predictor.model.spatial_structures:
+        return Assessment([])
+    distances = known.space.tree(known.points).nearest(places)[0]
+    # Beyond a search radius nothing is predicted.
+    mapped = distances <= (predictor.settings.neighborhood.radius or math.inf)
+    gaps = float(near.holdout.gap.mean()), float(distances[mapped].mean()) if mapped.any() else 0.0
+    if gaps[1] <= _FURTHER * gaps[0]:
+        return Assessment([])
+    holdout = validation.at_distances_of(places[mapped], predictor, SideFeedback(feedback))
+    far = None if holdout is None else CrossValidation.of(holdout)
+    if far is None or len(far.outcomes) < concerns.FEWEST_JUDGED:
+        return Assessment([concerns.optimistic(near.outcomes, None, gaps, use.unit, use.remedies)])
+    found = []
+    if gaps[1] > _MUCH_FURTHER * gaps[0] or far.accuracy["mse"] > _LARGER_ERROR**2 * near.accuracy["mse"]:
+        found.append(concerns.optimistic(near.outcomes, far.outcomes, gaps, use.unit, use.remedies))
+        found += concerns.beaten(far.outcomes, use.remedies, _AT_DISTANCES, _CLEAR_WIN)
+    found += concerns.biased(far.outcomes, use.remedies, f"Predictions{_AT_DISTANCES}")
+    return Assessment(found, far)
+
+
+def _on_bounds(checked: Sequence[tuple[Predictor, CrossValidation]], use: MapUse, feedback: Feedback) -> list[Concern]:
+    """At the map's places; or with no map, at the samples held back."""
+    if len(use.points):
+        estimates = [
+            one.predict_many(use.points, use.covariates, SideFeedback(feedback), use.support) for one, _ in checked
+        ]
+    else:
+        estimates = [one.holdout.estimate for _, one in checked]
+    lower, upper = np.clip(np.hstack([estimate.interval(0.95) for estimate in estimates]), *use.limits)
+    values = np.concatenate([predictor.primary.values for predictor, _ in checked])
+    return concerns.implausible_bounds(lower, upper, values, use.remedies)

@@ -1,0 +1,38 @@
+"""Advice that names only options which the command has, and which are not in use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ..messages import option
+from ..options.declaration import Options
+
+
+@dataclass(frozen=True)
+class Remedies:
+    """`free` are the options that may be advised."""
+
+    free: frozenset[str]
+    in_use: frozenset[str]
+
+    @staticmethod
+    def of(options: Options, also_in_use: Iterable[str] = ()) -> Remedies:
+        """A model file may bring a transform or a trend that no option shows."""
+        offered = options.declarations()
+        given = {name for name in offered if options.is_given(name) and getattr(options, name) not in ("none", 0)}
+        in_use = frozenset({*given, *also_in_use})
+        return Remedies(frozenset(offered) - in_use, in_use)
+
+    def use(self, name: str, *values: object, purpose: str = "") -> list[str]:
+        """A step to take, or none."""
+        return [f"use {option(name, *values)} {purpose}".strip()] if name in self.free else []
+
+    def if_using(self, name: str, step: str) -> list[str]:
+        return [step] if name in self.in_use else []
+
+
+def any_of(*steps: str) -> str:
+    """One sentence."""
+    text = "; or ".join(steps)
+    return f"{text[0].upper()}{text[1:]}."
