@@ -16,15 +16,12 @@ class GeoKrigeError(Exception):
 
     spelling: Spelling = PYTHON
 
-    @property
-    def sentence(self) -> str:
-        return super().__str__()
+    def __init__(self, sentence: object = "", *more: object) -> None:
+        self.sentence = str(sentence)
+        super().__init__(PYTHON.of(self.sentence), *more)
 
     def __str__(self) -> str:
         return self.spelling.of(self.sentence)
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({str(self)!r})"
 
 
 class UsageError(GeoKrigeError):
@@ -61,7 +58,11 @@ def listed(items: Iterable[object], most: int = 12) -> str:
     return ", ".join(words[:most]) + rest
 
 
+def _quoted_mark(choice: object) -> object:
+    return f'"{choice}"' if choice in (".", ",") else choice
+
+
 def require_choice(name: str, value: object, choices: Iterable[object]) -> None:
     choices = list(choices)
     if value not in choices:
-        raise UsageError(f'{option(name)} cannot be "{value}". Use one of: {listed(choices)}.')
+        raise UsageError(f'{option(name)} cannot be "{value}". Use one of: {listed(map(_quoted_mark, choices))}.')

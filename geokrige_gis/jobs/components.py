@@ -203,7 +203,7 @@ def run(options: ComponentsOptions, context: Context) -> ComponentsOutcome:
     for number, column in enumerate(scores.T, 1):
         feedback.progress("Fitting each component", (number - 1) / scores.shape[1])
         name = f"PC{number}"
-        variables = [Variable(sites.points, column, name)]
+        variables = [Variable(sites.points, column, name, space=sites.space)]
         training = modeling.train(options, options.only_model, dataset.frame, variables, SideFeedback(feedback, name))
         parts[name] = KrigingEvaluator(training.predictor, DecisionOptions())
     models = {name: part.predictor.model for name, part in parts.items()}

@@ -88,7 +88,7 @@ class Option:
     is_repeatable: bool = False
 
     def check(self, value: Any) -> None:
-        if self.word is not None and (value == self.word or (self.is_word_implied and isinstance(value, bool))):
+        if self.word is not None and (value == self.word or (self.is_word_implied and value in (True, False))):
             return
         if self.kind is Kind.CHOICE:
             require_choice(self.name, value, self.choices)
@@ -110,6 +110,10 @@ def declare(kind: Kind, heading: Heading, label: str, text: str, **details: Any)
         details.setdefault("default", False)
     declared = Option(kind, heading, label, text, **details)
     return field(default=declared.default, metadata={"option": declared})
+
+
+def _is_choice(item: dataclasses.Field[Any]) -> bool:
+    return "option" in item.metadata and item.metadata["option"].kind is Kind.CHOICE
 
 
 _Self = TypeVar("_Self", bound="Options")
@@ -152,6 +156,9 @@ class Options:
             value: Any = values.get(item.name)
             if type(value).__name__ == "ndarray":
                 value = value.tolist()
+            # A choice that can be left unset is also left so by False or an empty word.
+            if item.default is None and isinstance(value, bool | str) and not value and _is_choice(item):
+                continue
             if value is not None and item.default == ():
                 value = tuple(value) if isinstance(value, list | tuple | range) else (value,)
             if value is not None and not (isinstance(value, tuple) and not value):

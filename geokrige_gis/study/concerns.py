@@ -22,7 +22,7 @@ FEWEST_JUDGED = 10
 _BEYOND_CHANCE = 3.6
 _CLEAR_BIAS = 3.0
 # Errors between these shares of their stated size are near enough; so is this coverage of 95% intervals.
-_FAIR_SIZES = (0.67, 1.3)
+_FAIR_SIZES = (0.6, 1.3)
 _FAIR_COVERAGE = 0.89
 # A bias matters from this share of the values' standard deviation, or of the mean of an amount.
 _MATERIAL_BIAS = 0.15

@@ -49,7 +49,7 @@ def secondary_variables(
             samples = read_other_samples(dataset, *source, (), options, feedback).merged(options.duplicates, feedback)
         else:
             continue
-        variable = Variable(samples.points, samples.values[:, 0], samples.names[0])
+        variable = Variable(samples.points, samples.values[:, 0], samples.names[0], space=samples.space)
         if plain_name(variable.name) == plain_name(primary.name) and isinstance(source, tuple):
             variable = dataclasses.replace(variable, name=f"{PurePath(source[0].name).stem} {variable.name}")
         parts.setdefault(plain_name(variable.name), []).append(variable)
@@ -102,7 +102,7 @@ def _condensed(variables: list[Variable], how: str, feedback: Feedback) -> list[
         name, values = "PC1", scores @ components.vectors[:, 0]
         text = f"their first principal component, with {components.shares[0]:.0%} of their variance"
     feedback.chose("Secondaries", f"{', '.join(names)}, condensed to {text}")
-    return [Variable(points[first][whole], values, name)]
+    return [Variable(points[first][whole], values, name, space=variables[0].space)]
 
 
 def rasters_at(points: Array, frame: Frame, options: WithSecondaries, feedback: Feedback) -> list[Array]:

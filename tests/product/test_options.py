@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import pickle
 import re
 
 import pytest
@@ -111,3 +112,15 @@ def test_notices_and_reports_are_in_the_spelling_of_their_front(shell, tmp_path)
     assert "(--trend 1)" in (tmp_path / "shell_report.html").read_text(encoding="utf-8")
     assert "(`trend=1`)" in (tmp_path / "python_report.html").read_text(encoding="utf-8")
     assert "(`trend=1`)" in " ".join(result.summary["verdict"])
+
+
+def test_an_error_holds_plain_text_and_survives_pickling():
+    with pytest.raises(gk.GeoKrigeError) as caught:
+        Kriging(gls=True)
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert caught.value.args == copy.args == (str(copy),) and "--gls" in SHELL.of(copy.sentence)
+
+
+def test_false_and_zero_still_mean_not_given():
+    summary = gk.validate(MEUSE, "log_zinc", model=SPHERICAL, transform=False, spatial_blocks=0).summary
+    assert summary["scheme"] == "leave-one-out" and "Transform" not in summary["choices"]

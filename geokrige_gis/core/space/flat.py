@@ -86,4 +86,5 @@ VOLUME = Flat(3, ("azimuth", "ratio", "vertical_ratio"))
 
 def flat_space(points: Array) -> Flat:
     """The space of plain arrays, or of search coordinates, by their number of columns."""
-    return (LINE, PLANE, VOLUME)[points.shape[1] - 1]
+    axes = points.shape[1]
+    return {1: LINE, 2: PLANE, 3: VOLUME}.get(axes) or Flat(axes, ())
