@@ -99,7 +99,7 @@ def test_stray_origin_is_dropped():
         (TABLE.assign(lat=np.r_[510.0, TABLE.lat[1:]]), {}, "row 1 is at .* Correct that row"),
         (STATIONS, {"boundary": gpd.read_file(GERMANY).translate(-100, -20)}, "nowhere near"),
         (STATIONS, {"extent": (6, 47, 15, 55)}, "nowhere near .* output CRS"),
-        (STATIONS, {"cell_size": 0.01}, "--cell-size 2000 would work"),
+        (STATIONS, {"cell_size": 0.01}, "`cell_size=2000` would work"),
         (STATIONS, {"crs": 4326, "cell_size": 2000}, "larger than the whole area"),
         (STATIONS, {"crs": "EPSG:99999"}, "not a known CRS"),
     ],

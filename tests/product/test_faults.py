@@ -94,7 +94,7 @@ def test_negative_predictions_of_a_positive_quantity_are_pointed_out():
 
 def test_what_is_too_large_for_the_machine_is_refused(monkeypatch):
     monkeypatch.setattr(machine.os, "sysconf", lambda name: 30_000)
-    with pytest.raises(gk.GeoKrigeError, match=r'output="map.tif", or use cell_size=\d'):
+    with pytest.raises(gk.GeoKrigeError, match=r'output="map.tif"`, or use `cell_size=\d'):
         gk.krige(MEUSE, "zinc", cell_size=0.2)
     many = np.random.default_rng(1).uniform(0, 1e3, (9000, 2))
     with pytest.raises(gk.GeoKrigeError, match="neighbors=64"):

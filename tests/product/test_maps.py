@@ -214,7 +214,7 @@ def test_model_file_converts_its_unit_or_stops(tmp_path):
     found = gk.krige_at(samples, "zinc", places, model=file)
     assert_matches("lognormal", found["prediction"], found["variance"])
     for options, says in (
-        ({"transform": "none"}, "--transform log"),
+        ({"transform": "none"}, 'transform="log"'),
         ({"trend": 1}, "--trend 0"),
         ({"covariate": DISTANCE}, "0 covariates"),
     ):
