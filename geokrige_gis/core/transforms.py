@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import hashlib
 
 import numpy as np
 from scipy import optimize, special
@@ -11,7 +12,13 @@ from ..errors import GeoKrigeError, figure
 from ..messages import option
 from .arrays import Array, is_constant, significant
 from .feedback import Feedback
-from .space.flat import flat_space
+from .sites import canonical_order
+from .ties import drawn_scores, mean_scores
+
+# In standard deviations above the largest sample: no mean or interval reaches a cap that is this far.
+_OUT_OF_REACH = 5.0
+# However many the samples, a back-transformed mean within this share of theirs agrees with it.
+_CLOSE_MEAN = 0.02
 
 
 def _gaussian_nodes(count: int) -> tuple[Array, Array]:
@@ -25,6 +32,8 @@ class Transform:
     name = "none"
     shift = 0.0
     exponent: float | None = None
+    # Nothing comes back under this: zero, where no sample is negative.
+    floor = -np.inf
 
     def forward(self, values: Array) -> Array:
         return values
@@ -43,44 +52,72 @@ class Transform:
         return "none"
 
 
+class Constant(Transform):
+    """Of values that are all the same. A model on the transformed scale says nothing of their error."""
+
+    def __init__(self, value: float, name: str, shift: float | None, exponent: float | None) -> None:
+        self.value, self.name, self.shift, self.exponent = value, name, shift or 0.0, exponent
+
+    def forward(self, values: Array) -> Array:
+        return np.where(values < self.value, -np.inf, np.inf)
+
+    def backward(self, scores: Array) -> Array:
+        return np.where(np.isnan(scores), np.nan, self.value)
+
+    def at_samples(self, points: Array, values: Array) -> Array:
+        return np.zeros(len(values))
+
+    def moments(self, center: Array, variance: Array, multiplier: Array) -> tuple[Array, Array]:
+        return self.backward(center), variance * 0.0
+
+    def describe(self) -> str:
+        return f"{self.name}, of values that are all {self.value:g}"
+
+
 class _Integrated(Transform):
+    def _unfloored(self, scores: Array) -> Array:
+        raise NotImplementedError
+
+    def backward(self, scores: Array) -> Array:
+        return np.maximum(self._unfloored(scores), self.floor)
+
     def _integrate(self, center: Array, spread: Array) -> tuple[Array, Array]:
         nodes, weights = _gaussian_nodes(9)
-        middle = self.backward(center)
+        middle = self._unfloored(center)
         first, second = np.zeros_like(middle), np.zeros_like(middle)
         for node, weight in zip(nodes, weights, strict=True):
             if abs(node) > 1e-9:
-                step = self.backward(center + node * spread) - middle
+                step = self._unfloored(center + node * spread) - middle
                 first += weight * step
                 second += weight * step * step
         return middle + first, np.maximum(second - first * first, 0.0)
 
     def moments(self, center: Array, variance: Array, multiplier: Array) -> tuple[Array, Array]:
         mean, spread = self._integrate(center, np.sqrt(variance))
-        if not multiplier.any():
-            return mean, spread
-        # With an unknown mean the kriged value varies more than simple kriging's; adding only the variance
-        # that it lacks keeps the back-transformed mean unbiased.
-        return self._integrate(center, np.sqrt(np.maximum(variance - 2 * multiplier, 0.0)))[0], spread
+        if multiplier.any():
+            # With an unknown mean the kriged value varies more than simple kriging's; adding only the variance
+            # that it lacks keeps the back-transformed mean unbiased.
+            mean = self._integrate(center, np.sqrt(np.maximum(variance - 2 * multiplier, 0.0)))[0]
+        return np.maximum(mean, self.floor), spread
 
 
 class Log(Transform):
     name = "log"
 
-    def __init__(self, shift: float = 0.0) -> None:
-        self.shift = shift
+    def __init__(self, shift: float = 0.0, floor: float = -np.inf) -> None:
+        self.shift, self.floor = shift, floor
 
     def forward(self, values: Array) -> Array:
         with np.errstate(divide="ignore"):
-            return np.log(np.maximum(values + self.shift, 0.0))
+            return np.where(values < self.floor, -np.inf, np.log(np.maximum(values + self.shift, 0.0)))
 
     def backward(self, scores: Array) -> Array:
-        return np.exp(scores) - self.shift
+        return np.maximum(np.exp(scores) - self.shift, self.floor)
 
     def moments(self, center: Array, variance: Array, multiplier: Array) -> tuple[Array, Array]:
         with np.errstate(over="ignore", invalid="ignore"):
             mean = np.exp(center + variance / 2 - multiplier)
-            return mean - self.shift, mean * mean * np.expm1(variance)
+            return np.maximum(mean - self.shift, self.floor), mean * mean * np.expm1(variance)
 
     def describe(self) -> str:
         return "natural logarithm" + (f" of the value plus {self.shift:g}" if self.shift else "")
@@ -91,16 +128,29 @@ class BoxCox(_Integrated):
 
     name = "boxcox"
 
-    def __init__(self, exponent: float, shift: float, largest: float) -> None:
-        self.exponent, self.shift = exponent, shift
-        self.power = exponent or 1e-9
+    def __init__(self, exponent: float, shift: float, largest: float, floor: float = -np.inf) -> None:
+        self.exponent, self.shift, self.floor = exponent, shift, floor
+        self.power, self.cap = exponent or 1e-9, 10 * (largest + shift) - shift
         self.least_base = (10 * (largest + shift)) ** exponent - 1 if exponent < 0 else -1 + 1e-16
 
     def forward(self, values: Array) -> Array:
-        return special.boxcox(np.maximum(values + self.shift, 0.0), self.power)
+        scores = special.boxcox(np.maximum(values + self.shift, 0.0), self.power)
+        return np.where(values < max(self.floor, -self.shift), -np.inf, scores)
 
-    def backward(self, scores: Array) -> Array:
+    def _unfloored(self, scores: Array) -> Array:
         return np.exp(np.log1p(np.maximum(self.power * scores, self.least_base)) / self.power) - self.shift
+
+    def moments(self, center: Array, variance: Array, multiplier: Array) -> tuple[Array, Array]:
+        if self.exponent == 0:
+            return Log(self.shift, self.floor).moments(center, variance, multiplier)
+        return super().moments(center, variance, multiplier)
+
+    def reaches_cap(self, values: Array) -> bool:
+        """Whether the cap can decide a mean or a bound that is kriged from these samples."""
+        if self.power > 0:
+            return False
+        scores = self.forward(values)
+        return bool(scores.max() + _OUT_OF_REACH * scores.std() > self.least_base / self.power)
 
     def describe(self) -> str:
         return f"Box–Cox with exponent {self.exponent:g}" + (f", after adding {self.shift:g}" if self.shift else "")
@@ -115,6 +165,8 @@ class NormalScore(_Integrated):
 
     name = "normal-score"
     _LIMIT, _CENTERS, _SPREADS, _WIDEST = 6.0, 4097, 160, 2.5
+    # Ties whose scores span less than this lose nothing by sharing one.
+    _NARROW = 0.1
 
     def __init__(self, values: Array) -> None:
         levels, counts = np.unique(values, return_counts=True)
@@ -123,44 +175,54 @@ class NormalScore(_Integrated):
         low = (levels[inner] - levels[0]) / (ranked[starts[inner]] - ranked[0])
         high = (levels[-1] - levels[-1 - inner]) / (ranked[-1] - ranked[starts[-1 - inner]])
         least = levels[0] - low * (ranked[0] + self._LIMIT)
-        least = max(least, 0.0) if levels[0] >= 0 else least
+        self.floor = _floor_of(values)
+        least = max(least, self.floor)
         most = levels[-1] + high * (self._LIMIT - ranked[-1])
         knots = np.union1d(starts, starts + counts - 1)
         self.levels = np.r_[least, np.sort(values)[knots], most]
         self.scores = np.r_[-self._LIMIT, ranked[knots], self._LIMIT]
         self.distinct, self.counts, self.starts = levels, counts, starts
+        self._last: tuple[bytes, Array] = (b"", np.empty(0))
 
     def forward(self, values: Array) -> Array:
         """Of a tied value, the top of its interval: above that score, the value is exceeded."""
         return np.interp(values, self.levels, self.scores, left=-np.inf, right=np.inf)
 
     def at_samples(self, points: Array, values: Array) -> Array:
-        """Ties are ordered by the values around them (despiking, after Verly), so that the scores are normal.
+        """Ties are spread over their interval, so that the scores are normal.
 
         With one score for all the dry gauges of a rainfall map, its mean would come out far too low.
         """
-        level = np.minimum(np.searchsorted(self.distinct, values), len(self.distinct) - 1)
-        tied = np.flatnonzero((self.counts[level] > 1) & (self.distinct[level] == values))
-        scores, tree = self.forward(values), flat_space(points).tree(points) if len(tied) else None
-        if tree is None:
-            return scores
-        around = np.empty(len(tied))
-        for start in range(0, len(tied), 50_000):
-            rows = tied[start : start + 50_000]
-            distance, near = tree.nearest(points[rows], range(2, min(len(points), 33) + 1))
-            around[start : start + 50_000] = np.average(scores[near] - scores[rows, None], 1, distance**-2.0)
-        # Each tie's place among its own, from 0 to 1. Those that even their surroundings do not part share one.
-        _, group, sizes = np.unique(
-            np.c_[level[tied], around.round(9)], axis=0, return_inverse=True, return_counts=True
-        )
-        present = np.bincount(level[tied], minlength=len(self.distinct))
-        rank = (np.cumsum(sizes) - sizes / 2)[group.ravel()] - (np.cumsum(present) - present)[level[tied]]
-        count = self.counts[level[tied]]
-        position = np.clip(rank / present[level[tied]] * count, 0.5, count - 0.5)
-        scores[tied] = special.ndtri((self.starts[level[tied]] + position) / self.counts.sum())
+        if self.counts.max() == 1:
+            return self.forward(values)
+        order, scores = canonical_order(points), np.empty(len(values))
+        points, values = points[order], values[order]
+        # Fitting and kriging ask for the same samples in turn.
+        key, last = hashlib.sha256(points.tobytes() + values.tobytes()).digest(), self._last
+        if last[0] != key:
+            self._last = last = key, self._untied(points, values)
+        scores[order] = last[1]
         return scores
 
-    def backward(self, scores: Array) -> Array:
+    def _untied(self, points: Array, values: Array) -> Array:
+        scores, total = self.forward(values), self.counts.sum()
+        level = np.minimum(np.searchsorted(self.distinct, values), len(self.distinct) - 1)
+        tied = np.flatnonzero((self.counts[level] > 1) & (self.distinct[level] == values))
+        start, count = self.starts[level[tied]], self.counts[level[tied]]
+        least, most = special.ndtri((start + 0.5) / total), special.ndtri((start + count - 0.5) / total)
+        scores[tied] = np.clip(mean_scores(start / total, (start + count) / total), least, most)
+        tied, start, count = (one[most - least > self._NARROW] for one in (tied, start, count))
+        if not len(tied):
+            return scores
+        drawn = drawn_scores(points, scores, tied, start / total, (start + count) / total)
+        # Only the order of the draws is kept: each tie's place among its own.
+        present = np.bincount(level[tied])
+        rank = np.argsort(np.lexsort((drawn, start))) - (np.cumsum(present) - present)[level[tied]]
+        position = np.clip((rank + 0.5) / present[level[tied]] * count, 0.5, count - 0.5)
+        scores[tied] = special.ndtri((start + position) / total)
+        return scores
+
+    def _unfloored(self, scores: Array) -> Array:
         return np.interp(scores, self.scores, self.levels)
 
     @functools.cached_property
@@ -212,8 +274,13 @@ def fit_transform(
         return NormalScore(values)
     shift = _checked_shift(values, shift, feedback)
     if name == "log":
-        return Log(shift)
-    return BoxCox(_likeliest_exponent(values + shift) if exponent is None else exponent, shift, values.max())
+        return Log(shift, _floor_of(values))
+    exponent = _fitted_exponent(values, shift) if exponent is None else exponent
+    return BoxCox(exponent, shift, values.max(), _floor_of(values))
+
+
+def _floor_of(values: Array) -> float:
+    return 0.0 if values.min() >= 0 else -np.inf
 
 
 def _checked_shift(values: Array, shift: float | None, feedback: Feedback) -> float:
@@ -236,12 +303,28 @@ def _checked_shift(values: Array, shift: float | None, feedback: Feedback) -> fl
     return suggested
 
 
-def _likeliest_exponent(positive: Array) -> float:
-    logs = np.log(positive)
+def _fitted_exponent(values: Array, shift: float) -> float:
+    """The likeliest of those whose back-transform has a mean that no cap decides, and that is the samples' own."""
+    logs = np.log(values + shift)
     relative = np.exp(logs - logs.mean())
+    margin = max(values.std() / np.sqrt(len(values)), _CLOSE_MEAN * abs(values.mean()))
+
+    def misfit(exponent: float) -> float:
+        return float(np.log(special.boxcox(relative, exponent).var()))
+
+    def is_sound(exponent: float) -> bool:
+        transform = BoxCox(exponent, shift, values.max(), _floor_of(values))
+        if transform.reaches_cap(values):
+            return False
+        scores = transform.forward(values)
+        mean = transform.moments(scores.mean(keepdims=True), scores.var(keepdims=True), np.zeros(1))[0]
+        return bool(abs(mean[0] - values.mean()) <= margin)
+
     # Beyond these, the powers of very large or very small values are lost in rounding.
-    bounds = (-min(2.0, 15 / max(logs.max(), 1e-9)), min(2.0, 15 / max(-logs.min(), 1e-9)))
-    best = optimize.minimize_scalar(
-        lambda exponent: np.log(special.boxcox(relative, exponent).var()), bounds=bounds, method="bounded"
+    low, high = -min(2.0, 15 / max(logs.max(), 1e-9)), min(2.0, 15 / max(-logs.min(), 1e-9))
+    likeliest = round(float(optimize.minimize_scalar(misfit, bounds=(low, high), method="bounded").x), 3)
+    # The likelihood has one peak, so the nearest are the likeliest.
+    others = sorted(
+        (step / 20 for step in range(-40, 41) if low <= step / 20 <= high), key=lambda e: abs(e - likeliest)
     )
-    return round(float(best.x), 3)
+    return next(filter(is_sound, [likeliest, *others]), max(likeliest, 0.0))

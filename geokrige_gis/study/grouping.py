@@ -132,7 +132,9 @@ def _pooled_selection(members: list[_PoolMember], threads: int | None, feedback:
     wanted = members[0].training.wanted
     if given_model(wanted) is not None:
         return None
-    selection = select_model(Fitter.pooled([member.fitter for member in members]), str(wanted), feedback, threads)
+    suggest_log = all(member.training.invites_logarithm for member in members)
+    fitter = Fitter.pooled([member.fitter for member in members])
+    selection = select_model(fitter, str(wanted), feedback, threads, suggest_log)
     return dataclasses.replace(selection, reason=f"one for all groups; {selection.reason}")
 
 

@@ -38,8 +38,10 @@ class FieldModel:
     @staticmethod
     def of(training: Training) -> FieldModel:
         """Fits the model, if that is still to do."""
-        model = training.predictor.model
-        return FieldModel(training, model, cautions(model, training.primary.extent))
+        model, settings = training.predictor.model, training.settings
+        return FieldModel(
+            training, model, cautions(model, training.primary.extent, not (settings.trend or settings.means))
+        )
 
     @property
     def field(self) -> str:
@@ -148,7 +150,9 @@ def _entry(file: ModelFile, group: str | None) -> Fitted:
         raise GeoKrigeError(
             f"{file.name} holds a model for each of {listed(file.groups, 4)}. {remedy}, or give the model as text."
         )
-    return fitted
+    # A constant group is stored with no transform, but any model that it shares is on the others' scale.
+    other = next((one for one in file.groups.values() if one.transform != "none"), None)
+    return dataclasses.replace(other, model=fitted.model) if other and fitted.transform == "none" else fitted
 
 
 def _check_agreement(

@@ -50,10 +50,10 @@ def test_threshold_probabilities_are_ordered_calibrated_and_informative(method):
     assert np.mean((chances - under) ** 2) < 0.8 * under.var(axis=(0, 2)).mean()
 
 
-def test_boxcox_exponent_maximizes_the_likelihood():
-    assert fit_transform("boxcox", MEUSE["zinc"], SideFeedback()).exponent == pytest.approx(
-        stats.boxcox(MEUSE["zinc"])[1], abs=1e-3
-    )
+@pytest.mark.parametrize("exponent, spread", [(0.4, 0.5), (-1, 0.03)], ids=["positive", "far from any cap"])
+def test_boxcox_exponent_maximizes_the_likelihood(exponent, spread):
+    values = special.inv_boxcox(np.random.default_rng(0).normal(0, spread, 2000), exponent)
+    assert fit_transform("boxcox", values, SideFeedback()).exponent == pytest.approx(stats.boxcox(values)[1], abs=1e-3)
 
 
 @pytest.mark.parametrize("name", ["boxcox", "normal-score"])

@@ -31,7 +31,9 @@ class Selection:
     fits: tuple[Fit, ...] = ()
 
 
-def select_model(fitter: Fitter, wanted: str, feedback: Feedback, threads: int | None = None) -> Selection:
+def select_model(
+    fitter: Fitter, wanted: str, feedback: Feedback, threads: int | None = None, suggest_log: bool = False
+) -> Selection:
     """`wanted` is "auto", a family, or model text with numbers to fit."""
     text = wanted.strip().lower()
     template = None if text == "auto" else Template.parse(text)
@@ -54,9 +56,10 @@ def select_model(fitter: Fitter, wanted: str, feedback: Feedback, threads: int |
     selection = _best(fitter, fits, may_be_flat=template is None)
     if not selection.model.spatial_structures or selection.model.nugget > 0.99 * selection.model.sill:
         what = "trend" if fitter.drift.shape[1] > 1 else "mean"
+        logarithm = f" try {option('transform', 'log')} for these skewed values," if suggest_log else ""
         feedback.notice(
             "No spatial dependence was found: near samples are no more alike than far ones. The map is just the "
-            f"{what}. Look for outliers, try {option('transform', 'log')} for skewed values, or sample more densely."
+            f"{what}. Look for outliers,{logarithm} or sample more densely."
         )
     return selection
 
@@ -108,7 +111,7 @@ def _assumed(fitter: Fitter, family: str) -> Selection:
     return Selection(fit.model, "shape and range assumed, as the samples are too few; sill fitted", (fit,))
 
 
-def cautions(model: Model, extent: float) -> list[str]:
+def cautions(model: Model, extent: float, suggest_trend: bool) -> list[str]:
     """What a reader should know about a model with some spatial structure."""
     found = []
     if model.spatial_structures and model.nugget + model.error > model.sill / 2:
@@ -117,9 +120,9 @@ def cautions(model: Model, extent: float) -> list[str]:
             "distances shorter than the samples are apart, so the map is smooth and its errors are large."
         )
     if model.range is not None and model.range > extent * 1.001:
+        trend = f"; a trend ({option('trend', 1)}) may describe it better" if suggest_trend else ""
         found.append(
             f"The range ({figure(model.range)}) is longer than the data are wide ({figure(extent)}), so sill and "
-            f"range are poorly known. The map is little affected; a trend ({option('trend', 1)}) may describe it "
-            "better."
+            f"range are poorly known. The map is little affected{trend}."
         )
     return found

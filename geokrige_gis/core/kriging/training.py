@@ -16,7 +16,7 @@ from ..fitting.coregionalization import fit_coregionalization, paired
 from ..fitting.fitter import Fitter
 from ..fitting.selection import FEW_SAMPLES, Selection, select_model
 from ..space.anisotropy import Anisotropy
-from ..transforms import Transform, fit_transform
+from ..transforms import BoxCox, Constant, Transform, fit_transform
 from ..variable import Variable
 from ..variogram.model import Model
 from ..variogram.template import Template
@@ -71,6 +71,11 @@ class Training:
         self.transform = fit_transform(settings.transform, primary.values, feedback, settings.shift, settings.exponent)
         if self.transform.name != settings.transform:
             self.settings = dataclasses.replace(settings, transform="none", shift=None, means=())
+            if selection is not None or given_model(wanted) is not None:
+                value = float(primary.values[0])
+                self.transform = Constant(value, settings.transform, settings.shift, settings.exponent)
+                feedback.notice(f"The model is for transformed values, so the map is {value:g} with no variance.")
+        self._check_cap()
         self.secondary_transforms = [self._secondary_transform(number) for number in range(1, len(variables))]
         self.variables = [
             primary,
@@ -98,6 +103,24 @@ class Training:
             name, variable.values, SideFeedback(self.feedback, variable.name), shift, self.transform.exponent
         )
 
+    def _check_cap(self) -> None:
+        """Only an exponent that was fitted elsewhere, as in a model file, can fail this."""
+        transform = self.transform
+        if isinstance(transform, BoxCox) and transform.reaches_cap(self.primary.values):
+            self.feedback.notice(
+                f"The Box–Cox exponent of {transform.exponent:g} sends high scores to infinity, so means and upper "
+                f"bounds rest on a cap of {figure(transform.cap)}, and may be far too high. Fit a new model to "
+                "these samples."
+            )
+
+    @property
+    def invites_logarithm(self) -> bool:
+        """Whether it is worth suggesting: for skewed amounts, with no transform yet."""
+        values = self.primary.values
+        if self.transform.name != "none" or values.min() < 0 or len(np.unique(values)) <= 2:
+            return False
+        return bool(np.mean((values - values.mean()) ** 3) > values.std() ** 3)
+
     def _check_mean(self) -> None:
         scores = self.scores[0]
         if self.settings.means and self.transform.name != "none":
@@ -118,7 +141,7 @@ class Training:
                 "map is nearly flat. Distances are in the working CRS's unit, never in degrees."
             )
         level = float(model.semivariance(extent))
-        if self.transform.name == "none" or level <= 10 * variance:
+        if self.settings.transform == "none" or level <= 10 * variance:
             return
         text = (
             f"With a transform, the model describes the transformed values. Their variance is {figure(variance)}, "
@@ -163,7 +186,9 @@ class Training:
             self._check_scales(model)
             return Selection(model, "as given")
         if len(self.variables) == 1:
-            return select_model(self.fitter, str(self.wanted), self.feedback, self.settings.threads)
+            return select_model(
+                self.fitter, str(self.wanted), self.feedback, self.settings.threads, self.invites_logarithm
+            )
         if self.settings.fit not in ("reml", "wls"):
             self.feedback.notice(
                 f"Several variables are always fitted by weighted least squares, whatever {option('fit')} says."
