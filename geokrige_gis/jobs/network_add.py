@@ -68,6 +68,7 @@ def run(options: NetworkAddOptions, context: Context) -> NetworkAddOutcome:
         map=network.variance_maps(*enlarged),
         samples=len(sites),
         network_model=network.predictor.model,
+        scale=network.scale,
         criterion=options.criterion,
         steps=steps,
         changed=frame.to_output(chosen, frame.working),

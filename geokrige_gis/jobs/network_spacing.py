@@ -26,6 +26,7 @@ from ..spatial.survey_area import MOST_SITES, SurveyArea
 from ..study import modeling
 from ..study.backdrop import Backdrop, backdrop_of
 from ..study.dataset import Dataset, FrameLabels
+from ..study.error_scale import ErrorScale, check_targets
 from ..study.model_file import ModelFile
 from ..study.reading import read_dataset
 from ..study.summary import Summary
@@ -58,6 +59,7 @@ class SpacingOutcome(Outcome):
     frame: FrameLabels
     backdrop: Backdrop
     models: dict[str, Model]
+    scales: dict[str, ErrorScale]
     compared: list[Design]
     proposed: list[Design]
     reason: str
@@ -75,7 +77,10 @@ class SpacingOutcome(Outcome):
 
     def verdict(self) -> Verdict:
         first, chosen = self.proposed[0], self.proposed[: len(self.models)]
-        errors = " and ".join(f"{figure(design.standard_error)} for {design.variable}" for design in chosen)
+        errors = " and ".join(
+            f"{figure(design.standard_error)} for {design.variable}, {self.scales[design.variable].phrase}"
+            for design in chosen
+        )
         cost = "" if first.cost is None else f", at a cost of {first.cost:,.10g}"
         finding = (
             f"A {first.lattice} lattice of {self.spacing:g} {self.frame.unit} ({self.reason}) takes "
@@ -87,6 +92,7 @@ class SpacingOutcome(Outcome):
     def figures(self) -> Summary:
         return {
             "models": {name: str(model) for name, model in self.models.items()},
+            "error_scales": {name: scale.transform for name, scale in self.scales.items()},
             "table": [dataclasses.asdict(design) for design in self.compared],
             "proposed": [dataclasses.asdict(design) for design in self.proposed],
             "spacing": self.spacing,
@@ -105,7 +111,7 @@ def run(options: SpacingOptions, context: Context) -> SpacingOutcome:
     frame, boundary = dataset.frame, dataset.boundary_in_working()
     if boundary is None:
         raise UsageError(f"Give {option('boundary')}: the area to be surveyed.")
-    area, models = SurveyArea(boundary), _models(dataset, options, feedback)
+    area, (models, scales) = SurveyArea(boundary), _models(dataset, options, feedback)
     if not area.size > 0:
         raise GeoKrigeError(f"{boundary.name} encloses no area. Check the polygons.")
     neighbors = modeling.neighborhood_of(options).count or USUAL_NEIGHBORS
@@ -130,8 +136,10 @@ def run(options: SpacingOptions, context: Context) -> SpacingOutcome:
         cost = None if options.cost_per_site is None else sites * options.cost_per_site
         return Design(name, lattice, spacing, error, gain, sites, cost)
 
+    if options.target_error:
+        check_targets(options.target_error, models, scales, area.width)
     choices = {
-        lattice: _chosen_spacing(options, area, [surveys[name, lattice] for name in models], reach)
+        lattice: _chosen_spacing(options, area, [surveys[name, lattice] for name in models], [*scales.values()], reach)
         for lattice in LATTICES
     }
     spacing, why = choices[options.lattice]
@@ -141,6 +149,12 @@ def run(options: SpacingOptions, context: Context) -> SpacingOutcome:
             f"boundary; the layer can hold 1 to {MOST_SITES:,}. Check the unit, or try {option('spacings')} "
             f"{area.width / 20:.2g}."
         )
+    for name, target in zip(models, itertools.cycle(options.target_error), strict=False):
+        if (worst := surveys[name, options.lattice].largest_error(area.width / 2)) <= target:
+            feedback.notice(
+                f"Any spacing meets a {option('target_error')} of {target:g} for {name}: with sites half the area's "
+                f"width apart, the standard error is {figure(worst)} {scales[name].phrase}. Check the target's unit."
+            )
     sites = area.sites(options.lattice, spacing)
     feedback.chose("Sites", f"a {options.lattice} lattice of {spacing:g} {frame.unit}, {why}")
     feedback.chose(
@@ -154,6 +168,7 @@ def run(options: SpacingOptions, context: Context) -> SpacingOutcome:
         frame=FrameLabels.of(frame),
         backdrop=dataclasses.replace(backdrop_of(dataset), sites=frame.to_output(sites, frame.working)),
         models=models,
+        scales=scales,
         compared=[design(name, lattice, one) for name, lattice in surveys for one in spacings],
         proposed=[design(name, lattice, choices[lattice][0]) for lattice in lattices for name in models],
         reason=why,
@@ -161,9 +176,11 @@ def run(options: SpacingOptions, context: Context) -> SpacingOutcome:
     )
 
 
-def _models(dataset: Dataset, options: SpacingOptions, feedback: Feedback) -> dict[str, Model]:
+def _models(
+    dataset: Dataset, options: SpacingOptions, feedback: Feedback
+) -> tuple[dict[str, Model], dict[str, ErrorScale]]:
     """By the name that each goes under, which says if its errors are on a transformed scale."""
-    models, frame = {}, dataset.frame
+    models, scales, frame = {}, {}, dataset.frame
     if not dataset.has_samples:
         for number, choice in enumerate(options.models, 1):
             settings, wanted = modeling.settings_for(options, choice, frame, [], feedback)
@@ -171,7 +188,8 @@ def _models(dataset: Dataset, options: SpacingOptions, feedback: Feedback) -> di
                 raise UsageError(f"Give the whole {option('model')}, or samples and {option('value')} to fit one to.")
             names = choice.variables if isinstance(choice, ModelFile) else ()
             name = names[0] if names and names[0] not in models else f"model {number}"
-            models[name if settings.transform == "none" else f"{name} ({settings.transform})"] = model.part(0)
+            name = name if settings.transform == "none" else f"{name} ({settings.transform})"
+            models[name], scales[name] = model.part(0), ErrorScale(settings.transform)
     else:
         options.require_values(most=None)
         if len(options.model) > 1 and len(options.model) != len(options.value):
@@ -181,19 +199,20 @@ def _models(dataset: Dataset, options: SpacingOptions, feedback: Feedback) -> di
             variable = dataset.sites(options.duplicates, feedback, index).variable()
             training = modeling.train(options, choice, frame, [variable], feedback)
             name, transform = training.primary.name, training.transform.name
-            models[name if transform == "none" else f"{name} ({transform})"] = training.selection.model
+            name = name if transform == "none" else f"{name} ({transform})"
+            models[name], scales[name] = training.selection.model, ErrorScale.of(training)
     feedback.chose("Model", "; ".join(f"{name}: {model}" for name, model in models.items()))
-    return models
+    return models, scales
 
 
 def _chosen_spacing(
-    options: SpacingOptions, area: SurveyArea, surveys: list[Survey], reach: float
+    options: SpacingOptions, area: SurveyArea, surveys: list[Survey], scales: list[ErrorScale], reach: float
 ) -> tuple[float, str]:
     if options.target_error:
-        if len(options.target_error) not in (1, len(surveys)):
-            raise UsageError(f"Give {option('target_error')} once, or once for each variable.")
-        targets = itertools.cycle(options.target_error)
-        widest = min(survey.spacing_for(error, area.width / 2) for survey, error in zip(surveys, targets, strict=False))
+        widest = min(
+            survey.spacing_for(error, area.width / 2, scale.phrase)
+            for survey, scale, error in zip(surveys, scales, itertools.cycle(options.target_error), strict=False)
+        )
         unit = 10.0 ** (math.floor(math.log10(widest)) - 3)
         return significant(math.floor(widest / unit) * unit), "the widest that meets the target error"
     if options.budget or options.count:

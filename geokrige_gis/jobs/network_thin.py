@@ -48,6 +48,7 @@ def run(options: NetworkChangeOptions, context: Context) -> NetworkThinOutcome:
         map=network.variance_maps(kept.points, kept.covariates),
         samples=len(sites),
         network_model=network.predictor.model,
+        scale=network.scale,
         criterion=options.criterion,
         steps=steps,
         changed=frame.to_output(dropped.points, frame.working),

@@ -22,6 +22,7 @@ from ..messages import option
 from ..options.commands import NetworkChangeOptions
 from ..study import modeling
 from ..study.dataset import Dataset
+from ..study.error_scale import ErrorScale
 from ..study.reading import read_dataset
 from ..study.samples import Samples
 from .context import Context
@@ -45,6 +46,7 @@ class Network:
     sites: Samples
     predictor: Predictor
     area: tuple[Array, Array]
+    scale: ErrorScale
 
     def variance_maps(self, points: Array, covariates: Array) -> GridMap:
         """Of the network as it is, "before", and of one with these sites, "after"."""
@@ -66,7 +68,7 @@ def read_network(options: NetworkChangeOptions, context: Context) -> Network:
         raise GeoKrigeError(
             f"The network has {len(sites):,} sites, and the limit is {MOST_STATIONS:,}. Work by region."
         )
-    predictor = _predictor(dataset, sites, options, feedback)
+    predictor, scale = _predictor(dataset, sites, options, feedback)
     places = target.spread_places(_JUDGED_PLACES)
     known = np.isfinite(places.covariates).all(axis=1)
     feedback.chose(
@@ -74,10 +76,12 @@ def read_network(options: NetworkChangeOptions, context: Context) -> Network:
         f"the {'mean' if options.criterion == 'mean' else 'largest'} kriging variance over {known.sum():,} "
         "cells, one site at a time",
     )
-    return Network(dataset, target, sites, predictor, (places.points[known], places.covariates[known]))
+    return Network(dataset, target, sites, predictor, (places.points[known], places.covariates[known]), scale)
 
 
-def _predictor(dataset: Dataset, sites: Samples, options: NetworkChangeOptions, feedback: Feedback) -> Predictor:
+def _predictor(
+    dataset: Dataset, sites: Samples, options: NetworkChangeOptions, feedback: Feedback
+) -> tuple[Predictor, ErrorScale]:
     variables = [sites.variable()] if options.value else []
     settings, wanted = modeling.settings_for(options, options.only_model, dataset.frame, variables, feedback)
     model = given_model(wanted)
@@ -93,7 +97,7 @@ def _predictor(dataset: Dataset, sites: Samples, options: NetworkChangeOptions, 
     predictor = _variance_predictor(sites.points, sites.covariates, sites.covariate_names, untransformed, model)
     scale = "" if settings.transform == "none" else f", on the {settings.transform} scale"
     feedback.chose("Model", f"{predictor.model}{scale}")
-    return predictor
+    return predictor, ErrorScale(settings.transform)
 
 
 def _variance_predictor(

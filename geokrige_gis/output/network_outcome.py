@@ -9,6 +9,7 @@ from ..core.arrays import Array
 from ..core.network.changes import Steps
 from ..core.variogram.model import Model
 from ..errors import counted, figure
+from ..study.error_scale import ErrorScale
 from ..study.summary import Summary
 from ..study.verdict import Verdict
 from ..tables.features import Features
@@ -24,6 +25,7 @@ class NetworkChangeOutcome(MapOutcome):
 
     samples: int
     network_model: Model
+    scale: ErrorScale
     criterion: str
     steps: Steps
     changed: Array
@@ -44,6 +46,8 @@ class NetworkChangeOutcome(MapOutcome):
             f"{figure(before['mean'])} to {figure(after['mean'])} ({after['mean'] / before['mean'] - 1:+.1%}), "
             f"and the largest from {figure(before['maximum'])} to {figure(after['maximum'])}."
         )
+        if self.scale.transform != "none":
+            finding += f" These variances are {self.scale.phrase}, not in the data's units."
         return Verdict([finding])
 
     def figures(self) -> Summary:
@@ -52,6 +56,7 @@ class NetworkChangeOutcome(MapOutcome):
         return {
             "samples": self.samples,
             "model": str(self.model),
+            "error_scale": self.scale.transform,
             "criterion": self.criterion,
             **self.frame.summary(),
             **self.map.summary(),

@@ -127,6 +127,7 @@ def spacing(outcome: SpacingOutcome) -> Page:
 def change(outcome: NetworkChangeOutcome) -> Page:
     is_adding, steps = isinstance(outcome, NetworkAddOutcome), outcome.steps
     spans = [outcome.map.span(key) for key in ("before", "after")]
+    label = "Kriging variance" + ("" if outcome.scale.transform == "none" else f" ({outcome.scale.transform})")
 
     def variance(key: str) -> Panel:
         def draw(axes: Any) -> None:
@@ -135,7 +136,7 @@ def change(outcome: NetworkChangeOutcome) -> Page:
                 outcome,
                 outcome.map.preview(key).values[0],
                 key.capitalize(),
-                "Kriging variance",
+                label,
                 maps.ERROR_COLORS,
                 **style,
             )(axes)
@@ -156,7 +157,7 @@ def change(outcome: NetworkChangeOutcome) -> Page:
 
         def draw(axes: Any) -> None:
             axes.plot(np.arange(1, len(variances)), variances[1:], "-o", ms=3, color=COLORS[0])
-            axes.set(title=title, xlabel=f"Sites {'added' if is_adding else 'dropped'}", ylabel="Kriging variance")
+            axes.set(title=title, xlabel=f"Sites {'added' if is_adding else 'dropped'}", ylabel=label)
             axes.xaxis.get_major_locator().set_params(integer=True)
 
         return draw

@@ -58,8 +58,11 @@ class Survey:
             targets = spacing * (np.reshape(np.meshgrid(across, across), (2, -1)).T @ sides - center)
         return float(np.sqrt(system.solve(targets, np.ones((1, len(targets))), support).variance.max()))
 
-    def spacing_for(self, error: float, widest: float) -> float:
-        """The widest spacing, up to `widest`, at which the standard error is no more than `error`."""
+    def spacing_for(self, error: float, widest: float, scale: str) -> float:
+        """The widest spacing, up to `widest`, at which the standard error is no more than `error`.
+
+        `scale` is a phrase that says what errors are measured in.
+        """
         # Samples that huddle in the middle of a block say less about it, so the best is not the densest.
         spacings = np.geomspace(widest, 1e-5 * widest, 41)
         errors = np.array([self.largest_error(spacing) for spacing in spacings])
@@ -73,8 +76,8 @@ class Survey:
                 else f"ask for the error of block means with {option('block')}"
             )
             raise GeoKrigeError(
-                f"No spacing reaches a standard error of {error:g}: {why}, the least is {errors.min():.3g}. "
-                f"Give a larger {option('target_error')}, or {remedy}."
+                f"No spacing reaches a standard error of {error:g} {scale}: {why}, the least is "
+                f"{errors.min():.3g}. Give a larger {option('target_error')}, or {remedy}."
             )
         met = int(np.argmax(errors <= error))
         return float(optimize.brentq(lambda s: self.largest_error(s) - error, spacings[met], spacings[met - 1]))
