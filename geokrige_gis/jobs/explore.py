@@ -17,6 +17,7 @@ from ..study.exploration import Exploration, explore_field
 from ..study.reading import read_dataset
 from ..study.samples import Samples
 from ..study.summary import Summary
+from ..study.transform_trials import try_transforms
 from ..study.verdict import Verdict
 
 
@@ -69,8 +70,9 @@ def run(options: ExploreOptions, context: Context) -> ExploreOutcome:
     for index, name in enumerate(samples.names):
         feedback.progress("Exploring", index / len(samples.names))
         sites = dataset.sites(options.duplicates, feedback, index)
-        found = explore_field(samples.of_field(index), sites, len(dataset.chosen_rows), options.seed)
-        fields[name] = ExploredField(found, advise(found), backdrop_of(dataset, sites))
+        transforms = try_transforms(sites.variable(), len(samples.names), options.seed, feedback)
+        found = explore_field(samples.of_field(index), sites, transforms, len(dataset.chosen_rows), options.seed)
+        fields[name] = ExploredField(found, advise(found, bool(options.where)), backdrop_of(dataset, sites))
     return ExploreOutcome(
         feedback=feedback,
         frame=FrameLabels.of(dataset.frame),

@@ -59,6 +59,8 @@ def explore(outcome: ExploreOutcome) -> Page:
         ]
         columns = {"Question": "question", "Answer": "answer", "Evidence": "evidence", "Option": "use"}
         page.sheets.append(records(f"Advice for {name}", fields[name]["advice"], columns))
+        if tried := fields[name]["transforms"]:
+            page.sheets.append(_transforms_sheet(name, tried))
     statistics = {key.replace("_", " ").capitalize(): f"statistics.{key}" for key in _STATISTICS.split()}
     for title, labels, note in (
         ("Statistics", statistics, ""),
@@ -78,6 +80,15 @@ def explore(outcome: ExploreOutcome) -> Page:
     for name, figures in fields.items():
         page.sheets += _field_sheets(name, figures)
     return page
+
+
+def _transforms_sheet(name: str, tried: Summary) -> Sheet:
+    columns = {"Transform": "transform", "RMSE": "rmse", "Bias": "mean_error", "CRPS": "crps", "Finding": "finding"}
+    note = (
+        f"Leave-one-out at {tried['sites']:,} sites, in the data's units; nearer to zero is better. The CRPS judges "
+        "intervals and probabilities as well as the prediction."
+    )
+    return records(f"Transforms tried for {name}", tried["trials"], columns, note)
 
 
 def _field_sheets(name: str, figures: Summary) -> list[Sheet]:

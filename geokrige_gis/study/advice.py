@@ -8,10 +8,16 @@ from dataclasses import dataclass
 from ..core.statistics.unavailable import Unavailable
 from ..errors import counted, figure, listed
 from ..messages import SHELL, option
-from .exploration import STRONG_SKEW, Exploration, Outlier
+from .exploration import Exploration, Outlier
 from .summary import Summary
 
 _FEWEST_SITES, _AMPLE_SITES = 30, 100
+_SCALES = {
+    "none": "values as they are",
+    "log": "logarithms",
+    "boxcox": "Box–Cox values",
+    "normal-score": "normal scores",
+}
 
 _Reply = tuple[str, str, str | None]
 
@@ -37,32 +43,38 @@ class Advice:
         }
 
 
-def advise(found: Exploration) -> list[Advice]:
+def advise(found: Exploration, is_filtered: bool) -> list[Advice]:
     return [
         Advice("Transform?", *_transform(found)),
         Advice("Trend?", *_trend(found)),
-        Advice("Which rows look wrong?", *_outliers(found)),
+        Advice("Which rows look wrong?", *_outliers(found, is_filtered)),
         Advice("Too few, or too clustered?", *_sampling(found)),
     ]
 
 
 def _transform(found: Exploration) -> _Reply:
-    skew, logs = found.statistics["skewness"], found.logarithms
+    skew, tried = found.statistics["skewness"], found.transforms
     if isinstance(skew, Unavailable):
         return "No transform can be judged.", f"Skewness is unavailable: {skew.reason}.", None
     if found.statistics["count"] < 10:
         return "No transform can be judged.", "That takes ten samples or more.", None
     if found.distinct_values == 2:
         return "With only two values, map a probability.", "No transform changes two values.", "indicator"
-    evidence = f"Skewness is {skew:.2f}; beyond ±{STRONG_SKEW}, a few extreme values dominate the variogram."
-    if abs(skew) <= STRONG_SKEW:
-        return "No transform is needed.", evidence, None
-    log_skew = logs if isinstance(logs, Unavailable) else logs["skewness"]
-    if not isinstance(log_skew, Unavailable):
-        evidence += f" That of the logarithms is {log_skew:.2f}."
-        if skew > 0 and abs(log_skew) <= STRONG_SKEW:
-            return "Krige the logarithms.", evidence, option("transform", "log")
-    return "Krige the normal scores.", evidence, option("transform", "normal-score")
+    if isinstance(tried, Unavailable):
+        return "No transform can be judged.", f"Cross-validation is unavailable: {tried.reason}.", None
+    scores = "; ".join(
+        f"{_SCALES[trial['transform']]} {figure(trial['rmse'])}, {figure(trial['mean_error'])} and "
+        f"{figure(trial['crps'])} ({tried.finding(trial)})"
+        for trial in tried.trials
+    )
+    evidence = (
+        f"Skewness is {skew:.2f}. With each of {counted(tried.sites, 'site')} held back in turn, the typical error "
+        f"(RMSE), the bias and the error of the whole distribution (CRPS) are: {scores}."
+    )
+    name = tried.best["transform"]
+    if name != "none":
+        return f"Krige the {_SCALES[name]}.", evidence, option("transform", name)
+    return "No transform is needed: none predicts better.", evidence, None
 
 
 def _trend(found: Exploration) -> _Reply:
@@ -82,7 +94,7 @@ def _trend(found: Exploration) -> _Reply:
     return "No trend is needed.", evidence, None
 
 
-def _outliers(found: Exploration) -> _Reply:
+def _outliers(found: Exploration, is_filtered: bool) -> _Reply:
     spatial, box = found.spatial_outliers, found.box_plot_outliers
     evidence = f"Beyond the box-plot fences: {counted(box['count'], 'value')}."
     suspects: Sequence[Outlier] = box["rows"]
@@ -93,7 +105,7 @@ def _outliers(found: Exploration) -> _Reply:
         return "No row stands out.", evidence, None
     noun, rows = "row" if len(suspects) == 1 else "rows", listed((suspect["row"] for suspect in suspects), 5)
     evidence += " Correct a mistake or leave it out, but keep a real hot spot."
-    return f"Check {noun} {rows}.", evidence, option("where")
+    return f"Check {noun} {rows}.", evidence, None if is_filtered else option("where")
 
 
 def _sampling(found: Exploration) -> _Reply:

@@ -12,9 +12,10 @@ from ..core.statistics import distribution, pattern
 from ..core.statistics.unavailable import Unavailable
 from .samples import Samples
 from .summary import Summary
+from .transform_trials import TransformTrials
 
 # Beyond this skewness, a few extreme values dominate the variogram.
-STRONG_SKEW = 1
+_STRONG_SKEW = 1
 _MOST_LISTED = 20
 _MOST_WEIGHTS_LISTED = 100_000
 # Among many samples some stray by chance, so the bar rises from here with their number.
@@ -59,6 +60,7 @@ class Exploration:
     statistics: distribution.Description
     normality: distribution.Normality
     logarithms: Logarithms | Unavailable
+    transforms: TransformTrials | Unavailable
     stem_and_leaf: distribution.StemAndLeaf | Unavailable
     box_plot_outliers: BoxPlotOutliers
     grubbs: distribution.Grubbs | Unavailable
@@ -74,13 +76,14 @@ class Exploration:
         return float(self.declustering_weights @ self.sites.values[:, 0])
 
     def summary(self) -> Summary:
-        weights = self.declustering_weights
+        weights, transforms = self.declustering_weights, self.transforms
         return {
             "statistics": {"count": len(self.rows), "missing": self.missing, **self.statistics},
             "sites": len(self.sites),
             "distinct_values": self.distinct_values,
             "normality": self.normality,
             "logarithms": self.logarithms,
+            "transforms": transforms if isinstance(transforms, Unavailable) else transforms.summary(),
             "outliers": {"box_plot": self.box_plot_outliers, "grubbs": self.grubbs, "spatial": self.spatial_outliers},
             "trend": {"linear": self.linear_trend, "quadratic": self.quadratic_trend},
             "clustering": self.clustering,
@@ -93,7 +96,9 @@ class Exploration:
         }
 
 
-def explore_field(rows: Samples, sites: Samples, chosen_rows: int, seed: int) -> Exploration:
+def explore_field(
+    rows: Samples, sites: Samples, transforms: TransformTrials | Unavailable, chosen_rows: int, seed: int
+) -> Exploration:
     values, points, site_values = rows.values[:, 0], sites.points, sites.values[:, 0]
     weights, cell = pattern.declustering_weights(points)
     statistics, logarithms = distribution.describe(values), _logarithms(values, seed)
@@ -105,6 +110,7 @@ def explore_field(rows: Samples, sites: Samples, chosen_rows: int, seed: int) ->
         statistics=statistics,
         normality=distribution.normality(values, seed),
         logarithms=logarithms,
+        transforms=transforms,
         stem_and_leaf=distribution.stem_and_leaf(values),
         box_plot_outliers=_box_plot_outliers(rows),
         grubbs=distribution.grubbs(values),
@@ -128,7 +134,7 @@ def _is_evened_by(logarithms: Logarithms | Unavailable, skew: float | Unavailabl
     log_skew = logarithms if isinstance(logarithms, Unavailable) else logarithms["skewness"]
     if isinstance(skew, Unavailable) or isinstance(log_skew, Unavailable):
         return False
-    return skew > STRONG_SKEW and abs(log_skew) < skew / 2
+    return skew > _STRONG_SKEW and abs(log_skew) < skew / 2
 
 
 def _worst_first(size: Array, flagged: Array) -> Array:
