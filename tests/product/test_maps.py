@@ -215,7 +215,7 @@ def test_model_file_converts_its_unit_or_stops(tmp_path):
     assert_matches("lognormal", found["prediction"], found["variance"])
     for options, says in (
         ({"transform": "none"}, 'transform="log"'),
-        ({"trend": 1}, "--trend 0"),
+        ({"trend": 1}, "`trend=0`"),
         ({"covariate": DISTANCE}, "0 covariates"),
     ):
         with pytest.raises(gk.GeoKrigeError, match=says):

@@ -126,7 +126,7 @@ def test_other_secondaries_reduce_the_error(shell, flags):
         ({"secondary": "zinc"}, "duplicates"),
         ({"secondary": "lead", "model": SPHERICAL}, "each sill as a matrix"),
         ({"secondary": "lead", "model": "spherical([[1, 5], [5, 1]], 900)"}, "positive semi-definite"),
-        ({}, "needs --secondary"),
+        ({}, "needs `secondary`"),
     ],
 )
 def test_useless_secondaries_are_explained(options, says):

@@ -181,7 +181,7 @@ def test_doubtful_values_get_a_notice(cells, says):
         ('x,y,v,note\n1,1,1,"open\n2,5,6,a\n3,2,2,b\n', "Line 2 .* quote"),
         ("1,1,1\n2,5,6\n", "no header"),
         ("", "empty"),
-        ("a,b,v\n1,1,1\n2,5,6\n3,2,2\n", "--x and --y"),
+        ("a,b,v\n1,1,1\n2,5,6\n3,2,2\n", "`x` and `y`"),
         ("lon,lat,v\n101°W,25°N,1\n102°,26°N,2\n103°W,24°N,3\n", "no hemisphere"),
     ],
 )
