@@ -77,7 +77,7 @@ class CokrigeOutcome(KrigingOutcome):
         training, feedback = self.field_model.training, SideFeedback(self.feedback)
 
         def performance(predictor: Predictor, checked: CrossValidation) -> Performance:
-            return Performance(checked, estimate_at(predictor, self.compared_places).variance)
+            return Performance(checked, estimate_at(predictor, self.compared_places, moments_only=True).variance)
 
         alone = {"kriging": secondaries.without_secondaries(self.predictor)}
         if self.has_sampled_secondary and given_model(training.wanted) is None:

@@ -134,7 +134,7 @@ def run(options: SimulateOptions, context: Context) -> SimulateOutcome:
         raise UsageError(f"Give samples to condition on, or {option('unconditional')} with a {option('model')}.")
     dataset = read_dataset(options, feedback)
     target = target_for(dataset, options, context, options.covariate)
-    places = np.vstack([target.points, *target.areas.values()]) if isinstance(target, FeatureTarget) else None
+    places = target.fixed_places() if isinstance(target, FeatureTarget) else None
     if dataset.has_samples:
         sites = dataset.sites(options.duplicates, feedback)
         field_model = modeling.settle_model(options, dataset.frame, [sites.variable()], feedback)

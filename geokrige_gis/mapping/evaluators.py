@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.kriging.areas.area import Area
 from ..core.kriging.estimate import Estimate
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.thresholds import ThresholdPredictor
 from ..core.simulation.simulator import Simulator
 from ..options.groups import DecisionOptions
 
+# Simulated values of one polygon that are held at once.
+_VALUES = 1 << 22
+
 
 @dataclass(frozen=True)
 class Places:
-    """In the working CRS, a row each. With `is_area`, together they stand for one polygon."""
+    """In the working CRS, a row each. With an `area`, they are its points, and get one result together."""
 
     points: Array
     covariates: Array
@@ -29,7 +33,7 @@ class Places:
     axes: tuple[Array, Array] | None = None
     # The area that each place stands for.
     weight: float = 1.0
-    is_area: bool = False
+    area: Area | None = None
 
 
 @dataclass(frozen=True)
@@ -46,11 +50,18 @@ class Evaluator(Protocol):
     def __call__(self, places: Places) -> dict[str, Array]:
         """For each output, a row a band and a column a place. Any other key is summed over all places."""
 
+    def points_for(self, area: Area) -> int:
+        """How many points the area needs: as many as it has, if those will do."""
 
-def estimate_at(predictor: Predictor, places: Places) -> Estimate:
-    if places.is_area:
-        return predictor.predict_area(places.points, places.covariates)
-    return predictor.predict(places.points, places.covariates, places.support, places.lattice)
+
+def estimate_at(predictor: Predictor, places: Places, moments_only: bool = False) -> Estimate:
+    if places.area is not None:
+        return predictor.predict_area(places.area, places.covariates, moments_only)
+    return predictor.predict(places.points, places.covariates, places.support, places.lattice, moments_only)
+
+
+def _points_for(predictors: Iterable[Predictor], area: Area) -> int:
+    return max(predictor.areas.fineness.points_for(area) for predictor in predictors)
 
 
 def decision_keys(options: DecisionOptions) -> list[str]:
@@ -96,8 +107,12 @@ class KrigingEvaluator:
             "variance": OutputNames((f"{name} variance",), ("variance",)),
         } | decision_outputs(options, name)
 
+    def points_for(self, area: Area) -> int:
+        return _points_for([self.predictor], area)
+
     def __call__(self, places: Places) -> dict[str, Array]:
-        estimate, options = estimate_at(self.predictor, places), self.options
+        options = self.options
+        estimate = estimate_at(self.predictor, places, not (options.interval or options.quantile or options.exceed))
         low, high = options.bounds
 
         def limited(values: Array) -> Array:
@@ -128,8 +143,11 @@ class VarianceEvaluator:
         self.predictors = predictors
         self.outputs = {key: OutputNames((f"variance {key}",), (key,)) for key in predictors}
 
+    def points_for(self, area: Area) -> int:
+        return _points_for(self.predictors.values(), area)
+
     def __call__(self, places: Places) -> dict[str, Array]:
-        return {key: estimate_at(predictor, places).variance[None] for key, predictor in self.predictors.items()}
+        return {key: estimate_at(one, places, True).variance[None] for key, one in self.predictors.items()}
 
 
 class ProbabilityEvaluator:
@@ -147,16 +165,14 @@ class ProbabilityEvaluator:
         if with_values:
             self.outputs |= {key: OutputNames((f"{name} {key}",), (key,)) for key in ("prediction", "variance")}
 
+    def points_for(self, area: Area) -> int:
+        return _points_for(self.predictor.predictors, area)
+
     def __call__(self, places: Places) -> dict[str, Array]:
-        points, covariates, support = places.points, places.covariates, places.support
-        if places.is_area:
-            center = points.mean(axis=0, keepdims=True)
-            found = self.predictor.predict(points, covariates)
-            if "variance" in found:
-                found["variance"] = self.predictor.predict(center, covariates[:1], points - center)["variance"]
-            found = {key: values.mean(axis=1, keepdims=True) for key, values in found.items()}
+        if places.area is not None:
+            found = self.predictor.predict_area(places.area, places.covariates)
         else:
-            found = self.predictor.predict(points, covariates, support, places.lattice)
+            found = self.predictor.predict(places.points, places.covariates, places.support, places.lattice)
         return found | ({"probability": 1 - found["probability"]} if self.above else {})
 
 
@@ -172,20 +188,41 @@ class SimulationEvaluator:
             "variance": OutputNames((f"{name} variance",), ("variance",)),
         } | decision_outputs(decisions, name)
 
-    def __call__(self, places: Places) -> dict[str, Array]:
-        decisions = self.decisions
-        values = self.simulator.realize(places.points, places.covariates, places.lattice, places.axes)
-        if decisions.limits:
-            np.clip(values, *decisions.bounds, out=values)
-        known, thresholds = np.isfinite(values[0]), np.reshape(decisions.exceed, (-1, 1, 1))
-        found = {
-            "area": np.array(places.weight * known.sum()),
-            "total": places.weight * values.sum(axis=1, where=known),
-            "area_above": places.weight * (values > thresholds).sum(axis=2),
+    def points_for(self, area: Area) -> int:
+        return self.simulator.points_for(area)
+
+    def _sums(self, values: Array, averaged: Array, weight: float) -> dict[str, Array]:
+        """`averaged` is each point's mean over its share of a polygon, or else its value."""
+        known, thresholds = np.isfinite(values[0]), np.reshape(self.decisions.exceed, (-1, 1, 1))
+        return {
+            "area": np.array(weight * known.sum()),
+            "total": weight * averaged.sum(axis=1, where=known),
+            "area_above": weight * (values > thresholds).sum(axis=2),
             "negatives": np.array((values < 0).sum()),
         }
-        if places.is_area:
-            values = values.mean(axis=1, keepdims=True)
+
+    def _over_polygon(self, area: Area, places: Places) -> tuple[Array, dict[str, Array]]:
+        simulator, limits = self.simulator, self.decisions.bounds if self.decisions.limits else None
+        total, sums = np.zeros((simulator.count, 1)), dict[str, Array]()
+        step = max(1024, _VALUES // simulator.count)
+        for rows in (slice(start, start + step) for start in range(0, len(area), step)):
+            values, averaged = simulator.realize_area(area.take(rows), places.covariates[rows], limits)
+            total += averaged.sum(axis=1, keepdims=True)
+            sums = {key: sums.get(key, 0) + one for key, one in self._sums(values, averaged, places.weight).items()}
+        return total / len(area), sums
+
+    def __call__(self, places: Places) -> dict[str, Array]:
+        decisions, area = self.decisions, places.area
+        thresholds = np.reshape(decisions.exceed, (-1, 1, 1))
+        if area is not None and not area.is_group:
+            values, found = self._over_polygon(area, places)
+        else:
+            values = self.simulator.realize(places.points, places.covariates, places.lattice, places.axes)
+            if decisions.limits:
+                np.clip(values, *decisions.bounds, out=values)
+            found = self._sums(values, values, places.weight)
+            if area is not None:
+                values = values.mean(axis=1, keepdims=True)
         found |= {
             "realizations": values,
             "mean": values.mean(axis=0, keepdims=True),
@@ -227,8 +264,11 @@ class StackedEvaluator:
         }
         self.outputs |= {key: OutputNames(tuple(parts), tuple(parts)) for key in bare}
 
+    def points_for(self, area: Area) -> int:
+        return max(part.points_for(area) for part in self.parts if part is not None)
+
     def __call__(self, places: Places) -> dict[str, Array]:
-        count = 1 if places.is_area else len(places.points)
+        count = len(places.points) if places.area is None else 1
         nothing = {key: np.full((len(names.bands), count), np.nan) for key, names in self.each.items()}
         results = [nothing if part is None else part(places) for part in self.parts]
         return {key: np.vstack([result[key] for result in results]) for key in self.outputs}

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback
+from ..core.kriging.areas.area import Area
 from ..core.machine import map_on_threads
 from ..core.space.flat import PLANE
 from ..core.variogram.model import Model
@@ -30,6 +32,8 @@ from .maps import Bands, PlaceMap
 
 _POLYGON_POINTS = 400
 _CHUNK = 8192
+# Small areas go to a thread together, up to this many points.
+_BATCH_POINTS = 12_000
 
 
 class FeatureTarget:
@@ -55,19 +59,24 @@ class FeatureTarget:
         self.placed = placed = place_other(table, np.arange(table.length), self.frame, options, feedback)
         points = self.frame.to_working(placed.points, placed.crs)
         alone = np.bincount(placed.rows, minlength=table.length)[placed.rows] == 1
-        self.areas = {int(row): points[placed.rows == row] for row in np.unique(placed.rows[~alone])}
+        self.areas = {
+            int(row): Area(points[placed.rows == row], is_group=True) for row in np.unique(placed.rows[~alone])
+        }
+        self.polygons: dict[int, Polygons] = {}
         # The area that each point of a polygon stands for.
         self.weights: dict[int, float] = {}
         for row, polygons in table.geometry.polygons.items() if table.geometry else ():
-            own = dataclasses.replace(polygons, crs=placed.crs)
-            self.areas[row], size = self.frame.polygons_in(own, output=False).even_points(_POLYGON_POINTS)
+            self.polygons[row] = self.frame.polygons_in(dataclasses.replace(polygons, crs=placed.crs), output=False)
+            self.areas[row], size = self.polygons[row].cover(_POLYGON_POINTS)
             self.weights[row] = size / len(self.areas[row])
+        self._whole_counts = {row: len(area) for row, area in self.areas.items()}
         self.rows, self.points = placed.rows[alone], points[alone]
         if unplaced := table.length - len(self.rows) - len(self.areas):
             feedback.notice(f"{counted(unplaced, 'row')} of {table.name} with no position got no prediction.")
         self._check_place(dataset)
-        if (boundary := dataset.boundary_in_working()) is not None:
-            self._clip(boundary)
+        self.boundary = dataset.boundary_in_working()
+        if self.boundary is not None:
+            self._clip(self.boundary)
         self.sources = TableCovariates(sources, table, self.frame, options, feedback)
         self.covariates = self.sources.at(self.rows, self.points, self.support)
         if self.support is not None:
@@ -76,7 +85,7 @@ class FeatureTarget:
             feedback.chose("Support", "the mean over each polygon or group of points")
 
     def _check_place(self, dataset: Dataset) -> None:
-        everywhere = np.vstack([self.points, *self.areas.values()])
+        everywhere = np.vstack([self.points, *(area.points[:: 1 + len(area) // 50] for area in self.areas.values())])
         if not len(everywhere):
             raise GeoKrigeError(f"{self.table.name} has no places to predict at. Check the file.")
         if dataset.has_samples:
@@ -85,7 +94,7 @@ class FeatureTarget:
 
     def _clip(self, boundary: Polygons) -> None:
         inside = boundary.contains(self.points)
-        kept = {row: points[boundary.contains(points)] for row, points in self.areas.items()}
+        kept = {row: area.take(boundary.contains(area.points)) for row, area in self.areas.items()}
         if outside := int((~inside).sum()) + sum(not len(points) for points in kept.values()):
             self.feedback.notice(f"{counted(outside, 'place')} outside the boundary got no prediction.")
         if any(0 < len(points) < len(self.areas[row]) for row, points in kept.items()):
@@ -93,20 +102,41 @@ class FeatureTarget:
         self.rows, self.points = self.rows[inside], self.points[inside]
         self.areas = {row: points for row, points in kept.items() if len(points)}
 
-    def _places(self) -> Iterator[Places]:
+    def fixed_places(self) -> Array | None:
+        """All the points that will be asked about; or None, since those of polygons depend on the model."""
+        return None if self.polygons else np.vstack([self.points, *(area.points for area in self.areas.values())])
+
+    def _fine_enough(self, row: int, evaluator: Evaluator) -> tuple[Area, float | None]:
+        """The row's area, and for a polygon the size that each point stands for."""
+        area, weight = self.areas[row], self.weights.get(row)
+        if not weight or (wanted := evaluator.points_for(area)) <= len(area):
+            return area, weight
+        finer, size = self.polygons[row].cover(round(wanted / len(area) * self._whole_counts[row]))
+        inside = finer if self.boundary is None else finer.take(self.boundary.contains(finer.points))
+        return (inside, size / len(finer)) if len(inside) > len(area) else (area, weight)
+
+    def _places(self, evaluator: Evaluator) -> Iterator[list[Places]]:
         """In sums over all places, polygons count by their area; or if there are none, each place once."""
         point_weight = 0.0 if self.is_area else 1.0
         for start in range(0, len(self.rows), _CHUNK):
             chunk = slice(start, start + _CHUNK)
-            yield Places(self.points[chunk], self.covariates[chunk], self.support, weight=point_weight)
-        for row, points in self.areas.items():
-            covariates = self.sources.at(np.full(len(points), row), points)
+            yield [Places(self.points[chunk], self.covariates[chunk], self.support, weight=point_weight)]
+        batch: list[Places] = []
+        # A few areas still go to different threads.
+        most, held = min(_BATCH_POINTS, 10 * len(self.areas)), 0
+        for row in self.areas:
+            area, weight = self._fine_enough(row, evaluator)
+            covariates = self.sources.at(np.full(len(area), row), area.points)
             known = np.isfinite(covariates[:, : len(covariates_of(self.options))]).all(axis=1)
             if known.any() and not known.all():
                 self.feedback.notice("Polygons that a covariate only partly covers get the mean of that part.")
-                points, covariates = points[known], covariates[known]
-            weight = self.weights.get(row, point_weight / len(points))
-            yield Places(points, covariates, weight=weight, is_area=True)
+                area, covariates = area.take(known), covariates[known]
+            weight = point_weight / len(area) if weight is None else weight
+            batch.append(Places(area.points, covariates, weight=weight, area=area))
+            if (held := held + len(area)) >= most:
+                yield batch
+                batch, held = [], 0
+        yield batch
 
     @property
     def is_area(self) -> bool:
@@ -126,7 +156,13 @@ class FeatureTarget:
         outputs = evaluator.outputs
         values = {key: np.full((len(names.columns), table.length), np.nan) for key, names in outputs.items()}
         sums: dict[str, Array] = {}
-        for done, result in enumerate(map_on_threads(evaluator, self._places(), feedback, self.options.threads)):
+        batches = map_on_threads(
+            lambda batch: [evaluator(places) for places in batch],
+            self._places(evaluator),
+            feedback,
+            self.options.threads,
+        )
+        for done, result in enumerate(itertools.chain.from_iterable(batches)):
             for key, found in result.items():
                 if key in values:
                     values[key][:, parts[done]] = found
@@ -158,5 +194,5 @@ class FeatureTarget:
         centers = np.full((self.table.length, 2), np.nan)
         centers[self.rows] = self.points
         for row, cover in self.areas.items():
-            centers[row] = cover.mean(axis=0)
+            centers[row] = cover.points.mean(axis=0)
         return self.frame.to_output(centers, self.frame.working)

@@ -36,4 +36,4 @@ def check_model(options: VariogramOptions, feedback: Feedback) -> ModelCheck:
     places = target.places(Window(0, 0, *target.grid.shape), _COARSE_STEP)
     # With no boundary there is a place for each cell, row by row.
     shape = np.max(places.lattice, axis=1) + 1
-    return ModelCheck(field_model.model, checked, estimate_at(predictor, places).prediction.reshape(shape))
+    return ModelCheck(field_model.model, checked, estimate_at(predictor, places, True).prediction.reshape(shape))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.kriging.areas.area import Area
 from ..errors import GeoKrigeError
 from .grid import Bounds, bounds_of
 
@@ -109,22 +110,28 @@ class Polygons:
 
     def even_points(self, count: int) -> tuple[Array, float]:
         """About `count` points that cover the area evenly, and the area. A sliver gets its vertices."""
+        cover, area = self.cover(count)
+        return cover.points, area
+
+    def cover(self, count: int) -> tuple[Area, float]:
+        """The same, with the lattice that the points are on."""
         left, bottom, right, top = self.bounds
-        area, points = (right - left) * (top - bottom), self.vertices
+        area, cover = (right - left) * (top - bottom), Area(self.vertices)
         if not area > 0:
-            return points, 0.0
+            return cover, 0.0
         for _ in range(4):
             side = np.sqrt(area / count)
-            across, down = (int(np.clip(round(size / side), 2, 3000)) for size in (right - left, top - bottom))
+            across, down = (min(max(round(size / side), 2), 3000) for size in (right - left, top - bottom))
             xs = left + (np.arange(across) + 0.5) * (right - left) / across
             ys = bottom + (np.arange(down) + 0.5) * (top - bottom) / down
             rows, columns = self.mask(xs, ys).nonzero()
             area = max(len(rows), 0.1) * (right - left) * (top - bottom) / across / down
             if len(rows):
-                points = np.column_stack([xs[columns], ys[rows]])
+                steps = np.array([[0.0, (top - bottom) / down], [(right - left) / across, 0.0]])
+                cover = Area(np.column_stack([xs[columns], ys[rows]]), np.array([rows, columns], np.int32), steps)
             if len(rows) > 0.8 * count:
                 break
-        return points, area
+        return cover, area
 
 
 def _expanded(counts: Array) -> tuple[Array, Array]:

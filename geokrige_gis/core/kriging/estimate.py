@@ -9,6 +9,9 @@ from ...errors import UsageError
 from ..arrays import Array
 from ..transforms import Transform
 
+# The standard normal scores at which a table holds quantiles.
+SCORES = np.linspace(-7.0, 7.0, 71)
+
 
 class Estimate:
     """A Gaussian on the transformed scale. All that it gives is in the data's own units.
@@ -39,7 +42,15 @@ class Estimate:
         """The value that the truth stays under with this probability."""
         if not 0 < probability < 1:
             raise UsageError(f"A probability of {probability:g} is not between 0 and 1. Give one such as 0.95.")
-        return self._transform.backward(self._center + special.ndtri(probability) * np.sqrt(self._variance))
+        return self._at_score(special.ndtri(probability))
+
+    def _at_score(self, score: float) -> Array:
+        return self._transform.backward(self._center + score * np.sqrt(self._variance))
+
+    def _at_scores(self, places: Array) -> Array:
+        """The quantiles of these places at `SCORES`, along a new last axis."""
+        scores = self._center[places][..., None] + np.sqrt(self._variance[places])[..., None] * SCORES
+        return self._transform.backward(scores.ravel()).reshape(scores.shape)
 
     def interval(self, level: float = 0.95) -> tuple[Array, Array]:
         return self.quantile((1 - level) / 2), self.quantile((1 + level) / 2)
@@ -53,20 +64,61 @@ class Estimate:
     def _widened(self, variance: float) -> Estimate:
         return Estimate(self._center, self._variance + variance, self._multiplier, self._transform)
 
-    def _moved_to(self, mean: Array) -> Estimate:
-        """The same shape, moved along the transformed scale so that its mean is `mean`."""
-        with np.errstate(invalid="ignore"):
-            step = self._transform.forward(mean) - self._transform.forward(self.prediction)
-        center = self._center + np.where(np.isfinite(step), step, 0.0)
-        moved = Estimate(center, self._variance, self._multiplier, self._transform)
-        moved._moments = (mean, moved.variance)
-        return moved
-
     @staticmethod
     def _joined(parts: list[Estimate], order: Array | slice = slice(None)) -> Estimate:
         def whole(name: str) -> Array:
             return np.concatenate([getattr(part, name) for part in parts])[order]
 
+        if isinstance(parts[0], QuantileEstimate):
+            return QuantileEstimate(whole("prediction"), whole("variance"), whole("quantiles"))
         joined = Estimate(whole("_center"), whole("_variance"), whole("_multiplier"), parts[0]._transform)
         joined._moments = (whole("prediction"), whole("variance"))
         return joined
+
+
+class _ByTable(Transform):
+    """Tells those who ask an estimate for its transform that it is not Gaussian."""
+
+    name = "table"
+
+
+class QuantileEstimate(Estimate):
+    """Any distribution: `quantiles` has a row a place and a column for each of `SCORES`, and is straight between."""
+
+    def __init__(self, mean: Array, variance: Array, quantiles: Array) -> None:
+        super().__init__(mean, variance, np.zeros(len(mean)), _ByTable())
+        self.quantiles = quantiles
+
+    def _at_score(self, score: float) -> Array:
+        return quantiles_at(self.quantiles, np.full((len(self.quantiles), 1), score))[:, 0]
+
+    def _at_scores(self, places: Array) -> Array:
+        return self.quantiles[places]
+
+    def exceedance(self, threshold: float) -> Array:
+        return special.ndtr(-scores_at(self.quantiles, np.full(len(self.quantiles), float(threshold))))
+
+    def _widened(self, variance: float) -> Estimate:
+        """Here `variance` is in the data's units. The shape is stretched, or is Gaussian if there was none."""
+        mean, wider = self.prediction[:, None], self.variance + variance
+        with np.errstate(divide="ignore", invalid="ignore"):
+            shape = np.where(self.variance[:, None] == 0, SCORES, (self.quantiles - mean) / np.sqrt(self.variance)[:, None])
+        return QuantileEstimate(self.prediction, wider, mean + np.sqrt(wider)[:, None] * shape)
+
+
+def quantiles_at(table: Array, scores: Array) -> Array:
+    """Each row of a table of quantiles, at its own row of scores."""
+    position = np.interp(scores, SCORES, np.arange(len(SCORES)))
+    below = np.minimum(position.astype(int), len(SCORES) - 2)
+    low, high = (np.take_along_axis(table, below + k, axis=1) for k in (0, 1))
+    return low + (position - below) * (high - low)
+
+
+def scores_at(table: Array, values: Array) -> Array:
+    """For each row of a table of quantiles, the score above which its value is exceeded."""
+    count = (table <= values[:, None]).sum(axis=1)
+    below, rows = np.clip(count - 1, 0, len(SCORES) - 2), np.arange(len(table))
+    low, high = table[rows, below], table[rows, below + 1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        scores = SCORES[below] + (SCORES[1] - SCORES[0]) * (values - low) / (high - low)
+    return np.select([np.isnan(low), count == 0, count == len(SCORES)], [np.nan, -np.inf, np.inf], scores)

@@ -18,6 +18,9 @@ from ..sites import canonical_order, spread_subset
 from ..transforms import Transform
 from ..variable import Variable
 from ..variogram.model import Model
+from .areas.area import Area
+from .areas.skewed import AREA_DRAWS, BLOCK_DRAWS, Kriged, mean_over_area, mean_over_blocks, unknown_means
+from .areas.solver import AreaSolver
 from .collocated import Collocated
 from .drift import Drift
 from .equations import Known, Solution
@@ -29,6 +32,8 @@ from .system import System
 
 _MOST_GLS_SAMPLES = 2000
 _CHUNK = 16384
+# Points of blocks that are kriged at once, and the most in a block that is taken side by side with others.
+_BLOCK_POINTS, _SMALL_BLOCK = 1 << 20, 216
 
 
 def known_means(settings: Settings, scores: Sequence[Array], has_covariates: bool) -> list[float] | None:
@@ -101,6 +106,7 @@ class Predictor:
         )
         if settings.gls and not self.is_certain:
             self._reestimate_trend(columns[0])
+        self.areas = AreaSolver(self.system)
 
     @property
     def primary(self) -> Variable:
@@ -147,23 +153,63 @@ class Predictor:
         return covariates[:, : len(self.primary.covariate_names)]
 
     def predict(
-        self, points: Array, covariates: Array, support: Array | None = None, lattice: Array | None = None
+        self,
+        points: Array,
+        covariates: Array,
+        support: Array | None = None,
+        lattice: Array | None = None,
+        moments_only: bool = False,
     ) -> Estimate:
-        """On this thread. `support` makes blocks of the points; a grid's `lattice` only makes it faster."""
+        """On this thread. `support` makes blocks of the points; a grid's `lattice` only makes it faster.
+
+        So does `moments_only`, a promise to ask for no quantile or probability.
+        """
+        if support is None or self.transform.name == "none":
+            return self._kriged(points, covariates, support, lattice).estimate
+        return self._skewed_blocks(points, covariates, support, lattice, 0 if moments_only else BLOCK_DRAWS)
+
+    def _kriged(self, points: Array, covariates: Array, support: Array | None, lattice: Array | None) -> Kriged:
+        def solve(rows: Array | slice) -> Solution:
+            cells = None if lattice is None else lattice[:, rows]
+            if support is None:
+                return self.system.solve(points[rows], drift[:, rows], None, cells)
+            return self.areas.solve_blocks(points[rows], drift[:, rows], support, cells)
+
         drift, mean = self.target_drift(points, self._drift_covariates(covariates), support)
         usable = np.isfinite(mean) & np.isfinite(sum(points.T))
         if usable.all():
-            solution = self.system.solve(points, drift, support, lattice)
+            solution = solve(slice(None))
         else:
             solution = Solution.empty(1, len(points))
-            cells = None if lattice is None else lattice[:, usable]
-            solution.put(usable, self.system.solve(points[usable], drift[:, usable], support, cells))
-        estimate = self._estimate(solution, mean, covariates)
-        if support is None or self.transform.name == "none":
-            return estimate
-        # The mean of back-transformed points is not the back-transform of their mean.
-        total = sum(self.predict(points + offset, covariates, None, lattice).prediction for offset in support)
-        return estimate._moved_to(total / len(support))
+            solution.put(usable, solve(usable))
+        return Kriged(self._estimate(solution, mean, covariates), solution.variance)
+
+    def _skewed_blocks(
+        self, centers: Array, covariates: Array, support: Array, lattice: Array | None, draws: int
+    ) -> Estimate:
+        """The mean of back-transformed points is not the back-transform of their mean."""
+        is_placed = np.isfinite(sum(centers.T))
+        placed, order = np.flatnonzero(is_placed), [np.flatnonzero(~is_placed)]
+        parts = [unknown_means(len(order[0]), draws)]
+        for kind, block, is_wide in self.areas.block_kinds(centers[placed], support):
+            order.append(placed[kind])
+            if is_wide or len(block) > _SMALL_BLOCK:
+                for row in placed[kind]:
+                    own = np.repeat(covariates[row : row + 1], len(block), axis=0)
+                    parts.append(self._skewed_area(block.moved(centers[row]), own, 4 * draws))
+                continue
+            for rows in np.array_split(placed[kind], -(-len(kind) * len(block) // _BLOCK_POINTS)):
+                cells = None if lattice is None else lattice[:, rows]
+                each = [self._kriged(centers[rows] + offset, covariates[rows], None, cells) for offset in block.points]
+                kriged = Kriged(
+                    Estimate._joined([one.estimate for one in each]), np.concatenate([one.variance for one in each])
+                )
+                parts.append(mean_over_blocks(self.areas, centers[rows], block.points, kriged, draws))
+        return Estimate._joined(parts, np.argsort(np.concatenate(order)))
+
+    def _skewed_area(self, area: Area, covariates: Array, draws: int) -> Estimate:
+        drift = self.target_drift(area.points, self._drift_covariates(covariates))[0]
+        return mean_over_area(self.areas, area, drift, self._kriged(area.points, covariates, None, area.lattice), draws)
 
     def predict_many(
         self, points: Array, covariates: Array, feedback: Feedback, support: Array | None = None
@@ -181,14 +227,13 @@ class Predictor:
             feedback.progress("Kriging", len(parts) / len(chunks))
         return Estimate._joined(parts)
 
-    def predict_area(self, points: Array, covariates: Array) -> Estimate:
-        """The mean over an area that `points` cover evenly."""
-        drift, mean = self.target_drift(points, self._drift_covariates(covariates))
-        solution = self.system.solve_area(points, drift) if np.isfinite(mean).all() else Solution.empty(1, 1)
-        estimate = self._estimate(solution, mean.mean(keepdims=True), covariates.mean(0, keepdims=True))
-        if self.transform.name == "none":
-            return estimate
-        return estimate._moved_to(self.predict(points, covariates).prediction.mean(keepdims=True))
+    def predict_area(self, area: Area, covariates: Array, moments_only: bool = False) -> Estimate:
+        """The mean over it. `covariates` has a row for each of its points."""
+        if self.transform.name != "none":
+            return self._skewed_area(area, covariates, 0 if moments_only else AREA_DRAWS)
+        drift, mean = self.target_drift(area.points, self._drift_covariates(covariates))
+        solution = self.areas.solve(area, drift) if np.isfinite(mean).all() else Solution.empty(1, 1)
+        return self._estimate(solution, mean.mean(keepdims=True), covariates.mean(0, keepdims=True))
 
     def sample_covariates(self) -> Array:
         """What `predict` takes as covariates, at the primary's samples."""

@@ -12,18 +12,13 @@ import numpy as np
 from ...errors import GeoKrigeError, counted
 from ...messages import option
 from ..arrays import Array
-from ..machine import checkpoint
-from ..sites import spread_subset
 from ..space.interface import Space
 from ..variogram.model import Model
 from .equations import Known, Solution
 from .global_solver import GlobalSolver, require_room_for
 from .local_solver import LocalSolver
 from .neighborhood import Neighborhood
-from .search import find_neighbors
 from .stability import invalid_model
-
-_MOST_AREA_SAMPLES = 1500
 
 
 class System:
@@ -35,7 +30,7 @@ class System:
     def __init__(self, known: Known, model: Model, space: Space, neighborhood: Neighborhood, power: int = 1) -> None:
         self.origin = space.origin(known.places.T)
         self.known = known = dataclasses.replace(known, places=known.places - self.origin[:, None])
-        self.model = model
+        self.model, self.neighborhood = model, neighborhood
         self.space, points = space, space.search_coordinates(known.places.T)
         self.covariance = model.covariance(space, space.extent(known.places.T), power)
         variable = np.zeros(len(known), dtype=int) if known.variable is None else known.variable
@@ -56,7 +51,7 @@ class System:
         self.solver: GlobalSolver | LocalSolver
         if neighborhood.is_global(largest):
             require_room_for(len(known))
-            with self._reporting_failure():
+            with self.reporting_failure():
                 self.solver = GlobalSolver(known, self.covariance)
         else:
             pools = [pool for group in groups for pool in neighborhood.pools(points, group, largest)]
@@ -75,7 +70,7 @@ class System:
         return other
 
     @contextlib.contextmanager
-    def _reporting_failure(self) -> Iterator[None]:
+    def reporting_failure(self) -> Iterator[None]:
         try:
             yield
         except np.linalg.LinAlgError:
@@ -90,37 +85,12 @@ class System:
         """At points, or over blocks made of the offsets in `support`. A grid's `lattice` makes it faster."""
         if not len(targets):
             return Solution.empty(len(self.known.values), 0)
-        with self._reporting_failure():
+        with self.reporting_failure():
             return self.solver.solve(self._places(targets), drift, support, lattice)
 
     def leave_one_out(self, samples: Array) -> Solution:
-        with self._reporting_failure():
+        with self.reporting_failure():
             if isinstance(self.solver, GlobalSolver):
                 return self.solver.leave_one_out(samples)
             places, drift = self.known.places[:, samples], self.known.drift[:, samples]
             return self.solver.solve(places, drift, None, exclude=samples)
-
-    def solve_area(self, points: Array, drift: Array) -> Solution:
-        """The mean over an area that `points` cover evenly, from the neighbors of all of them."""
-        places = self._places(points)
-        center = places.mean(axis=1, keepdims=True)
-        arguments = (center, drift.mean(axis=1, keepdims=True), (places - center).T)
-        if isinstance(self.solver, GlobalSolver):
-            return self.solver.solve(*arguments)
-        at_points = self.solve(points, drift)
-        if np.isnan(at_points.variance).any():
-            return Solution.empty(len(self.known.values), 1)
-        found = find_neighbors(self.solver.pools, self.space.search_coordinates(places.T).T)
-        samples = np.unique(np.concatenate([part.samples[part.used[:, 0]] for part in found]))
-        is_thinned = len(samples) > _MOST_AREA_SAMPLES
-        if is_thinned:
-            samples = samples[
-                spread_subset(self.space.search_coordinates(self.known.places.T[samples]), _MOST_AREA_SAMPLES)
-            ]
-        checkpoint()
-        with self._reporting_failure():
-            solution = GlobalSolver(self.known.take(samples), self.covariance).solve(*arguments)
-        if is_thinned:
-            # The variance from fewer samples errs on the safe side, but the mean can use them all.
-            solution.prediction[:, 0] = at_points.prediction.mean(axis=1)
-        return solution

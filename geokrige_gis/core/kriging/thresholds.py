@@ -15,6 +15,8 @@ from ..arrays import Array, significant
 from ..feedback import Feedback, SideFeedback
 from ..variable import Variable
 from ..variogram.model import Model
+from .areas.area import Area
+from .areas.solver import AreaSolver
 from .equations import Solution
 from .predictor import Predictor
 from .settings import Settings
@@ -47,6 +49,10 @@ class ThresholdPredictor:
         self, points: Array, covariates: Array, support: Array | None = None, lattice: Array | None = None
     ) -> dict[str, Array]:
         return {"probability": ordered_probabilities(self.unordered(points, covariates, support, lattice))}
+
+    def predict_area(self, area: Area, covariates: Array) -> dict[str, Array]:
+        found = self.predict(area.points, covariates, None, area.lattice)
+        return {key: values.mean(axis=1, keepdims=True) for key, values in found.items()}
 
     def leave_one_out(self, rows: Array) -> Array:
         raw = []
@@ -106,6 +112,7 @@ class DisjunctivePredictor(ThresholdPredictor):
             for degree, polynomial in enumerate(_hermite(known.values))
             if degree
         ]
+        self.areas = [AreaSolver(system) for system in self.systems]
 
     def _combined(self, solutions: list[Solution]) -> dict[str, Array]:
         kriged = np.array([solution.prediction[0] for solution in solutions])
@@ -127,7 +134,13 @@ class DisjunctivePredictor(ThresholdPredictor):
         self, points: Array, covariates: Array, support: Array | None = None, lattice: Array | None = None
     ) -> dict[str, Array]:
         drift = np.empty((0, len(points)))
-        return self._combined([system.solve(points, drift, support, lattice) for system in self.systems])
+        if support is not None:
+            return self._combined([areas.solve_blocks(points, drift, support, lattice) for areas in self.areas])
+        return self._combined([system.solve(points, drift, None, lattice) for system in self.systems])
+
+    def predict_area(self, area: Area, covariates: Array) -> dict[str, Array]:
+        variances = np.array([areas.solve(area, np.empty((0, len(area)))).variance for areas in self.areas])
+        return super().predict_area(area, covariates) | {"variance": (self.value_coefficients**2 @ variances)[None]}
 
     def leave_one_out(self, rows: Array) -> Array:
         samples = self.predictors[0].position[rows]

@@ -6,13 +6,17 @@ import numpy as np
 
 from ..arrays import Array
 from ..feedback import Feedback
+from ..kriging.areas.area import Area
+from ..kriging.areas.fineness import Fineness
 from ..kriging.predictor import Predictor
 from ..machine import checkpoint, map_on_threads
+from ..space.flat import PLANE
 from ..transforms import Transform
 from ..variogram.model import Model
 from .fields import CholeskyField, WaveField, check_simulable, place_keys, white_noise
 
 _MOST_CHOLESKY = 2000
+_NUGGET_NODES = 15
 
 
 class Simulator:
@@ -38,8 +42,12 @@ class Simulator:
         check_simulable(model)
         self.count, self.predictor, self.mean, self.system = count, predictor, mean, None
         self.transform = predictor.transform if predictor else transform or Transform()
+        self.model, self.seed = model, seed
         sites = np.empty((0, 2))
-        if predictor is not None and conditional:
+        if predictor is None or not conditional:
+            self.fineness = Fineness(model.covariance(PLANE), np.zeros(2), model.range or 1.0)
+        else:
+            self.fineness = predictor.areas.fineness
             sites = predictor.primary.points[np.argsort(predictor.position)]
         self.field: CholeskyField | WaveField
         if places is not None and len(places) + len(sites) <= _MOST_CHOLESKY:
@@ -81,12 +89,50 @@ class Simulator:
             row[:] = self.transform.backward(row)
         return values
 
-    def _kriged(self, points: Array, covariates: Array, lattice: Array | None) -> Array:
+    def points_for(self, area: Area) -> int:
+        return self.fineness.points_for(area)
+
+    def realize_area(self, area: Area, covariates: Array, limits: tuple[float, float] | None) -> tuple[Array, Array]:
+        """The values at a polygon's points; and their means over each point's share, where the nugget averages out.
+
+        The simulator must have been given no `places`.
+        """
+        if not isinstance(self.field, WaveField):
+            raise ValueError("a field that is drawn at fixed places cannot cover an area")
+        # As a block of one point, it shares no nugget with a sample that it happens to lie on.
+        values = self._kriged(area.points, covariates, area.lattice, np.zeros((1, 2)))
+        averaged, keys, nugget = np.empty_like(values), place_keys(area.points), self.model.nugget
+        if area.cells is not None:
+            (first_x, column), (first_y, row) = (np.unique(i, True, True)[1:] for i in area.cells[::-1])
+            on_lattice = (area.points[first_x, 0], area.points[first_y, 1], np.array([row, column]))
+        for realization, scores in enumerate(values):
+            checkpoint()
+            if area.cells is None:
+                scores += self.field.at(area.points, keys, realization)
+            else:
+                scores += self.field.on_lattice(*on_lattice, keys, realization)
+            if nugget:
+                smooth = scores - np.sqrt(nugget) * white_noise(keys, self.seed, realization, 0)
+                averaged[realization] = self._over_nugget(smooth, limits)
+            scores[:] = self.transform.backward(scores)
+        if limits:
+            np.clip(values, *limits, out=values)
+        return values, averaged if nugget else values
+
+    def _over_nugget(self, scores: Array, limits: tuple[float, float] | None) -> Array:
+        nugget = self.model.nugget
+        if not limits:
+            return self.transform.moments(scores, np.full(len(scores), nugget), np.zeros(len(scores)))[0]
+        nodes, weights = np.polynomial.hermite_e.hermegauss(_NUGGET_NODES)
+        values = np.clip([self.transform.backward(scores + np.sqrt(nugget) * node) for node in nodes], *limits)
+        return np.clip(weights @ values / weights.sum(), *limits)
+
+    def _kriged(self, points: Array, covariates: Array, lattice: Array | None, support: Array | None = None) -> Array:
         if self.predictor is None:
             return np.full((self.count, len(points)), float(self.mean))
         if self.system is None:
             return np.tile(self.coefficients @ self.predictor.drift(points, covariates), (self.count, 1))
         drift, mean = self.predictor.target_drift(points, covariates)
-        values = self.system.solve(points, np.nan_to_num(drift), None, lattice).prediction
+        values = self.system.solve(points, np.nan_to_num(drift), support, lattice).prediction
         values += mean
         return values

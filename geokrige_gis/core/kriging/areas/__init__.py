@@ -1,0 +1,1 @@
+"""Means over polygons, blocks and groups of points."""
