@@ -102,7 +102,9 @@ class QuantileEstimate(Estimate):
         """Here `variance` is in the data's units. The shape is stretched, or is Gaussian if there was none."""
         mean, wider = self.prediction[:, None], self.variance + variance
         with np.errstate(divide="ignore", invalid="ignore"):
-            shape = np.where(self.variance[:, None] == 0, SCORES, (self.quantiles - mean) / np.sqrt(self.variance)[:, None])
+            shape = np.where(
+                self.variance[:, None] == 0, SCORES, (self.quantiles - mean) / np.sqrt(self.variance)[:, None]
+            )
         return QuantileEstimate(self.prediction, wider, mean + np.sqrt(wider)[:, None] * shape)
 
 

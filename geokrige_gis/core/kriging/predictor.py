@@ -196,7 +196,7 @@ class Predictor:
             if is_wide or len(block) > _SMALL_BLOCK:
                 for row in placed[kind]:
                     own = np.repeat(covariates[row : row + 1], len(block), axis=0)
-                    parts.append(self._skewed_area(block.moved(centers[row]), own, 4 * draws))
+                    parts.append(self._skewed_area(block.moved(centers[row]), own, draws and AREA_DRAWS))
                 continue
             for rows in np.array_split(placed[kind], -(-len(kind) * len(block) // _BLOCK_POINTS)):
                 cells = None if lattice is None else lattice[:, rows]

@@ -75,8 +75,8 @@ def _noise(rows: int, draws: int) -> Array:
     noise = np.random.default_rng(0).standard_normal((rows, draws))
     noise[0] = special.ndtri((np.arange(draws) + 0.5) / draws)
     # With no chance correlation between rows, the mean and variance come out right.
-    basis, upper = np.linalg.qr(np.vstack([np.ones(draws), noise[: draws // 2]]).T)
-    noise[1 : draws // 2] = (basis * np.sign(upper.diagonal())).T[2:] * np.sqrt(draws)
+    noise -= noise.mean(axis=1, keepdims=True)
+    noise[1:] = np.linalg.solve(np.linalg.cholesky(noise @ noise.T / draws), noise)[1:]
     return noise
 
 
@@ -92,14 +92,18 @@ def _root(matrices: Array) -> Array:
 
 
 def quantiles_of_mean(quantiles: Array, correlation: Array, draws: int) -> Array:
-    """At `SCORES`, a row an area, from fixed draws that are even along the direction that moves the mean most."""
+    """At `SCORES`, a row an area. There must be at least twice as many `draws` as points.
+
+    They are fixed, and even along the direction that moves the mean most.
+    """
     areas, count = quantiles.shape[:2]
     curves = _smoothed(quantiles, 1 - np.einsum("aii->ai", correlation))
     slopes = (quantiles - quantiles[..., :1]) @ _polynomials()[:, :1]
     leading = correlation @ slopes
-    leading /= np.sqrt(np.maximum((slopes * leading).sum(axis=1, keepdims=True), 0.0) + 1e-12 * (slopes**2).sum(axis=1, keepdims=True) + 1e-300)
+    variance = np.maximum((slopes * leading).sum(axis=1), 0.0) + 1e-12 * (slopes**2).sum(axis=1)
+    leading /= np.sqrt(variance + 1e-300)[:, None]
     factor = np.concatenate([leading, _root(correlation - leading * leading.swapaxes(1, 2))], axis=2) / _STEP
-    noise = _noise(1 << count.bit_length(), draws)[: count + 1]
+    noise = _noise(max(64, 1 << count.bit_length()), draws)[: count + 1]
     rises, means = np.diff(curves, append=curves[..., -1:]), np.zeros((areas, draws))
     step = max(1, _CACHED // draws)
     starts = len(SCORES) * np.arange(count)[:, None] + len(SCORES) // 2

@@ -14,9 +14,9 @@ from .area import Area
 from .fineness import PROBES
 
 # By default: the nearest of all the samples, and a few from each of some ever sparser subsets, to reach across gaps.
-_NEAREST, _FROM_SPARSER = 24, 8
+_NEAREST, _FROM_SPARSER = 24, 12
 _SPARSEST, _THINNING = 48, 8
-_ACROSS_GAPS = 32
+_ACROSS_GAPS, _REMOTE = 32, 3
 
 
 class AreaSamples:
@@ -32,7 +32,7 @@ class AreaSamples:
         self.sparser: list[tuple[Array, Tree]] = []
         for rows in groups if self.is_default else ():
             size = _SPARSEST
-            while 4 * size < len(rows):
+            while 2.5 * size < len(rows):
                 chosen = rows[spread_subset(space.search_coordinates(points[rows]), size)]
                 self.sparser.append((chosen, space.tree(points[chosen])))
                 size *= _THINNING
@@ -62,20 +62,24 @@ class AreaSamples:
 
     def _around(self, area: Area) -> Array:
         probes = area.probes(PROBES)
-        found = [self._query(level, probes, _FROM_SPARSER)[1] for level in self.sparser]
         searched = self.system.space.search_coordinates(area.points)
         width = np.ptp(np.ascontiguousarray(searched.T), axis=1).max()
-        side = np.inf
+        found, side, is_remote = [], np.inf, False
         for level in self.whole:
             distance, near = self._query(level, probes, _NEAREST)
             found.append(near)
+            is_remote |= bool((distance[:, 0] > 0.55 * distance[:, -1]).any())
             side = min(side, distance[:, -1].min())
         if width > side:
             # The probes may have missed a dense cluster, so their spacing is only an upper limit.
             side = max(min(side / 2, width / 8), 1e-6 * width)
             spread = area.points[np.unique(cell_numbers(searched, side, 0.2371)[0], return_index=True)[1]]
             found += [self._query(level, spread, _NEAREST)[1] for level in self.whole]
-            found += [self._query(level, area.probes(_ACROSS_GAPS), _FROM_SPARSER)[1] for level in self.sparser]
+        probes = area.probes(_ACROSS_GAPS) if width > side else probes[:1]
+        # From outside the samples or in a gap, even the nearest is far off, and distant ones count for more.
+        if is_remote:
+            found += [self._query(level, probes, _REMOTE * _NEAREST)[1] for level in self.whole]
+        found += [self._query(level, probes, _FROM_SPARSER * (_REMOTE if is_remote else 1))[1] for level in self.sparser]
         return np.unique(np.concatenate([part.ravel() for part in found]))
 
     def _neighbors(self, area: Area, solver: LocalSolver) -> Array | None:

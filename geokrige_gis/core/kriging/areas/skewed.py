@@ -16,8 +16,8 @@ from .area import Area
 from .distribution import covariance_sum, expansion, quantiles_of_mean, with_moments
 from .solver import AreaSolver
 
-AREA_DRAWS, BLOCK_DRAWS = 4096, 512
-_MOST_POINTS = 640
+AREA_DRAWS, BLOCK_DRAWS = 2048, 512
+_MOST_POINTS = 511
 _PART_POINTS, _MOST_PARTS = 400, 48
 _CHUNK = 2048
 # In standard errors: how far the distribution's own mean may be from the prediction.
@@ -36,8 +36,9 @@ def _correlation(solver: AreaSolver, errors: Array, variance: Array, is_group: b
     """Of points with these kriging variances, from a covariance of errors that other samples may have given."""
     own = np.einsum("...ii->...i", errors)
     kept = variance if is_group else np.maximum(variance - _nugget(solver), 0.0)
+    scale = np.sqrt(kept / np.maximum(np.maximum(own, kept) * variance, 1e-300))
     # At a sample there is nothing but rounding.
-    scale = np.sqrt(kept / np.maximum(np.maximum(own, kept) * variance, 1e-300)) * (own > 1e-13 * own.max(-1)[..., None])
+    scale *= own > 1e-13 * own.max(axis=-1, keepdims=True)
     correlation = np.clip(errors * scale[..., None] * scale[..., None, :], -1.0, 1.0)
     if is_group:
         np.einsum("...ii->...i", correlation)[...] = 1.0
@@ -87,7 +88,10 @@ def mean_over_blocks(solver: AreaSolver, centers: Array, support: Array, kriged:
     step = max(1, _CHUNK // len(support))
     for rows in (slice(start, start + step) for start in range(0, len(centers), step)):
         checkpoint()
-        variance, errors = np.nan_to_num(kriged.variance[points[rows]]), solver.block_covariances(centers[rows], support)
+        variance, errors = (
+            np.nan_to_num(kriged.variance[points[rows]]),
+            solver.block_covariances(centers[rows], support),
+        )
         # What simple kriging leaves out is the error of the mean or trend, which the whole block shares.
         shared = np.sqrt(np.maximum(variance - _nugget(solver) - np.einsum("aii->ai", errors), 0.0))
         errors += shared[:, :, None] * shared[:, None]

@@ -124,7 +124,7 @@ class AreaSolver:
         for group in compact_groups(self.system.space.search_coordinates(area.points[rows]), size):
             checkpoint()
             near = self.samples.of(area.take(rows[group]))
-            if near is None or len(near) > 0.9 * len(samples) and len(near) <= _MOST_SAMPLES:
+            if near is None or (len(near) > 0.9 * len(samples) and len(near) <= _MOST_SAMPLES):
                 yield rows[group], samples if near is None else near
             else:
                 yield from self._parts(area, rows[group], near)
@@ -153,7 +153,7 @@ class AreaSolver:
         """Between the kriging errors at a few hundred points."""
         area = area.moved(-self.system.origin)
         samples, count = self.samples.of(area), 16
-        while count and (samples is None or len(samples) > _MOST_SAMPLES and not self.system.is_global):
+        while count and (samples is None or (len(samples) > _MOST_SAMPLES and not self.system.is_global)):
             samples, count = np.unique(self.samples.nearest(area.points, count)), count // 2
         return self._factored(np.asarray(samples)).error_covariance(area, drift)
 
@@ -200,7 +200,7 @@ class AreaSolver:
         system, solution = self.system, Solution.empty(len(self.system.known.values), len(centers))
         for rows, block, is_wide in self.block_kinds(centers, support):
             is_large = len(block) > max(_MOST_BLOCK_POINTS, len(support))
-            if is_large and system.is_global or self.samples.is_default and (is_large or is_wide):
+            if (is_large and system.is_global) or (self.samples.is_default and (is_large or is_wide)):
                 for row in rows:
                     own = np.broadcast_to(drift[:, row, None], (len(drift), len(block)))
                     solution.put(slice(row, row + 1), self.solve(block.moved(centers[row]), own))

@@ -5,6 +5,7 @@ The quick ways take the covariance to depend on the separation alone.
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 
@@ -19,6 +20,7 @@ from .area import Area
 
 _BATCH = 1 << 15
 _MOST_DIRECT = 3000
+_SMALL_MESH = 40
 _MOST_NODES = 1 << 21
 # In steps of the mesh: pairs nearer than the first are summed exactly, and places within the second are merged.
 _NEAR, _MERGED = 2.0, 0.25
@@ -49,7 +51,26 @@ def variance_over(covariance: Covariance, area: Area, weights: Array) -> float:
     cells = area.cells - area.cells.min(axis=1, keepdims=True)
     mesh = np.zeros(cells.max(axis=1) + 1)
     mesh[tuple(cells)] = weights
-    return _on_mesh(covariance, mesh, mesh, area.steps, (0, 0))
+    if mesh.ndim != 2 or max(mesh.shape) > _SMALL_MESH:
+        return _on_mesh(covariance, mesh, mesh, area.steps, (0, 0))
+    down, (across, back), offsets = _waves(len(mesh))[0], _waves(mesh.shape[1]), _offsets(*mesh.shape)
+    spectrum = down @ mesh @ across.T
+    pairs = (down.conj().T @ (spectrum * spectrum.conj()) @ back).real / len(down)
+    # Each offset down also stands for its opposite.
+    pairs[1:] *= 2
+    return float(covariance.between(area.steps.T @ offsets, np.zeros((2, 1)), Between.BLOCKS) @ pairs.ravel())
+
+
+@functools.cache
+def _waves(size: int) -> tuple[Array, Array]:
+    """A padded Fourier transform as a matrix, and the way back to each offset. For small sizes that is quickest."""
+    turns = 2j * np.pi * np.arange(2 * size - 1)[:, None] / (2 * size - 1)
+    return np.exp(-turns * np.arange(size)), np.exp(turns * np.arange(1 - size, size)) / (2 * size - 1)
+
+
+@functools.lru_cache(maxsize=256)
+def _offsets(rows: int, columns: int) -> Array:
+    return np.mgrid[:rows, 1 - columns : columns].reshape(2, -1).astype(float)
 
 
 def _on_mesh(covariance: Covariance, a: Array, b: Array, steps: Array, variables: tuple[int, int]) -> float:
@@ -100,7 +121,7 @@ def _by_mesh(covariance: Covariance, points: Array, weights: Array, variable: Ar
     step = max(math.sqrt(sides.prod() / nodes), 8 * sides.max() / nodes) or 1.0
     # Merging bounds the number of near pairs, however clustered the places are.
     keys = cell_numbers(points, _MERGED * step)[0] * covariance.variables + variable
-    _, first, site = np.unique(2 * keys + (weights > 0), return_index=True, return_inverse=True)
+    _, first, site = np.unique(keys, return_index=True, return_inverse=True)
     mass = np.abs(weights) + 1e-200
     points = np.column_stack([np.bincount(site, mass * axis) / np.bincount(site, mass) for axis in points.T])
     weights, variable = np.bincount(site, weights), variable[first]
@@ -120,7 +141,7 @@ def _by_mesh(covariance: Covariance, points: Array, weights: Array, variable: Ar
 
     pairs = covariance.space.tree(points).pairs_within(_NEAR * step)
     own = np.arange(len(points))
-    for count, one, other in ((1, own, own), (2, *pairs.T)):
+    for count, one, other in ((1, own, own), (2, pairs[:, 0], pairs[:, 1])):
         for part in (slice(start, start + _BATCH) for start in range(0, len(one), _BATCH)):
             checkpoint()
             a, b = one[part], other[part]
