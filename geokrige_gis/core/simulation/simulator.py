@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 
 from ..arrays import Array
@@ -16,7 +18,12 @@ from ..variogram.model import Model
 from .fields import CholeskyField, WaveField, check_simulable, place_keys, white_noise
 
 _MOST_CHOLESKY = 2000
-_NUGGET_NODES = 15
+
+
+@functools.cache
+def _nugget_nodes() -> tuple[Array, Array]:
+    nodes, weights = np.polynomial.hermite_e.hermegauss(15)
+    return nodes, weights / weights.sum()
 
 
 class Simulator:
@@ -120,12 +127,14 @@ class Simulator:
         return values, averaged if nugget else values
 
     def _over_nugget(self, scores: Array, limits: tuple[float, float] | None) -> Array:
-        nugget = self.model.nugget
-        if not limits:
-            return self.transform.moments(scores, np.full(len(scores), nugget), np.zeros(len(scores)))[0]
-        nodes, weights = np.polynomial.hermite_e.hermegauss(_NUGGET_NODES)
-        values = np.clip([self.transform.backward(scores + np.sqrt(nugget) * node) for node in nodes], *limits)
-        return np.clip(weights @ values / weights.sum(), *limits)
+        if not limits and self.transform.name == "none":
+            return scores
+        nodes, weights = _nugget_nodes()
+        values = np.array([self.transform.backward(scores + np.sqrt(self.model.nugget) * node) for node in nodes])
+        if limits:
+            np.clip(values, *limits, out=values)
+        # From the lowest, so that equal values give exactly that.
+        return values[0] + weights @ (values - values[0])
 
     def _kriged(self, points: Array, covariates: Array, lattice: Array | None, support: Array | None = None) -> Array:
         if self.predictor is None:

@@ -28,6 +28,7 @@ class AreaSamples:
         variable = np.zeros(len(known), dtype=int) if known.variable is None else known.variable
         groups = [np.flatnonzero(variable == number) for number in range(system.model.variables)]
         self.whole: list[tuple[Array, Tree]] = [(rows, space.tree(points[rows])) for rows in groups]
+        self._searched = space.search_coordinates(points)
         self.is_default = system.neighborhood.is_layered(max(map(len, groups)))
         self.sparser: list[tuple[Array, Tree]] = []
         for rows in groups if self.is_default else ():
@@ -68,7 +69,8 @@ class AreaSamples:
         for level in self.whole:
             distance, near = self._query(level, probes, _NEAREST)
             found.append(near)
-            is_remote |= bool((distance[:, 0] > 0.55 * distance[:, -1]).any())
+            lean = self._searched[near[0]].mean(axis=0) - self.system.space.search_coordinates(probes[:1])[0]
+            is_remote |= bool(lean @ lean > (0.4 * distance[0, -1]) ** 2)
             side = min(side, distance[:, -1].min())
         if width > side:
             # The probes may have missed a dense cluster, so their spacing is only an upper limit.
@@ -76,10 +78,12 @@ class AreaSamples:
             spread = area.points[np.unique(cell_numbers(searched, side, 0.2371)[0], return_index=True)[1]]
             found += [self._query(level, spread, _NEAREST)[1] for level in self.whole]
         probes = area.probes(_ACROSS_GAPS) if width > side else probes[:1]
-        # From outside the samples or in a gap, even the nearest is far off, and distant ones count for more.
+        # At an edge or a gap the nearest are all on one side, and more distant ones count.
         if is_remote:
             found += [self._query(level, probes, _REMOTE * _NEAREST)[1] for level in self.whole]
-        found += [self._query(level, probes, _FROM_SPARSER * (_REMOTE if is_remote else 1))[1] for level in self.sparser]
+        found += [
+            self._query(level, probes, _FROM_SPARSER * (_REMOTE if is_remote else 1))[1] for level in self.sparser
+        ]
         return np.unique(np.concatenate([part.ravel() for part in found]))
 
     def _neighbors(self, area: Area, solver: LocalSolver) -> Array | None:
