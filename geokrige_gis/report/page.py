@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import base64
 import functools
-import io
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,7 +11,6 @@ from typing import Any
 
 import jinja2
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
@@ -22,6 +19,7 @@ from ..core.arrays import Array
 from ..messages import Spelling
 from ..study.summary import Summary
 from ..version import __version__
+from .lettering import Image, image_of
 
 # Okabe and Ito's colors, which color-blind readers can tell apart; markers and dashes repeat them in print.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -63,11 +61,8 @@ class Picture:
             text.set_parse_math(False)
         return figure
 
-    def data_address(self) -> str:
-        figure, stream = self.figure(), io.BytesIO()
-        FigureCanvasAgg(figure)
-        figure.savefig(stream, format="png", dpi=130, facecolor="white", metadata={"Software": None})
-        return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
+    def image(self) -> Image:
+        return image_of(self.figure())
 
 
 @dataclass(frozen=True)
