@@ -12,6 +12,7 @@ from osgeo import gdal
 
 from geokrige_gis.core.arrays import Array
 from geokrige_gis.errors import GeoKrigeError
+from geokrige_gis.output.staging import check_room
 from geokrige_gis.spatial.grid import Window
 from geokrige_gis.spatial.protocols import RasterSpec
 
@@ -55,6 +56,15 @@ class GdalRaster:
             cells = np.where(known, cells * (layer.GetScale() or 1.0) + (layer.GetOffset() or 0.0), np.nan)
         return cells.reshape(window.height, window.width)
 
+    def read_bands(self, window: Window, bands: range) -> Array:
+        box = (window.column, window.row, window.width, window.height)
+        with _failing_with(self.unreadable):
+            stored = self.dataset.ReadRaster(*box, buf_type=gdal.GDT_Float32, band_list=[band + 1 for band in bands])
+            cells = np.frombuffer(stored, dtype=np.float32)
+            # Else what was read stays in the cache.
+            self.dataset.FlushCache()
+        return cells.reshape(len(bands), window.height, window.width)
+
     def close(self) -> None:
         self.dataset = None
 
@@ -65,7 +75,7 @@ def _writing() -> contextlib.AbstractContextManager[None]:
 
 class GdalWriter:
     def __init__(self, path: Path, spec: RasterSpec) -> None:
-        self.spec, self.unflushed, grid = spec, 0, spec.grid
+        self.path, self.spec, self.unflushed, grid = path, spec, 0, spec.grid
         options = [f"{name}={value}" for name, value in spec.creation_options.items()]
         with _writing():
             driver = gdal.GetDriverByName("GTiff")
@@ -92,9 +102,12 @@ class GdalWriter:
         with _writing():
             for number, tags in enumerate(band_tags, 1):
                 self.dataset.GetRasterBand(number).SetMetadata(tags)
-            if self.spec.overviews:
-                self.dataset.BuildOverviews("NEAREST", self.spec.overviews)
             self.dataset.FlushCache()
+        if self.spec.overviews:
+            check_room([self.path], self.spec.room_for_overviews)
+            with _writing():
+                self.dataset.BuildOverviews("NEAREST", self.spec.overviews)
+                self.dataset.FlushCache()
         self.close()
 
     def close(self) -> None:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import re
+import secrets
 from pathlib import Path
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -14,16 +16,43 @@ from qgis.core import (
 )
 
 from geokrige_gis.errors import GeoKrigeError
-from geokrige_gis.output.staging import refuse_inputs, staged
+from geokrige_gis.output.layer_names import layer_name, split_name
+from geokrige_gis.output.staging import refuse_inputs, staged, write_failure
 from geokrige_gis.tables.features import Features
 
 from . import vectors
 from .arguments import file_of
 from .translation import tr
 
+_BYTES_COPIED_AT_ONCE = 1 << 24
+
+
+def _files_in(folder: str) -> list[str]:
+    return [name for name in gdal.ReadDirRecursive(folder) or () if not name.endswith("/")]
+
+
+def _discard(folder: str) -> None:
+    for name in _files_in(folder):
+        gdal.Unlink(f"{folder}/{name}")
+    gdal.Rmdir(folder)
+
+
+def _copy_out(source: str, path: Path) -> None:
+    path.parent.mkdir(exist_ok=True)
+    handle = gdal.VSIFOpenL(source, "rb")
+    try:
+        with path.open("wb") as stream:
+            while chunk := gdal.VSIFReadL(1, _BYTES_COPIED_AT_ONCE, handle):
+                stream.write(chunk)
+    finally:
+        gdal.VSIFCloseL(handle)
+
 
 class Sink:
-    """Checked when made, before the job runs. A plain file takes its name only when `stack` closes without error."""
+    """Checked when made, before the job runs. A plain file takes its name only when `stack` closes without error.
+
+    Until then it is made in GDAL's memory and copied out by Python, since QGIS does not notice a full disk.
+    """
 
     def __init__(
         self,
@@ -45,9 +74,26 @@ class Sink:
         is_appended = getattr(value, "useRemapping", lambda: False)()
         if self.ending and not re.match(r"\w\w+:", text) and "|" not in text and not is_appended:
             self.final = algorithm.parameterAsOutputLayer(given, name, context)
-            self.given = {name: str(stack.enter_context(staged({name: Path(self.final)}, ()))[name])}
+            self.staged = stack.enter_context(staged({name: Path(self.final)}, ()))[name]
+            self.memory = f"/vsimem/geokrige-{secrets.token_hex(8)}"
+            gdal.Mkdir(self.memory, 0o755)
+            stack.callback(_discard, self.memory)
+            self.given = {name: f"{self.memory}/{layer_name(self.staged)}{split_name(self.staged)[1]}"}
 
     def fill(self, features: Features, wkt: str) -> str:
+        # QGIS closes the file when its sink goes out of scope.
+        place = self._write(features, wkt)
+        if self.final is None:
+            return place
+        stem, plain = split_name(self.staged)[0], layer_name(self.staged)
+        try:
+            for name in _files_in(self.memory):
+                _copy_out(f"{self.memory}/{name}", self.staged.parent / (stem + name.removeprefix(plain)))
+        except OSError as error:
+            raise write_failure(self.final, error) from None
+        return str(self.final)
+
+    def _write(self, features: Features, wkt: str) -> str:
         fields, wkb_type = vectors.layout_of(features)
         crs, move, options = QgsCoordinateReferenceSystem.fromWkt(wkt), None, []
         if self.ending == ".gpx":
@@ -64,6 +110,10 @@ class Sink:
                 shape.transform(move)
                 feature.setGeometry(shape)
             if not sink.addFeature(feature):
-                raise GeoKrigeError(tr("{0} could not be written: {1}").format(self.final or place, sink.lastError()))
-        sink.flushBuffer()
-        return str(self.final or place)
+                raise self._failure(place, sink.lastError())
+        if not sink.flushBuffer():
+            raise self._failure(place, sink.lastError())
+        return str(place)
+
+    def _failure(self, place: str, cause: str) -> GeoKrigeError:
+        return GeoKrigeError(tr("{0} could not be written: {1}").format(self.final or place, cause))

@@ -79,7 +79,7 @@ class Result:
         if bands is None:
             self._check_files(name)
             with contextlib.closing(RasterFile(self._outcome.paths[name])) as file:
-                bands = np.array([file.read(window, band + 1) for band in range(len(raster.spec.bands))])
+                bands = file.read_bands(window, range(len(raster.spec.bands))).astype(float)
         is_stack = name in _STACKS or self._outcome.is_stacked
         return bands if is_stack else bands[0]
 

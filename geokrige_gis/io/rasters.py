@@ -17,6 +17,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from ..core.arrays import Array
 from ..errors import GeoKrigeError
+from ..output.staging import check_room
 from ..spatial.grid import Window
 from ..spatial.protocols import RasterSpec
 
@@ -59,11 +60,20 @@ class RasterFile:
             self.close()
             raise GeoKrigeError(f"{self.name} is not a georeferenced grid. Export it from a GIS as a GeoTIFF.")
 
-    def read(self, window: Window, band: int = 1) -> Array:
+    @contextlib.contextmanager
+    def _reading(self) -> Iterator[None]:
         try:
-            cells = self.dataset.read(band, window=_window(window), masked=True, out_dtype="float64").filled(np.nan)
+            yield
         except _FAILURES:
             raise GeoKrigeError(f"{self.name} is damaged or cut short. Copy or export it again.") from None
+
+    def read_bands(self, window: Window, bands: range) -> Array:
+        with self._reading():
+            return self.dataset.read([band + 1 for band in bands], window=_window(window))
+
+    def read(self, window: Window, band: int = 1) -> Array:
+        with self._reading():
+            cells = self.dataset.read(band, window=_window(window), masked=True, out_dtype="float64").filled(np.nan)
         scale, offset = self.dataset.scales[band - 1], self.dataset.offsets[band - 1]
         return cells if (scale, offset) == (1, 0) else cells * scale + offset
 
@@ -82,7 +92,7 @@ def _as_os_error() -> Iterator[None]:
 
 class GeoTiffWriter:
     def __init__(self, path: Path, spec: RasterSpec) -> None:
-        self.spec, grid = spec, spec.grid
+        self.path, self.spec, grid = path, spec, spec.grid
         with _as_os_error(), _any_transform():
             self.dataset = rasterio.open(
                 path,
@@ -108,9 +118,13 @@ class GeoTiffWriter:
         with _as_os_error():
             for band, tags in enumerate(band_tags, 1):
                 self.dataset.update_tags(band, **tags)
-            if self.spec.overviews:
-                self.dataset.build_overviews(self.spec.overviews, Resampling.nearest)
+            # Closing is rasterio's only way to flush.
             self.dataset.close()
+            if self.spec.overviews:
+                check_room([self.path], self.spec.room_for_overviews)
+                settings = rasterio.Env(ZLEVEL_OVERVIEW=self.spec.creation_options["ZLEVEL"])
+                with _any_transform(), settings, rasterio.open(self.path, "r+") as dataset:
+                    dataset.build_overviews(self.spec.overviews, Resampling.nearest)
 
     def close(self) -> None:
         with contextlib.suppress(*_FAILURES):

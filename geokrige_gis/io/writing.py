@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import io
+import re
+import shutil
+import tempfile
 import warnings
 from pathlib import Path
 from typing import Any
@@ -13,6 +17,8 @@ import pyogrio
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError, listed
 from ..messages import option
+from ..output.layer_names import layer_name, split_name
+from ..output.staging import check_room
 from ..tables.coordinates import names_coordinates
 from ..tables.features import Features, inert
 from .frames import frame_of_features
@@ -21,6 +27,10 @@ from .layers import layer_kinds
 _TABLES = {".csv": ",", ".txt": ",", ".tsv": "\t", ".xlsx": ""}
 _DRIVERS = {".json": "GeoJSON", ".kml": "KML"}
 _IN_DEGREES = (".gpx", ".kml")
+# Drivers that write one file, which can so be made in memory.
+_SINGLE_FILES = ("GPKG", "GeoJSON", "GeoJSONSeq", "GPX", "KML", "FlatGeobuf", "SQLite", "JML", "OGR_GMT", "PCIDSK")
+# pyogrio takes a path with one of these for an address, and would write somewhere else.
+_MISREAD = re.compile("[!;]")
 
 
 def _driver(path: Path) -> str:
@@ -39,7 +49,7 @@ def check_writable_format(path: Path) -> None:
     """Before anything is computed."""
     if path.suffix.lower() not in _TABLES and _driver(path) == "GPKG" and path.is_file():
         try:
-            others = [name for name in layer_kinds(path) if name not in (path.stem, "layer_styles")]
+            others = [name for name in layer_kinds(path) if name not in (path.stem, layer_name(path), "layer_styles")]
         except Exception:  # Not a GeoPackage after all, so there is no layer to lose.
             return
         if others:
@@ -117,27 +127,61 @@ def _write_layer(path: Path, frame: pd.DataFrame, features: Features, feedback: 
         options |= {"GEOMETRY_NAME": "the_geometry"} if "geom" in map(str.lower, frame.columns) else {}
     elif driver == "FlatGeobuf":
         options["SPATIAL_INDEX"] = "NO"  # The index would put the rows in another order.
+    elif ending == ".geojsons":
+        options["RS"] = "YES"  # In memory there is no ending for GDAL to tell this by.
     elif ending == ".shp" and (long := [name for name in frame.columns if len(name.encode()) > 10]):
         # Numbered, since a name merely cut, such as exceed_100 for exceed_1000, would mislead.
         short = {name: f"{name.encode()[:5].decode(errors='ignore')}_f{n}" for n, name in enumerate(long, 1)}
         frame = frame.rename(columns=short)
         pairs = listed((f"{new} is {old}" for old, new in short.items()), 40)
         feedback.notice(f"A shapefile's field names have at most 10 letters, so {pairs}. A .gpkg file keeps them.")
+    write = _write_through_memory if driver in _SINGLE_FILES and ending != ".zip" else _write_and_read_back
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            pyogrio.write_dataframe(frame.reset_index(drop=True), path, driver=driver, **options)
-            written = (
-                pyogrio.read_info(path, force_feature_count=True, layer=0)["features"]
-                if ending != ".gpx"
-                else len(frame)
-            )
+            write(path, frame.reset_index(drop=True), options | {"driver": driver})
     except (RuntimeError, ValueError, NotImplementedError) as error:
-        raise GeoKrigeError(
-            f"{path.name} could not be written ({str(error).splitlines()[0][:200]}). Check that the disk has "
-            "room, or try .gpkg or .csv."
-        ) from None
-    if written != len(frame):
-        raise GeoKrigeError(
-            f"{path.name} took only {written:,} of {len(frame):,} rows. Check that the disk has room, or use .gpkg."
-        )
+        remedy = "Try" if write is _write_through_memory else "Check that the disk has room, or try"
+        other = ".geojson" if driver == "GPKG" else ".gpkg"
+        cause = str(error).partition("\n")[0][:200]
+        raise GeoKrigeError(f"{path.name} could not be written ({cause}). {remedy} {other} or .csv.") from None
+
+
+def _write_through_memory(path: Path, frame: pd.DataFrame, options: dict[str, Any]) -> None:
+    """Many of GDAL's drivers say nothing when the disk is full, and Python always does."""
+    stream = io.BytesIO()
+    pyogrio.write_dataframe(frame, stream, layer=layer_name(path), **options)
+    # A format may pass over rows that it cannot hold. GPX spreads its own over several layers.
+    if options["driver"] != "GPX" and len(frame):
+        _require_rows(pyogrio.read_info(stream.getvalue(), layer=0, force_feature_count=True)["features"], frame)
+    path.write_bytes(stream.getvalue())
+
+
+def _write_and_read_back(path: Path, frame: pd.DataFrame, options: dict[str, Any]) -> None:
+    """For formats of several files, which pyogrio cannot hand over from memory."""
+    (stem, ending), plain = split_name(path), _MISREAD.sub("_", layer_name(path))
+    with tempfile.TemporaryDirectory(dir=None if _MISREAD.search(str(path.parent)) else path.parent) as folder:
+        draft = Path(folder, plain + ending)
+        pyogrio.write_dataframe(frame, draft, **options)
+        parts = list(Path(folder).iterdir())
+        check_room(filter(Path.is_file, parts))
+        _require_rows(pyogrio.read_info(draft, layer=0, force_feature_count=True)["features"], frame)
+        if options["driver"] == "ESRI Shapefile":
+            _require_whole_shapefile(draft, frame)
+        for part in parts:
+            shutil.move(part, path.with_name(stem + part.name.removeprefix(plain)))
+
+
+def _require_rows(found: int, frame: pd.DataFrame) -> None:
+    if found != len(frame):
+        raise ValueError(f"it took only {found:,} of {len(frame):,} rows")
+
+
+def _require_whole_shapefile(path: Path, frame: pd.DataFrame) -> None:
+    """Its count of rows comes from a header, whatever has become of the rest."""
+    found = pyogrio.read_dataframe(path)
+    _require_rows(len(found), frame)
+    if isinstance(frame, gpd.GeoDataFrame):
+        has_shape = ~(frame.geometry.isna() | frame.geometry.is_empty)
+        if found.geometry[has_shape].isna().any() or (frame.crs is not None and found.crs is None):
+            raise ValueError("it was not whole when read back")

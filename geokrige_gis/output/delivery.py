@@ -15,13 +15,14 @@ from ..errors import GeoKrigeError, UsageError
 from ..mapping.raster_output import OutputRaster, single_precision
 from ..messages import option
 from ..spatial.grid import tiles
-from ..spatial.protocols import Raster, RasterSpec, RasterWriter
+from ..spatial.protocols import RasterSpec, RasterWriter, WrittenRaster
 from ..study.model_file import ModelFile
 from ..tables.features import Features
 from .outcome import Context, Job, Outcome
-from .staging import is_same_file, staged, write_failure
+from .staging import check_room, is_same_file, staged, write_failure
 
 _ENDINGS = {".tif": (".tif", ".tiff"), ".json": (".json",), ".html": (".html", ".htm")}
+_CELLS_READ_AT_ONCE = 1 << 21
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Files:
     """How a front reads and writes. Without `write_features`, it takes those from the outcome itself."""
 
     create_raster: Callable[[Path, RasterSpec], RasterWriter]
-    open_raster: Callable[[Path], Raster]
+    open_raster: Callable[[Path], WrittenRaster]
     render_report: Callable[[Outcome], str]
     write_features: Callable[[Path, Features, Feedback], None] | None = None
 
@@ -111,7 +112,7 @@ def _copy_raster(raster: OutputRaster, streamed_to: Path | None, path: Path, fil
             source = stack.enter_context(contextlib.closing(files.open_raster(streamed_to)))
         for window in tiles(*spec.grid.shape, spec.block):
             if raster.values is None:
-                bands = np.array([source.read(window, band + 1) for band in range(len(spec.bands))])
+                bands = source.read_bands(window, range(len(spec.bands)))
             else:
                 bands = raster.values[(slice(None), *window.slices)]
             writer.write(window, single_precision(bands))
@@ -121,29 +122,35 @@ def _copy_raster(raster: OutputRaster, streamed_to: Path | None, path: Path, fil
 def _write_rest(outcome: Outcome, paths: Mapping[str, Path], places: Mapping[str, Path], files: Files) -> None:
     feedback = outcome.feedback
     for key, place in places.items():
-        if key in outcome.rasters:
-            _verify(place, outcome.rasters[key], files, feedback)
-        elif key in outcome.features and files.write_features is not None:
-            files.write_features(place, outcome.features[key], feedback)
-        elif key == "model" and outcome.model_file is not None:
-            place.write_text(outcome.model_file.to_json(), encoding="utf-8")
+        with _reporting_failure({key: paths[key]}):
+            if key in outcome.rasters:
+                _verify(place, outcome.rasters[key], files, feedback)
+            elif key in outcome.features and files.write_features is not None:
+                files.write_features(place, outcome.features[key], feedback)
+            elif key == "model" and outcome.model_file is not None:
+                place.write_text(outcome.model_file.to_json(), encoding="utf-8")
     if "report" in places:
-        places["report"].write_text(files.render_report(outcome), encoding="utf-8", errors="replace")
+        with _reporting_failure({"report": paths["report"]}):
+            places["report"].write_text(files.render_report(outcome), encoding="utf-8", errors="replace")
     feedback.check()
     outcome.record_paths(paths)
 
 
 def _verify(path: Path, raster: OutputRaster, files: Files, feedback: Feedback) -> None:
     """GDAL may only log that the disk was full, and a lost tile would pass for no data: so read it back."""
-    spec, found = raster.spec, 0
+    check_room([path])
+    count, found = len(raster.cells), np.zeros_like(raster.cells)
     try:
-        for band in range(len(spec.bands)):
-            # Opened anew for each band, so that GDAL lets go of what it has read.
-            with contextlib.closing(files.open_raster(path)) as written:
-                for window in tiles(*spec.grid.shape, 1024):
+        with contextlib.closing(files.open_raster(path)) as written:
+            for window in tiles(*raster.spec.grid.shape, 1024):
+                # A tile is unpacked whole, however little of it the grid covers.
+                step = max(1, _CELLS_READ_AT_ONCE // max(window.width * window.height, raster.spec.block**2))
+                for first in range(0, count, step):
                     feedback.check()
-                    found += int(np.isfinite(written.read(window, band + 1)).sum())
+                    bands = written.read_bands(window, range(first, min(first + step, count)))
+                    found[first : first + step] += np.isfinite(bands).sum(axis=(1, 2))
+        is_whole = np.array_equal(found, raster.cells)
     except GeoKrigeError:
-        found = -1
-    if found != raster.cells.sum():
+        is_whole = False
+    if not is_whole:
         raise OSError("it was not whole when read back")

@@ -34,6 +34,15 @@ class Raster(Protocol):
     def close(self) -> None: ...
 
 
+class WrittenRaster(Protocol):
+    """An output, opened to be read back."""
+
+    def read_bands(self, window: Window, bands: range) -> Array:
+        """As stored, in float32; bands count from 0. Many at once, since each call costs time for every band."""
+
+    def close(self) -> None: ...
+
+
 @dataclass(frozen=True)
 class RasterSpec:
     """A float32 GeoTIFF with NaN for no data."""
@@ -60,6 +69,11 @@ class RasterSpec:
     def overviews(self) -> list[int]:
         side = max(self.grid.shape)
         return [2**level for level in range(1, 20) if side > 2048 and side / 2**level >= 256]
+
+    @property
+    def room_for_overviews(self) -> int:
+        """Bytes enough to list their tiles. GDAL can crash if the disk fills before it has written those lists."""
+        return (1 << 16) + len(self.bands) * (1024 + self.grid.width * self.grid.height // 1024)
 
 
 class RasterWriter(Protocol):

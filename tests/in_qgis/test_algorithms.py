@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import resource
 import sys
 from pathlib import Path
 
@@ -282,3 +283,31 @@ def test_vector_files_are_checked_first_and_gpx_is_in_degrees(tmp_path):
     with pytest.raises(QgsProcessingException, match="does not exist"):
         run("validate", **ZINC, OUTPUT=str(tmp_path / "missing" / "e.gpkg"), REPORT=str(tmp_path / "r.html"))
     assert {path.stem for path in tmp_path.iterdir()} == {"sites"}
+
+
+@pytest.mark.parametrize("ending", ["shp", "gpkg", "gpx", "kml", "geojson", "fgb", "gml", "csv", "xlsx", "tab"])
+def test_full_disk_keeps_the_earlier_layer(tmp_path, ending):
+    def write():
+        run("networkspacing", BOUNDARY=PLAIN, MODEL=SPHERICAL, SPACINGS="200", OUTPUT=str(tmp_path / f"z.{ending}"))
+
+    def contents():
+        return {path: path.read_bytes() for path in tmp_path.iterdir()}
+
+    write()
+    before, usual = contents(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    assert sum(1 for _ in QgsVectorLayer(str(tmp_path / f"z.{ending}")).getFeatures()) > 100
+    resource.setrlimit(resource.RLIMIT_FSIZE, (max(map(len, before.values())) - 20, usual[1]))
+    try:
+        with pytest.raises(QgsProcessingException, match=rf"z\.{ending} cannot be written"):
+            write()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert contents() == before
+    assert not any("geokrige" in name and name[-1] != "/" for name in gdal.ReadDirRecursive("/vsimem") or ())
+
+
+@pytest.mark.parametrize("name", ["(a)zinc.gpkg", "#1.gpkg", "gpkg_x.gpkg", "sqlite_x.sqlite", "a&b.gml", "锌!.shp"])
+def test_contours_under_any_name(tmp_path, name):
+    paths = {"PREDICTION": str(tmp_path / f"{name}.tif"), "CONTOURS": str(tmp_path / name)}
+    results = run("ordinarykriging", **ZINC, CELL_SIZE=300, CONTOUR_STEP=0.5, **paths)
+    assert results["CONTOURS"] == paths["CONTOURS"] and 6 in column(QgsVectorLayer(paths["CONTOURS"]), "level")
