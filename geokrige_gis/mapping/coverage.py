@@ -11,13 +11,17 @@ from ..study.inputs import covariates_of
 
 def check_coverage(wanted: int, filled: int, noun: str, unit: str, options: InputOptions, feedback: Feedback) -> None:
     has_covariates = bool(covariates_of(options))
+    causes, remedy = [], f"Check that, minding that distances are in {unit}."
     if options.is_given("radius"):
-        cause = f"too few samples are within {option('radius')}"
-        if has_covariates:
-            cause += ", or a covariate has no value"
-    else:
-        cause = "a covariate has no value there" if has_covariates else "they are outside the working CRS"
+        causes.append(f"too few samples are within {option('radius')}")
+    elif options.is_given("sectors"):
+        # At the edge of the samples some sectors are empty, and the others do not make up for them.
+        causes.append(f"too few samples are in the {option('sectors')} for the trend or {option('min_neighbors')}")
+        remedy = f"Raise {option('neighbors')}, or drop {option('sectors')}."
+    if has_covariates:
+        causes.append("a covariate has no value" if causes else "a covariate has no value there")
+    cause = ", or ".join(causes) or "they are outside the working CRS"
     if wanted and not filled:
-        raise GeoKrigeError(f"No {noun} could be predicted: {cause}. Check that, minding that distances are in {unit}.")
+        raise GeoKrigeError(f"No {noun} could be predicted: {cause}. {remedy}")
     if filled < wanted:
         feedback.notice(f"{wanted - filled:,} of {counted(wanted, noun)} have no prediction: {cause}.")

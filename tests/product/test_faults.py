@@ -21,6 +21,7 @@ from geokrige_gis.core import machine
 
 SITES = gpd.read_file(MEUSE)
 ZINC = ["krige", MEUSE, "--value", "zinc"]
+BEYOND = ["--extent", 182_000, 334_000, 182_200, 334_200, "--cell-size", 100]
 XY = np.random.default_rng(0).uniform(200, 300, (30, 2))
 
 
@@ -46,6 +47,13 @@ XY = np.random.default_rng(0).uniform(200, 300, (30, 2))
         ([*ZINC, "--contours", 0.001], 1, "would work"),
         ([*ZINC, "--boundary", PM10], 1, "no usable polygons"),
         (["indicator", MEUSE, "--value", "zinc", "--threshold", 5000], 1, "outside the values"),
+        (["indicator", MEUSE, "--value", "zinc", "--threshold", 500, "--mean", 470], 2, "known share"),
+        (["indicator", MEUSE, "--value", "zinc", "--threshold", 200, "--threshold", 900, "--mean", 0.3], 2, "share"),
+        (
+            [*ZINC, "--model", "linear(1)", "--neighbors", 8, "--sectors", 4, "--min-neighbors", 8, *BEYOND],
+            1,
+            "sectors",
+        ),
     ],
 )
 def test_refusal_is_one_sentence_and_leaves_nothing(shell, tmp_path, words, code, says):
