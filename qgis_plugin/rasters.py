@@ -11,8 +11,8 @@ import numpy as np
 from osgeo import gdal
 
 from geokrige_gis.core.arrays import Array
+from geokrige_gis.core.disk import check_room
 from geokrige_gis.errors import GeoKrigeError
-from geokrige_gis.output.staging import check_room
 from geokrige_gis.spatial.grid import Window
 from geokrige_gis.spatial.protocols import RasterSpec
 

@@ -16,9 +16,9 @@ from qgis.core import (
 )
 
 from geokrige_gis.errors import GeoKrigeError
-from geokrige_gis.output.layer_names import layer_name, split_name
 from geokrige_gis.output.staging import refuse_inputs, staged, write_failure
 from geokrige_gis.tables.features import Features
+from geokrige_gis.tables.layer_names import layer_name, split_name
 
 from . import vectors
 from .arguments import file_of

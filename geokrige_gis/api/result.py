@@ -8,8 +8,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ..core.arrays import Array
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError

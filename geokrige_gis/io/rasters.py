@@ -16,8 +16,8 @@ from rasterio.enums import Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from ..core.arrays import Array
+from ..core.disk import check_room
 from ..errors import GeoKrigeError
-from ..output.staging import check_room
 from ..spatial.grid import Window
 from ..spatial.protocols import RasterSpec
 

@@ -14,13 +14,13 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
+from ..core.disk import check_room
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError, listed
 from ..messages import option
-from ..output.layer_names import layer_name, split_name
-from ..output.staging import check_room
 from ..tables.coordinates import names_coordinates
 from ..tables.features import Features, inert
+from ..tables.layer_names import layer_name, split_name
 from .frames import frame_of_features
 from .layers import layer_kinds
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.disk import check_room
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError
 from ..mapping.raster_output import OutputRaster, single_precision
@@ -19,7 +20,7 @@ from ..spatial.protocols import RasterSpec, RasterWriter, WrittenRaster
 from ..study.model_file import ModelFile
 from ..tables.features import Features
 from .outcome import Context, Job, Outcome
-from .staging import check_room, is_same_file, staged, write_failure
+from .staging import is_same_file, staged, write_failure
 
 _ENDINGS = {".tif": (".tif", ".tiff"), ".json": (".json",), ".html": (".html", ".htm")}
 _CELLS_READ_AT_ONCE = 1 << 21

@@ -27,7 +27,6 @@ _SIDECARS = {
     ".gpkg": ("{name}-wal", "{name}-shm", "{name}-journal"),
     ".csv": ("{stem}.csvt",),
 }
-_DISK_BLOCK = 4096
 
 
 def is_same_file(a: Path, b: Path) -> bool:
@@ -49,16 +48,6 @@ def write_failure(path: Path | str, error: OSError) -> GeoKrigeError:
         f"{path} cannot be written ({cause}). Check that the disk has room, that the folder allows writing, "
         "and that no program has the file open. Earlier outputs are unchanged."
     )
-
-
-def check_room(written: Iterable[Path], more: int = _DISK_BLOCK) -> None:
-    """Raises OSError unless each file could still grow. GDAL often ignores a failure to write a file's last bytes."""
-    for path in written:
-        size = path.stat().st_size
-        with path.open("ab") as stream:
-            # Random, since a disk that compresses needs no room for zeros.
-            stream.write(os.urandom(more))
-        os.truncate(path, size)
 
 
 @contextlib.contextmanager
