@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import re
 import shutil
@@ -105,9 +106,18 @@ def _write_sheet(path: Path, frame: pd.DataFrame) -> None:
         text.data_type = "n" if value is None else "s"
         return text
 
-    for row in [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]:
-        sheet.append([cell(value) for value in row])
-    book.save(path)
+    stream = io.BytesIO()
+    try:
+        for row in [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]:
+            sheet.append([cell(value) for value in row])
+        sheet.close()
+    except OSError:
+        # Its rows go to a temporary file, which left open would fail again at exit, with a traceback.
+        with contextlib.suppress(Exception):
+            sheet.close()
+        raise
+    book.save(stream)
+    path.write_bytes(stream.getvalue())
 
 
 def _write_layer(path: Path, frame: pd.DataFrame, features: Features, feedback: Feedback) -> None:
