@@ -24,7 +24,6 @@ class StationaryCovariance(Covariance):
 
     def __init__(self, structures: Sequence[Structure], space: Space, extent: float, power: int = 1) -> None:
         self.space, self.variables, self._power = space, len(structures[0].sills), power
-        self._all = structures
         self._spatial = [(s, s.sills) for s in structures if s.is_spatial]
         nothing = np.zeros((self.variables,) * 2)
         self._on_contact = {
@@ -33,18 +32,18 @@ class StationaryCovariance(Covariance):
         self._constant = sum((_ceiling(s, extent) for s, _ in self._spatial if not s.family.bounded), nothing)
 
     def of_pairs(self, pairs: Pairs, kind: Between, variables: Variables = (0, 0)) -> Array:
-        distance, total = pairs.distance, None
+        total = None
         for structure, sills in self._spatial:
             part = structure.correlation(pairs.distance_under(structure.anisotropy))
             part *= sills[variables]
             total = part if total is None else np.add(total, part, out=total)
         if total is None:
-            total = np.zeros_like(distance)
+            total = np.zeros_like(pairs.distance)
         if self._constant.any():
             total += self._constant[variables]
         contact = self._on_contact[kind]
-        if contact.any() and not distance.all():
-            np.add(total, contact[variables], out=total, where=distance == 0)
+        if contact.any() and (same := pairs.coincide()) is not None:
+            np.add(total, contact[variables], out=total, where=same)
         return total if self._power == 1 else total**self._power
 
     def variance_at(self, places: Array, kind: Between, variable: Array | int = 0) -> Array:
@@ -53,9 +52,6 @@ class StationaryCovariance(Covariance):
 
     def block_variance_at(self, places: Array, support: Array) -> Array:
         return np.broadcast_to(self.matrix(support, support, Between.BLOCKS).mean(), places.shape[1:])
-
-    def semivariance_at(self, distance: Array, variable: Array | int) -> Array:
-        return sum(s.sills[variable, variable] * s.unit_semivariance(distance) for s in self._all)
 
     def may_have_kink(self, places: Array, center: Array, half_sides: Array) -> Array:
         """At zero distance, or where a structure ends."""

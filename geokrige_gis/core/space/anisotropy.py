@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -37,17 +38,22 @@ class Anisotropy:
 
     def matrix(self, dimensions: int) -> Array:
         """Turns a separation into one whose length is the equivalent distance along the major axis."""
-        if dimensions == 1:
-            return np.ones((1, 1))
-        angles = [90.0 - self.azimuth, *((-self.dip, self.roll) if dimensions == 3 else (0.0, 0.0))]
-        (sa, sb, st), (ca, cb, ct) = np.sin(np.radians(angles)), np.cos(np.radians(angles))
-        rotation = np.array(
-            [
-                [cb * ca, cb * sa, -sb],
-                [st * sb * ca - ct * sa, st * sb * sa + ct * ca, st * cb],
-                [ct * sb * ca + st * sa, ct * sb * sa - st * ca, ct * cb],
-            ]
-        )
-        is_zonal = self.ratio == math.inf and self.vertical_ratio == 1
-        ranges = np.array([1.0, self.ratio, math.inf if is_zonal else self.vertical_ratio])
-        return (rotation / ranges[:, None])[:dimensions, :dimensions]
+        return _matrix_of(self, dimensions)
+
+
+@functools.lru_cache(maxsize=64)
+def _matrix_of(anisotropy: Anisotropy, dimensions: int) -> Array:
+    if dimensions == 1:
+        return np.ones((1, 1))
+    angles = [90.0 - anisotropy.azimuth, *((-anisotropy.dip, anisotropy.roll) if dimensions == 3 else (0.0, 0.0))]
+    (sa, sb, st), (ca, cb, ct) = np.sin(np.radians(angles)), np.cos(np.radians(angles))
+    rotation = np.array(
+        [
+            [cb * ca, cb * sa, -sb],
+            [st * sb * ca - ct * sa, st * sb * sa + ct * ca, st * cb],
+            [ct * sb * ca + st * sa, ct * sb * sa - st * ca, ct * cb],
+        ]
+    )
+    is_zonal = anisotropy.ratio == math.inf and anisotropy.vertical_ratio == 1
+    ranges = np.array([1.0, anisotropy.ratio, math.inf if is_zonal else anisotropy.vertical_ratio])
+    return (rotation / ranges[:, None])[:dimensions, :dimensions]

@@ -15,6 +15,9 @@ from .anisotropy import Anisotropy
 from .interface import Space
 
 _BLOCK_POINTS = 6
+_FEW_PAIRS = 4000
+# As a share of the places' spread. Beyond it, a distance from a matrix product is good to 1e-13 of that spread.
+_TOO_NEAR = 1e-3
 
 
 def squared_distance(a: Array, b: Array) -> Array:
@@ -32,22 +35,59 @@ def _turned(matrix: Array, places: Array) -> Array:
     return (matrix @ places.reshape(len(places), -1)).reshape(places.shape)
 
 
+def _lengths(a: Array, b: Array | None) -> tuple[Array, bool]:
+    """With no `b`, `a` holds the separations. Also whether any may be zero."""
+    is_table = b is not None and a.ndim == b.ndim > 2 and a.shape[-1] == b.shape[-2] == 1
+    if b is not None and is_table and a.shape[:-2] == b.shape[:-2] and a.shape[-2] * b.shape[-1] > _FEW_PAIRS:
+        return _table_of_lengths(a[..., 0], b[..., 0, :])
+    squared = np.einsum("i...,i...->...", a, a) if b is None else squared_distance(a, b)
+    return np.sqrt(squared, out=squared), not squared.min(initial=1.0) > 0
+
+
+def _table_of_lengths(a: Array, b: Array) -> tuple[Array, bool]:
+    """One matrix product, in place of five passes. Where that loses digits, they are worked out plainly."""
+    axes, center = len(a), b[..., :1]
+    left, right = np.ones((axes + 2, *a.shape[1:])), np.ones((axes + 2, *b.shape[1:]))
+    there, here = np.subtract(a, center, out=left[:axes]), np.subtract(b, center, out=right[:axes])
+    np.einsum("i...,i...->...", there, there, out=left[-1])
+    doubtful = _TOO_NEAR**2 * np.einsum("i...,i...->...", here, here, out=right[-2]).max()
+    there *= -2.0
+    last = a.ndim - 1
+    squared = np.empty((*a.shape[1:], b.shape[-1]))
+    np.matmul(left.transpose(*range(1, last + 1), 0), right.transpose(*range(1, last), 0, last), out=squared)
+    has_near = not squared.min() > doubtful
+    if has_near:
+        near = np.flatnonzero(squared <= doubtful)
+        *table, rows, columns = np.unravel_index(near, squared.shape)
+        squared.ravel()[near] = squared_distance(a[(slice(None), *table, rows)], b[(slice(None), *table, columns)])
+    return np.sqrt(squared, out=squared), has_near
+
+
 class _FlatPairs:
     def __init__(self, a: Array, b: Array | None) -> None:
         """With no `b`, `a` holds the separations."""
         self.a, self.b = a, b
-        self.distance = self._lengths(a, b)
+        self._plain: tuple[Array, bool] | None = None
+        self._are_all_apart = False
 
-    @staticmethod
-    def _lengths(a: Array, b: Array | None) -> Array:
-        squared = np.einsum("i...,i...->...", a, a) if b is None else squared_distance(a, b)
-        return np.sqrt(squared, out=squared)
+    @property
+    def distance(self) -> Array:
+        if self._plain is None:
+            self._plain = _lengths(self.a, self.b)
+        return self._plain[0]
 
     def distance_under(self, anisotropy: Anisotropy) -> Array:
         if anisotropy.is_isotropic:
             return self.distance
         matrix = anisotropy.matrix(len(self.a))
-        return self._lengths(_turned(matrix, self.a), None if self.b is None else _turned(matrix, self.b))
+        distance, may_be_zero = _lengths(_turned(matrix, self.a), None if self.b is None else _turned(matrix, self.b))
+        self._are_all_apart = self._are_all_apart or not may_be_zero
+        return distance
+
+    def coincide(self) -> Array | None:
+        if self._are_all_apart or (self._plain is not None and not self._plain[1]):
+            return None
+        return self.distance == 0
 
     def for_reuse(self) -> _FlatPairs:
         return self if self.b is None else _FlatPairs(self.a - self.b, None)

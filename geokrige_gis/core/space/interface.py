@@ -26,6 +26,9 @@ class Pairs(Protocol):
     def distance_under(self, anisotropy: Anisotropy) -> Array:
         """The equivalent distance along the major axis."""
 
+    def coincide(self) -> Array | None:
+        """Where the two are the same place; or None if that is nowhere. Quickest once a distance has been asked for."""
+
     def for_reuse(self) -> Pairs:
         """The same pairs, in the form that is quickest to ask again and again."""
 

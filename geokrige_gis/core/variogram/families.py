@@ -19,7 +19,13 @@ from ..arrays import Array
 
 def spherical(u: Array) -> Array:
     u = np.minimum(u, 1.0, out=u)
-    return 1.0 - u * (1.5 - 0.5 * u * u)
+    # 1 − u (1.5 − u²/2), in place: new arrays cost more than the arithmetic.
+    value = u * u
+    value -= 3.0
+    value *= u
+    value *= 0.5
+    value += 1.0
+    return value
 
 
 def exponential(u: Array) -> Array:
@@ -28,14 +34,16 @@ def exponential(u: Array) -> Array:
 
 def gaussian(u: Array) -> Array:
     # Held short of underflow, which is slow.
-    return exponential(np.minimum(u * u, 200.0))
+    return exponential(np.minimum(np.square(u, out=u), 200.0, out=u))
 
 
 def matern(u: Array, nu: float) -> Array:
     if nu == 0.5:
         return exponential(u)
     if nu == 1.5:
-        return (1.0 + u) * exponential(u)
+        value = 1.0 + u
+        value *= exponential(u)
+        return value
     if nu == 2.5:
         return (1.0 + u + u * u / 3.0) * exponential(u)
     with np.errstate(all="ignore"):

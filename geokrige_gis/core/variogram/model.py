@@ -91,7 +91,7 @@ class Model:
         return Model(tuple(dataclasses.replace(s, sill=as_sill(s.sills * factor)) for s in self.structures))
 
     def _sum_of(self, *names: str) -> float:
-        return float(self.sills_of(*names)[0, 0])
+        return float(sum(s.sills[0, 0] for s in self.structures if s.name in names))
 
     @property
     def nugget(self) -> float:

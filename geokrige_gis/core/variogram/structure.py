@@ -45,6 +45,8 @@ class Structure:
             raise GeoKrigeError(f"The range of {self.name} must be a distance above zero.")
 
     def _check_sill(self) -> None:
+        if isinstance(self.sill, float) and 0 <= self.sill < 1e150:
+            return
         sills = self.sills
         diagonal = sills.diagonal()
         if not (np.abs(sills) < 1e150).all() or (diagonal < 0).any():
@@ -68,12 +70,12 @@ class Structure:
 
     @property
     def sills(self) -> Array:
-        return np.atleast_2d(np.asarray(self.sill, dtype=float))
+        return np.array(self.sill, dtype=float, ndmin=2)
 
     @property
     def is_spatial(self) -> bool:
         """Whether it makes near places alike."""
-        return not self.family.is_pointwise and bool(self.sills.any())
+        return not self.family.is_pointwise and bool(self.sill if isinstance(self.sill, float) else self.sills.any())
 
     @property
     def range(self) -> float | None:
