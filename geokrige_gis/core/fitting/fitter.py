@@ -6,6 +6,7 @@ import copy
 import dataclasses
 import functools
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,12 +24,14 @@ from ..space.interface import Space
 from ..variogram.empirical import EmpiricalVariogram, empirical_variogram
 from ..variogram.model import Model
 from ..variogram.template import Template
-from .likelihood import Likelihood, deviance
+from .likelihood import Deviance, Likelihood, Likelihoods, deviance
 from .parameters import FreeParameters, Scales, tidied
 from .plausibility import implausibility
+from .scoring import descend
 
 FOUR_DIRECTIONS = (0.0, 45.0, 90.0, 135.0)
-_IMPOSSIBLE = 1e12
+# In deviance: the gain that is not worth another step, at the end and on the way there.
+_TOLERANCE, _ROUGH_TOLERANCE = 0.002, 0.1
 _MOST_POOLED = 4000
 
 
@@ -96,12 +99,12 @@ class Fitter:
         self._pool: list[Fitter] = []
 
     @functools.cached_property
-    def own_likelihood(self) -> Likelihood:
-        return Likelihood(self.points, self.residuals, self.drift, self.space, self.seed)
+    def own_likelihoods(self) -> Likelihoods:
+        return Likelihoods.of(self.points, self.residuals, self.drift, self.space, self.seed)
 
     @property
-    def likelihoods(self) -> list[Likelihood]:
-        return [fitter.own_likelihood for fitter in self._pool or [self]]
+    def likelihoods(self) -> list[Likelihoods]:
+        return [fitter.own_likelihoods for fitter in self._pool or [self]]
 
     @staticmethod
     def pooled(fitters: list[Fitter]) -> Fitter:
@@ -122,7 +125,7 @@ class Fitter:
     @property
     def count(self) -> int:
         """Samples that the likelihood is taken over."""
-        return sum(likelihood.count for likelihood in self.likelihoods)
+        return sum(likelihood.full.count for likelihood in self.likelihoods)
 
     @property
     def uses_likelihood(self) -> bool:
@@ -149,45 +152,65 @@ class Fitter:
 
         A `cautious` likelihood fit is penalized for what is implausible.
         """
+        return self.polish(self.draft(template, simpler, cautious), cautious)
+
+    def draft(self, template: Template, simpler: Fit | None = None, cautious: bool = False) -> Fit:
+        """Near enough to the optimum to tell a hopeless candidate. Least squares goes all the way."""
         parameters = FreeParameters(template, self.scales, profiled=self.uses_likelihood)
         starts = parameters.starts() if parameters.slots else [np.empty(0)]
         if simpler is not None:
             starts = [np.array([simpler.optimum.get(slot, 0.0) for slot in parameters.slots])]
-        if self.uses_likelihood:
-            vector, loss, factor = self._by_likelihood(parameters, starts, cautious)
-        else:
-            vector, loss, factor = self._by_least_squares(parameters, starts)
+        full, rough, roughest = zip(*self.likelihoods, strict=True)
+        if not self.uses_likelihood:
+            vector, loss = self._by_least_squares(parameters, starts)
+            return self._fit_at(parameters, vector, loss, 1.0)
+        vector, decider = starts[0], self._objective(parameters, full, cautious)
+        if len(starts) > 1:
+            vector = min(starts, key=lambda start: self._objective(parameters, roughest, cautious)(start).loss)
+        # A simpler fit is at the full likelihood's peak already, which a rough one would only lead away from.
+        if parameters.slots and (simpler is None or rough[0].count == full[0].count):
+            vector, _ = descend(
+                self._objective(parameters, rough, cautious), vector, np.array(parameters.bounds), _ROUGH_TOLERANCE
+            )
+        found = decider(vector)
+        # A rough likelihood may miss the few very close pairs that call for a nugget.
+        if rough[0].count < full[0].count and (lifted := parameters.with_no_empty_sill(vector)) is not None:
+            vector, found = min((vector, found), (lifted, decider(lifted)), key=lambda pair: pair[1].loss)
+        return self._fit_at(parameters, vector, found.loss, found.factor)
+
+    def polish(self, draft: Fit, cautious: bool = False, bar: float = math.inf) -> Fit:
+        """To the optimum, unless it is clear on the way that its BIC will stay above `bar`."""
+        if not (self.uses_likelihood and draft.optimum and math.isfinite(draft.loss)):
+            return draft
+        parameters = FreeParameters(draft.template, self.scales, profiled=True)
+        objective = self._objective(parameters, [one.full for one in self.likelihoods], cautious)
+        start, bounds = np.array(list(draft.optimum.values())), np.array(parameters.bounds)
+        vector, found = descend(objective, start, bounds, _TOLERANCE, bar - (draft.bic - draft.loss))
+        return self._fit_at(parameters, vector, found.loss, found.factor)
+
+    def _fit_at(self, parameters: FreeParameters, vector: Array, loss: float, factor: float) -> Fit:
+        template = parameters.template
         model = tidied(parameters.model(vector), template, factor)
-        misfit = loss if self.uses_likelihood else deviance(self.likelihoods, model)[0]
+        misfit = loss if self.uses_likelihood else deviance([one.full for one in self.likelihoods], model).loss
         bic = misfit + len(template.free) * math.log(self.count)
         return Fit(template, model, misfit, bic, loss, dict(zip(parameters.slots, vector, strict=True)))
 
-    def _by_likelihood(
-        self, parameters: FreeParameters, starts: list[Array], cautious: bool
-    ) -> tuple[Array, float, float]:
-        def evaluate(vector: Array) -> tuple[float, float]:
+    def _objective(
+        self, parameters: FreeParameters, likelihoods: Sequence[Likelihood], cautious: bool
+    ) -> Callable[[Array], Deviance]:
+        def evaluate(vector: Array) -> Deviance:
             checkpoint()
             self.feedback.check()
             model, factor = parameters.model(vector), None if parameters.held is not None else 1.0
             if factor is None and self.sill and model.is_bounded:
                 factor = self.sill / model.sill
-            loss, factor = deviance(self.likelihoods, model, self.criterion == "reml", factor)
-            return loss + (implausibility(model, self.scales.variance / factor) if cautious else 0.0), factor
+            found = deviance(likelihoods, model, self.criterion == "reml", factor)
+            penalty = implausibility(model, self.scales.variance / found.factor) if cautious else 0.0
+            return found._replace(loss=found.loss + penalty)
 
-        losses = [evaluate(start)[0] for start in starts]
-        best, level = starts[int(np.argmin(losses))], min(losses)
-        if len(best) and np.isfinite(level):
-            # Measured from the start and by sample, so that the stopping rule does not depend on units.
-            best = optimize.minimize(
-                lambda vector: min((evaluate(vector)[0] - level) / self.count, _IMPOSSIBLE),
-                best,
-                method="L-BFGS-B",
-                bounds=parameters.bounds,
-                options={"eps": 1e-5, "ftol": 2e-3 / self.count, "gtol": 1e-5, "maxfun": 400},
-            ).x
-        return best, *evaluate(best)
+        return evaluate
 
-    def _by_least_squares(self, parameters: FreeParameters, starts: list[Array]) -> tuple[Array, float, float]:
+    def _by_least_squares(self, parameters: FreeParameters, starts: list[Array]) -> tuple[Array, float]:
         seen = self.semivariogram
         is_directional = any(term.parameters.get("ratio", 1) != 1 for term in parameters.template.terms)
         if is_directional and len(self.lags.directions) < 3:
@@ -217,4 +240,4 @@ class Fitter:
                 for start in sorted(starts, key=loss)[:4]
             ]
         best = min(starts, key=loss)
-        return best, loss(best), 1.0
+        return best, loss(best)

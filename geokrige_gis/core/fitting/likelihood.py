@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
+import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
+from ..blas import factor_in_place
 from ..covariance.interface import Between
 from ..sites import compact_groups
 from ..space.interface import Space
@@ -18,79 +22,128 @@ EXACT_UP_TO = 500
 _RESPONSES = 32
 _MOST_BLOCKS = 110
 _LEVEL_GROWTH = 3
+# Up to this many samples the exact likelihood is as cheap as any.
+_ROUGH_FROM = 200
+_ROUGH_BLOCKS = (24, 10)
+# Covariances that stay in the processor's cache.
+_CACHED = 40_000
+# On the border's diagonal, so that it cannot stop the factorization.
+_HUGE = 1e250
 # Keeps a very smooth model from failing by rounding alone.
 _SAFE_DIAGONAL = 1 + 1e-9
 
 
+class Deviance(NamedTuple):
+    """`loss` is minus twice the log-likelihood, with all sills times `factor`.
+
+    For each sample given the earlier ones: the logarithm of its spread, and its error over that spread.
+    """
+
+    loss: float
+    factor: float
+    log_spreads: Array
+    errors: Array
+
+
 class Likelihood:
-    """`points` are in canonical order, and `drift` has a column a term."""
+    """Each row of `blocks` has the numbers of some samples, and `drift` has a column a term."""
 
-    def __init__(self, points: Array, values: Array, drift: Array, space: Space, seed: int = 0) -> None:
-        if len(points) <= EXACT_UP_TO:
-            blocks, self.is_response = np.arange(len(points))[None], np.ones((1, len(points)), dtype=bool)
-        else:
-            blocks, self.is_response = _vecchia_blocks(points, space, np.random.default_rng(seed))
-        self.count, self.terms = int(self.is_response.sum()), drift.shape[1]
-        self.space, self.extent = space, space.extent(points)
+    def __init__(
+        self, points: Array, values: Array, drift: Array, space: Space, blocks: Array, is_response: Array
+    ) -> None:
+        self.is_response, self.count, self.terms = is_response, int(is_response.sum()), drift.shape[1]
+        self.space, self.extent = space, space.extent(points[blocks.ravel()])
         self.size = size = blocks.shape[1]
-        first, second = np.tril_indices(size, -1)
+        first, second = np.triu_indices(size, 1)
         self.places = np.ascontiguousarray(points[blocks].transpose(2, 0, 1))
-        self.pairs = space.pairs(self.places.take(first, axis=2), self.places.take(second, axis=2)).for_reuse()
-        self.unit = float(values.var()) or 1.0
-        sides = np.column_stack([drift, values / np.sqrt(self.unit)])
-        width = size + sides.shape[1]
-        self.below_diagonal = first * width + second
         # Bordered by the drift and the values, so that one factorization whitens them too.
-        self.blank = np.zeros((len(blocks), width, width))
-        self.blank[:, size:, :size] = sides[blocks].transpose(0, 2, 1)
-        self.blank[:, size:, size:] = 1e100 * np.eye(sides.shape[1])
+        self.sides = np.concatenate([drift[blocks], values[blocks][..., None]], axis=2)
+        self.above_diagonal = first * (size + self.terms + 1) + second
+        step = max(1, _CACHED // len(first))
+        self.batches = [slice(start, start + step) for start in range(0, len(blocks), step)]
+        self.pairs = [
+            space.pairs(
+                self.places[:, batch].take(first, axis=2), self.places[:, batch].take(second, axis=2)
+            ).for_reuse()
+            for batch in self.batches
+        ]
 
-    def parts(self, model: Model, restricted: bool) -> Array:
-        """The log-determinant, the whitened sum of squares, and its degrees of freedom."""
-        size = self.size
-        covariance = model.scaled(1 / self.unit).covariance(self.space, self.extent)
-        matrices = self.blank.copy()
-        matrices.reshape(len(matrices), -1)[:, self.below_diagonal] = covariance.of_pairs(self.pairs, Between.BLOCKS)
-        matrices[:, np.arange(size), np.arange(size)] = (
-            covariance.variance_at(self.places, Between.SAMPLES) * _SAFE_DIAGONAL
-        )
-        factors = np.linalg.cholesky(matrices)
-        log_determinant = 2 * np.log(np.einsum("bii->bi", factors)[:, :size][self.is_response]).sum()
-        white = factors[:, size:, :size].transpose(0, 2, 1)[self.is_response]
-        diagonal = np.maximum(np.abs(np.linalg.qr(white, mode="r").diagonal()), 1e-100)
-        freedom = self.count
-        if restricted:
-            freedom -= self.terms
-            log_determinant += 2 * np.log(diagonal[:-1]).sum()
-        return np.array([log_determinant + freedom * np.log(self.unit), diagonal[-1] ** 2, freedom])
+    def whitened(self, model: Model) -> tuple[Array, Array, float]:
+        """Each response's log spread and whitened residual, and the log-determinant that REML adds for the drift."""
+        size, width = self.size, self.size + self.terms + 1
+        covariance, spreads, white = model.covariance(self.space, self.extent), [], []
+        own = covariance.variance_at(self.places, Between.SAMPLES) * _SAFE_DIAGONAL
+        for batch, pairs in zip(self.batches, self.pairs, strict=True):
+            between = covariance.of_pairs(pairs, Between.BLOCKS)
+            matrices = np.zeros((len(between), width, width))
+            flat = matrices.reshape(len(matrices), -1)
+            for matrix, lower in zip(flat, between, strict=True):
+                matrix[self.above_diagonal] = lower
+            diagonal = flat[:, :: width + 1]
+            diagonal[:, :size], diagonal[:, size:], matrices[:, :size, size:] = own[batch], _HUGE, self.sides[batch]
+            factor_in_place(matrices)
+            spreads.append(diagonal[:, :size][self.is_response[batch]])
+            white.append(matrices[:, :size, size:][self.is_response[batch]])
+        *drift, residuals = columns = np.concatenate(white).T.copy()
+        of_drift = 0.0
+        for term, column in enumerate(drift):
+            squared = max(float(column @ column), 1e-300)
+            columns[term + 1 :] -= np.outer(columns[term + 1 :] @ column / squared, column)
+            of_drift += math.log(squared)
+        return np.log(np.concatenate(spreads)), residuals, of_drift
+
+
+class Likelihoods(NamedTuple):
+    """The one that decides, and cheaper ones: for getting near its peak, and for choosing where to start."""
+
+    full: Likelihood
+    rough: Likelihood
+    roughest: Likelihood
+
+    @staticmethod
+    def of(points: Array, values: Array, drift: Array, space: Space, seed: int) -> Likelihoods:
+        """`points` are in canonical order."""
+        make = functools.partial(Likelihood, points, values, drift, space)
+        whole = np.arange(len(points))[None]
+        if len(points) <= _ROUGH_FROM:
+            exact = make(whole, np.ones(whole.shape, dtype=bool))
+            return Likelihoods(exact, exact, exact)
+        blocks, is_response = _vecchia_blocks(points, space, np.random.default_rng(seed))
+        steps = (max(1, round(len(blocks) / count)) for count in _ROUGH_BLOCKS)
+        rough, roughest = (make(blocks[::step], is_response[::step]) for step in steps)
+        full = make(blocks, is_response) if len(points) > EXACT_UP_TO else make(whole, np.ones(whole.shape, dtype=bool))
+        return Likelihoods(full, rough, roughest)
 
 
 def deviance(
     likelihoods: Sequence[Likelihood], model: Model, restricted: bool = True, factor: float | None = 1.0
-) -> tuple[float, float]:
-    """Minus twice the log-likelihood of independent data sets, with all sills times `factor`; and that factor.
-
-    If it is None, the likeliest one is taken.
-    """
+) -> Deviance:
+    """Of independent data sets. If `factor` is None, the likeliest one is taken."""
     try:
-        log_determinant, squares, freedom = np.sum([one.parts(model, restricted) for one in likelihoods], axis=0)
+        spreads, residuals, of_drift = zip(*(one.whitened(model) for one in likelihoods), strict=True)
     except np.linalg.LinAlgError:
-        return np.inf, 1.0
+        return Deviance(math.inf, 1.0, np.empty(0), np.empty(0))
+    log_spreads, errors = np.concatenate(spreads), np.concatenate(residuals)
+    freedom, squares, loss = len(errors), max(float(errors @ errors), 1e-300), 2 * float(log_spreads.sum())
+    if restricted:
+        freedom -= sum(one.terms for one in likelihoods)
+        loss += sum(of_drift)
     factor = factor or squares / freedom
-    return float(log_determinant + freedom * np.log(2 * np.pi * factor) + squares / factor), float(factor)
+    loss += freedom * math.log(2 * math.pi * factor) + squares / factor
+    return Deviance(loss, factor, log_spreads + math.log(factor) / 2, errors / math.sqrt(factor))
 
 
-def _vecchia_blocks(points: Array, space: Space, random: np.random.Generator) -> tuple[Array, Array]:
+def _vecchia_blocks(points: Array, space: Space, generator: np.random.Generator) -> tuple[Array, Array]:
     """Samples enter in random order, in ever denser levels: early ones see far, late ones see near.
 
     Every level keeps some blocks, however many samples there are, so every scale is seen.
     """
-    shuffled = random.permutation(len(points))
+    shuffled = generator.permutation(len(points))
     points = points[shuffled]
     edges = [2 * _RESPONSES]
     while edges[-1] < len(points):
         edges.append(min(edges[-1] * _LEVEL_GROWTH, len(points)))
-    blocks = [np.arange(edges[0])]
+    blocks, everyone = [np.arange(edges[0])], space.tree(points[: edges[0]])
     for level, (start, stop) in enumerate(itertools.pairwise(edges)):
         groups = [start + rows for rows in compact_groups(space.search_coordinates(points[start:stop]), _RESPONSES)]
         turn = np.full(stop, -1)
@@ -98,8 +151,8 @@ def _vecchia_blocks(points: Array, space: Space, random: np.random.Generator) ->
             turn[rows] = number
         full = [number for number, rows in enumerate(groups) if len(rows) == _RESPONSES]
         share = (_MOST_BLOCKS - len(blocks)) // (len(edges) - 1 - level)
-        earlier, everyone = (space.tree(points[:end]) for end in (start, stop))
-        for number in random.permutation(full)[:share]:
+        earlier, everyone = everyone, space.tree(points[:stop])
+        for number in generator.permutation(full)[:share]:
             rows = groups[number]
             near = [earlier.nearest(points[rows], _RESPONSES), everyone.nearest(points[rows], _RESPONSES)]
             distance, found = (np.concatenate([part[i].ravel() for part in near]) for i in (0, 1))

@@ -19,6 +19,7 @@ from ..variogram.terms import Term
 
 # A sill is this times sinh of its coordinate: linear near zero, so that it can reach it, then logarithmic.
 _SILL_STEP = 0.02
+_SMALL_SILL = 0.2
 _LONGEST_RANGE = 3.0
 
 
@@ -86,6 +87,11 @@ class FreeParameters:
         if name == "azimuth":
             return angle
         return next((math.log(shape.typical) for shape in family.shapes if shape.name == name), 0.0)
+
+    def with_no_empty_sill(self, vector: Array) -> Array | None:
+        """None if it has none."""
+        least = np.array([_SMALL_SILL if name == "sill" else -np.inf for _, name in self.slots])
+        return np.maximum(vector, least) if (vector < least / 2).any() else None
 
     def model(self, vector: Array) -> Model:
         structures = []

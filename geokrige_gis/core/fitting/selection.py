@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -52,7 +53,7 @@ def select_model(
     if fitter.uses_likelihood and "(" not in text and fitter.space.anisotropy_parameters and count >= _ANISOTROPY_FROM:
         simpler = fits if not nested else sorted(fits, key=lambda fit: fit.bic)[:2]
         richer = [(fit.template.with_free_anisotropy(fitter.space), fit) for fit in simpler]
-        fits += _fit_all(fitter, richer, template is None, feedback, threads, 0.5)
+        fits += _fit_all(fitter, richer, template is None, feedback, threads, 0.5, min(fit.bic for fit in fits))
     selection = _best(fitter, fits, may_be_flat=template is None)
     if not selection.model.spatial_structures or selection.model.nugget > 0.99 * selection.model.sill:
         what = "trend" if fitter.drift.shape[1] > 1 else "mean"
@@ -71,11 +72,14 @@ def _fit_all(
     feedback: Feedback,
     threads: int | None,
     progress: float,
+    bar: float = math.inf,
 ) -> list[Fit]:
-    fits: list[Fit] = []
-    for fit in map_on_threads(lambda pair: fitter.fit(*pair, cautious=cautious), wanted, feedback, threads):
-        fits.append(fit)
-        feedback.progress("Fitting the variogram", progress + 0.5 * len(fits) / len(wanted))
+    """Only those that may yet beat the others, and the BIC in `bar`, are fitted to the end."""
+    drafts = list(map_on_threads(lambda pair: fitter.draft(*pair, cautious=cautious), wanted, feedback, threads))
+    feedback.progress("Fitting the variogram", progress + 0.25)
+    bar = min(bar, *(draft.bic for draft in drafts))
+    fits = list(map_on_threads(lambda draft: fitter.polish(draft, cautious, bar), drafts, feedback, threads))
+    feedback.progress("Fitting the variogram", progress + 0.5)
     return fits
 
 
