@@ -236,4 +236,4 @@ def state_choices(training: Training, feedback: Feedback) -> None:
         for variable, transform in zip(training.variables[1:], training.secondary_transforms, strict=True):
             feedback.chose(f"Transform of {variable.name}", transform.describe())
     feedback.chose("Model", f"{predictor.model} ({training.selection.reason})")
-    feedback.chose("Neighborhood", settings.neighborhood.describe(max(map(len, training.variables))))
+    feedback.chose("Neighborhood", predictor.system.describe(max(map(len, training.variables))))

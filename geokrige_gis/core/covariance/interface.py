@@ -52,10 +52,6 @@ class Covariance(abc.ABC):
     def block_variance_at(self, places: Array, support: Array) -> Array:
         """Of the mean over each place plus the offsets in `support`, which has a row each."""
 
-    @abc.abstractmethod
-    def semivariance_at(self, distance: Array, variable: Array | int) -> Array:
-        """Typically, between places this far apart."""
-
     def matrix(self, a: Array, b: Array, kind: Between) -> Array:
         """Between each row of `a` and each row of `b`, for the first variable."""
         return self.between(np.ascontiguousarray(a.T)[:, :, None], np.ascontiguousarray(b.T)[:, None, :], kind)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..covariance.interface import Between, Covariance
+from ..covariance.interface import Between, Covariance, Variables
 
 # A drift column that keeps less than this share of its squared length adds nothing to those before it.
 _REDUNDANT = 1e-11
@@ -48,13 +48,7 @@ class Known:
         """A row a sample and a column a target. `support` holds the offsets that stand for a block."""
         a, b = self.places[:, rows, None], targets[:, None]
         variables = (0 if self.variable is None else self.variable[rows, None], 0)
-        if support is None:
-            return covariance.between(a, b, Between.POINTS, variables)
-        offsets = support.reshape(*support.shape, *(1,) * (b.ndim - 1))
-        total = covariance.between(a, b + offsets[0], Between.BLOCKS, variables)
-        for offset in offsets[1:]:
-            total += covariance.between(a, b + offset, Between.BLOCKS, variables)
-        return total / len(support)
+        return cross_covariance(covariance, a, b, variables, support)
 
 
 @dataclass(frozen=True)
@@ -66,6 +60,14 @@ class InnerProducts:
     zc: Array
     ff: Array
     fz: Array
+
+    @staticmethod
+    def of(squares: Array, with_target: Array, with_drift: Array) -> InnerProducts:
+        """From products with the drift's terms and the values, in that order."""
+        terms = len(with_drift)
+        return InnerProducts(
+            squares, with_target[:terms], with_target[terms:], with_drift[:, :terms], with_drift[:, terms:]
+        )
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,17 @@ class Solution:
         self.prediction[:, where] = part.prediction
         self.variance[where] = part.variance
         self.multiplier[where] = part.multiplier
+
+
+def cross_covariance(covariance: Covariance, a: Array, b: Array, variables: Variables, support: Array | None) -> Array:
+    """Between samples at `a`, and points at `b` or the blocks around them."""
+    if support is None:
+        return covariance.between(a, b, Between.POINTS, variables)
+    offsets = support.reshape(*support.shape, *(1,) * (b.ndim - 1))
+    total = covariance.between(a, b + offsets[0], Between.BLOCKS, variables)
+    for offset in offsets[1:]:
+        total += covariance.between(a, b + offset, Between.BLOCKS, variables)
+    return total / len(support)
 
 
 def target_variance(covariance: Covariance, targets: Array, support: Array | None) -> Array:
@@ -118,3 +131,39 @@ def finish(products: InnerProducts, target_drift: Array, variance_alone: Array) 
         variance += missing * missing
         multiplier += missing * wanted
     return Solution(prediction, np.maximum(variance, 0.0), multiplier)
+
+
+def left_out(unit: InnerProducts, drift: Array, values: Array, error: Array) -> Solution:
+    """Samples, each from all the others (Dubrule, 1983). In `unit`, c is one at that sample and zero elsewhere.
+
+    `error` is the variance of their measurement error.
+    """
+    # With these signs, `finish` takes the drift's part out of the products.
+    found = finish(InnerProducts(unit.cc, drift - unit.fc, unit.zc, unit.ff, -unit.fz), drift, unit.cc)
+    precision = unit.cc - found.variance
+    # A sample that alone determines a drift term cannot be predicted from the others.
+    precision = np.where(precision > 1e-10 * unit.cc, precision, np.nan)
+    return Solution(
+        values - found.prediction / precision, np.maximum(1.0 / precision - error, 0.0), found.multiplier / precision
+    )
+
+
+def conditioned(samples: Array, targets: Array) -> tuple[Array, Array]:
+    """The same drift, in columns that are orthogonal among the samples. Axes run: term, place, system.
+
+    Over a small neighborhood x, y and x² are nearly constant, and their products would drown in rounding.
+    """
+    if len(samples) < 2:
+        return samples, targets
+    samples, targets = samples.copy(), targets.copy()
+    lengths = np.einsum("tkp,tkp->tp", samples, samples)
+    for term in range(len(samples)):
+        length = np.einsum("kp,kp->p", samples[term], samples[term])
+        usable = length > 1e-24 * lengths[term]
+        scale = usable / np.sqrt(np.where(usable, length, 1.0))
+        samples[term] *= scale
+        targets[term] *= scale
+        overlap = np.einsum("tkp,kp->tp", samples[term + 1 :], samples[term])[:, None]
+        samples[term + 1 :] -= overlap * samples[term]
+        targets[term + 1 :] -= overlap * targets[term]
+    return samples, targets

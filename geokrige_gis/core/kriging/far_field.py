@@ -1,6 +1,6 @@
-"""Covariances with a compact patch of targets, in few terms.
+"""Covariances with a compact bunch of targets, in few terms.
 
-Seen from a patch, a distant sample's covariance is a smooth function of position, which a Chebyshev series
+Seen from a bunch, a distant sample's covariance is a smooth function of position, which a Chebyshev series
 gives to within rounding. So the covariances of all n samples are a fixed matrix times a short vector for
 each target: the series' terms, and the exact covariances of the few samples that are near.
 """

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import functools
+import math
 
 import numpy as np
-from scipy import linalg
 
 from ...errors import GeoKrigeError
 from ...messages import option
 from ..arrays import Array
+from ..blas import whitened, whitener_of
 from ..covariance.interface import Between, Covariance
 from ..machine import checkpoint, memory_budget
 from .equations import InnerProducts, Known, Solution, finish, target_variance
@@ -17,8 +18,8 @@ from .far_field import TERMS, FarField
 
 # Covariances in a batch: with their temporaries they should stay in the processor's cache.
 _BATCH = 1 << 16
-_BAND = 96
-_PATCH_SIDES = (64, 32)
+_BAND = 256
+_BUNCH_SIDES = (64, 32)
 # What one covariance costs, in the multiplications and additions of a matrix product.
 _COVARIANCE_COST = 250
 _WORST_FOR_SERIES = 1e5
@@ -33,11 +34,16 @@ def require_room_for(samples: int) -> None:
         )
 
 
-def covariance_matrix(known: Known, covariance: Covariance) -> Array:
-    matrix = np.empty((len(known),) * 2)
-    for start in range(0, len(known), 256):
+def upper_covariances(known: Known, covariance: Covariance) -> Array:
+    """Among the samples. What lies well below the diagonal is left as zeros."""
+    count = len(known)
+    if count <= _BAND:
+        return known.among(covariance)
+    matrix = np.zeros((count, count))
+    for start in range(0, count, _BAND):
         checkpoint()
-        matrix[start : start + 256] = known.among(covariance, slice(start, start + 256))
+        rows = slice(start, start + _BAND)
+        matrix[rows, start:] = known.among(covariance, rows, slice(start, None))
     return matrix
 
 
@@ -51,55 +57,68 @@ def _squares(targets: Array, lattice: Array, side: int) -> list[Array]:
 
 
 class GlobalSolver:
-    def __init__(self, known: Known, covariance: Covariance) -> None:
+    def __init__(self, known: Known, covariance: Covariance, extra_variance: Array | None = None) -> None:
         self.covariance = covariance
-        matrix = covariance_matrix(known, covariance)
-        variances = matrix.diagonal().copy()
-        # The transpose is in the order that LAPACK can overwrite, and it is the same matrix.
-        upper = linalg.cholesky(matrix.T, overwrite_a=True, check_finite=False)
-        self.whitener = linalg.lapack.dtrtri(upper, overwrite_c=True)[0].T
-        self.own_precision = np.einsum("ij,ij->j", self.whitener, self.whitener)
-        # An ill-conditioned system would magnify the series' last digits.
-        is_sound = (self.own_precision * variances).max() < _WORST_FOR_SERIES
-        self.may_use_series = is_sound and covariance.space.is_plane and len(known) > 1.4 * TERMS
+        matrix = upper_covariances(known, covariance)
+        if extra_variance is not None:
+            matrix.ravel()[:: len(known) + 1] += extra_variance
+        self._variances = matrix.diagonal().copy()
+        self.whitener = whitener_of(matrix)
         self.use(known)
 
     def use(self, known: Known) -> None:
-        self.known = known
-        self.white_drift = known.drift @ self.whitener.T
-        self.white_values = known.values @ self.whitener.T
-        self.dual = np.vstack([self.white_drift, self.white_values]) @ self.whitener
+        self.known, terms = known, len(known.drift)
+        white = np.concatenate([known.drift, known.values]) @ self.whitener.T
+        self.white_drift, self.dual = white[:terms], white @ self.whitener
+        self.with_drift = self.white_drift @ white.T
+
+    @property
+    def bytes(self) -> int:
+        return int(self.whitener.nbytes + 2 * self.dual.nbytes)
+
+    @functools.cached_property
+    def own_precision(self) -> Array:
+        return np.einsum("ij,ij->j", self.whitener, self.whitener)
+
+    @property
+    def may_use_series(self) -> bool:
+        # An ill-conditioned system would magnify the series' last digits.
+        is_sound = (self.own_precision * self._variances).max() < _WORST_FOR_SERIES
+        return bool(is_sound and self.covariance.space.is_plane and len(self.known) > 1.4 * TERMS)
 
     def solve(self, targets: Array, drift: Array, support: Array | None, lattice: Array | None = None) -> Solution:
-        count, terms = targets.shape[1], len(drift)
-        squares, weighted = np.empty(count), np.empty((len(self.dual), count))
-        rest = np.arange(count)
-        if lattice is not None and self.may_use_series:
-            for side in _PATCH_SIDES:
-                left = [rest[:0]]
-                for patch in _squares(rest, lattice[:, rest], side):
-                    if found := self._by_series(targets[:, patch], support):
-                        squares[patch], weighted[:, patch] = found
-                    else:
-                        left.append(patch)
-                rest = np.concatenate(left)
-        step = max(256, _BATCH // len(self.known))
-        for batch in (rest[start : start + step] for start in range(0, len(rest), step)):
-            checkpoint()
-            cross = self.known.with_targets(self.covariance, targets.take(batch, axis=1), support)
-            white = self._whiten(cross)
-            squares[batch], weighted[:, batch] = np.einsum("ij,ij->j", white, white), self.dual @ cross
-        products = InnerProducts(
-            squares,
-            weighted[:terms],
-            weighted[terms:],
-            (self.white_drift @ self.white_drift.T)[..., None],
-            (self.white_drift @ self.white_values.T)[..., None],
-        )
+        squares, weighted = np.empty(targets.shape[1]), np.empty((len(self.dual), targets.shape[1]))
+        self.put_products(targets, support, lattice, squares, weighted)
+        products = InnerProducts.of(squares, weighted, self.with_drift[..., None])
         return finish(products, drift, target_variance(self.covariance, targets, support))
 
+    def put_products(
+        self, targets: Array, support: Array | None, lattice: Array | None, squares: Array, weighted: Array
+    ) -> None:
+        """Fills in cᵀC⁻¹c for each target, and its products with the drift and the values."""
+        count = targets.shape[1]
+        rest = np.arange(count)
+        if lattice is not None and self.may_use_series:
+            for side in _BUNCH_SIDES:
+                left = [rest[:0]]
+                for bunch in _squares(rest, lattice[:, rest], side):
+                    if found := self._by_series(targets[:, bunch], support):
+                        squares[bunch], weighted[:, bunch] = found
+                    else:
+                        left.append(bunch)
+                rest = np.concatenate(left)
+        # Equal batches, so that none is left too small to be worth its calls.
+        step = math.ceil(len(rest) / max(1, round(len(rest) / max(256, _BATCH // len(self.known))))) or 1
+        for start in range(0, len(rest), step):
+            checkpoint()
+            batch = slice(start, start + step) if len(rest) == count else rest[start : start + step]
+            cross = self.known.with_targets(self.covariance, targets[:, batch], support)
+            weighted[:, batch] = self.dual @ cross
+            white = whitened(self.whitener, cross)
+            squares[batch] = np.einsum("ij,ij->j", white, white)
+
     def _by_series(self, targets: Array, support: Array | None) -> tuple[Array, Array] | None:
-        """cᵀC⁻¹c and the dual products for one patch, or None where the plain way is as quick."""
+        """cᵀC⁻¹c and the dual products for one bunch, or None where the plain way is as quick."""
         count, samples = targets.shape[1], len(self.known)
         if count < 6 * TERMS:
             return None
@@ -108,7 +127,7 @@ class GlobalSolver:
         width = TERMS + len(field.near)
         if 2 * width * width > samples * samples + _COVARIANCE_COST * (samples - 2 * width) or width > count / 4:
             return None
-        white = np.hstack([self._whiten(field.series), self.whitener[:, field.near]])
+        white = np.hstack([whitened(self.whitener, field.series.copy()), self.whitener[:, field.near]])
         gram, dual = white.T @ white, np.hstack([self.dual @ field.series, self.dual[:, field.near]])
         near = self.known.take(field.near)
         squares, weighted = np.empty(count), np.empty((len(dual), count))
@@ -122,15 +141,6 @@ class GlobalSolver:
                 dual @ vectors,
             )
         return squares, weighted
-
-    def _whiten(self, cross: Array) -> Array:
-        # Band by band skips the zeros above the diagonal; scipy's triangular product would hold the GIL.
-        white = np.empty_like(cross)
-        band = max(_BAND, len(cross) // 16)
-        for start in range(0, len(cross), band):
-            stop = start + band
-            np.matmul(self.whitener[start:stop, :stop], cross[:stop], out=white[start:stop])
-        return white
 
     @functools.cached_property
     def drift_weights(self) -> Array:

@@ -11,18 +11,11 @@ from ...errors import UsageError, require_choice
 from ...messages import option
 from ...options.choices import SECTORS
 from ..arrays import Array
-from ..sites import spread_subset
 from ..space.flat import flat_space
 
 ALL_SAMPLES_UP_TO = 1000
 USUAL_NEIGHBORS = 32
 MOST_LOCAL_NEIGHBORS = 2000
-
-# The default for large data: the nearest few from each of several ever sparser, evenly spread subsets.
-_NEAREST = 24
-_FROM_BETWEEN = 48
-_COARSEST = 48
-_THINNING = 8
 
 
 @dataclass(frozen=True)
@@ -67,12 +60,10 @@ class Neighborhood:
     def is_global(self, samples: int) -> bool:
         return self.radius is None and self.sectors is None and self.count_among(samples) >= samples
 
-    def is_layered(self, samples: int) -> bool:
+    def is_large_default(self, samples: int) -> bool:
         return self == Neighborhood() and samples > ALL_SAMPLES_UP_TO
 
     def describe(self, samples: int) -> str:
-        if self.is_layered(samples):
-            return f"the nearest {_NEAREST} samples, plus ever sparser ones further out in all directions"
         count = self.count_among(samples)
         text = f"all {samples:,} samples" if count >= samples else f"the nearest {count} samples"
         if self.sectors:
@@ -81,32 +72,21 @@ class Neighborhood:
             text += f" within {self.radius:g}"
         return text + (f", and at least {self.min_neighbors}" if self.min_neighbors > 1 else "")
 
-    def pools(self, points: Array, samples: Array, most: int) -> list[Pool]:
-        """The searches among `samples`: row numbers of `points` (in search coordinates) and of one variable.
+    def pool(self, points: Array, samples: Array, most: int) -> Pool:
+        """The search among `samples`: row numbers of `points` (in search coordinates) and of one variable.
 
         `most` is the count of the variable that has most, so that all are searched in the same way.
         """
-        if not self.is_layered(most):
-            count = self.count_among(most)
-            if self.radius is not None and count > USUAL_NEIGHBORS and not self.sectors:
-                count = min(count, _most_within(points[samples], self.radius))
-            if min(count, len(samples)) > MOST_LOCAL_NEIGHBORS:
-                raise UsageError(
-                    f"A moving neighborhood of up to {count:,} samples would take too long. Give "
-                    f"{option('neighbors')} {MOST_LOCAL_NEIGHBORS} or fewer (64 is plenty), or "
-                    f"{option('neighbors', 'all')} with no {option('radius')}."
-                )
-            return [Pool(points, samples, count, self.radius, self.sectors)]
-        levels, size = [], _COARSEST
-        while size * 2.5 < len(samples):
-            chosen = spread_subset(points[samples], size)
-            levels.append(samples[chosen])
-            samples, size = np.delete(samples, chosen), size * _THINNING
-        if not levels:
-            return [Pool(points, samples, _COARSEST, fades=True, is_densest=True)]
-        count = min(_NEAREST, _FROM_BETWEEN // max(len(levels) - 1, 1))
-        pools = [Pool(points, level, count if n else len(level), fades=True) for n, level in enumerate(levels)]
-        return [*pools, Pool(points, samples, _NEAREST, fades=True, is_densest=True)]
+        count = self.count_among(most)
+        if self.radius is not None and count > USUAL_NEIGHBORS and not self.sectors:
+            count = min(count, _most_within(points[samples], self.radius))
+        if min(count, len(samples)) > MOST_LOCAL_NEIGHBORS:
+            raise UsageError(
+                f"A moving neighborhood of up to {count:,} samples would take too long. Give "
+                f"{option('neighbors')} {MOST_LOCAL_NEIGHBORS} or fewer (64 is plenty), or "
+                f"{option('neighbors', 'all')} with no {option('radius')}."
+            )
+        return Pool(points, samples, count, self.radius, self.sectors)
 
 
 def _most_within(points: Array, radius: float) -> int:
@@ -115,28 +95,12 @@ def _most_within(points: Array, radius: float) -> int:
 
 
 class Pool:
-    """Samples among which the nearest `count` are sought.
+    """Samples among which the nearest `count` are sought."""
 
-    In a pool that `fades`, a neighbor loses its weight gradually on its way out of the neighborhood, so
-    the map has no step where it leaves (Rivoirard and Romary, 2011).
-    """
-
-    def __init__(
-        self,
-        points: Array,
-        samples: Array,
-        count: int,
-        radius: float | None = None,
-        sectors: int | None = None,
-        fades: bool = False,
-        is_densest: bool = False,
-    ) -> None:
+    def __init__(self, points: Array, samples: Array, count: int, radius: float | None, sectors: int | None) -> None:
         self.samples, self.sectors = samples, sectors
         self.count = count if sectors else min(count, len(samples))
         self.radius = np.inf if radius is None else radius
-        self.fades, self.is_densest = fades, is_densest
-        # Neighbors, and for fading the first sample left out.
-        self.needed = min(self.count + fades, len(samples))
         self.places = np.ascontiguousarray(points[samples].T)
         self.tree = flat_space(points).tree(points[samples])
 

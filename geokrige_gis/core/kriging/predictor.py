@@ -14,7 +14,7 @@ from ...messages import option
 from ..arrays import Array
 from ..feedback import Feedback, SideFeedback
 from ..machine import map_on_threads
-from ..sites import canonical_order, spread_subset
+from ..sites import canonical_order, compact_chunks, spread_subset
 from ..transforms import Transform
 from ..variable import Variable
 from ..variogram.model import Model
@@ -31,7 +31,6 @@ from .stability import stabilized
 from .system import System
 
 _MOST_GLS_SAMPLES = 2000
-_CHUNK = 16384
 # Points of blocks that are kriged at once, and the most in a block that is taken side by side with others.
 _BLOCK_POINTS, _SMALL_BLOCK = 1 << 20, 216
 
@@ -216,7 +215,7 @@ class Predictor:
     ) -> Estimate:
         """On all threads, with progress."""
         parts: list[Estimate] = []
-        chunks = [slice(start, start + _CHUNK) for start in range(0, max(len(points), 1), _CHUNK)]
+        chunks = compact_chunks(points)
         for part in map_on_threads(
             lambda rows: self.predict(points[rows], covariates[rows], support),
             chunks,
@@ -225,7 +224,7 @@ class Predictor:
         ):
             parts.append(part)
             feedback.progress("Kriging", len(parts) / len(chunks))
-        return Estimate._joined(parts)
+        return Estimate._joined(parts, np.argsort(np.concatenate(chunks)))
 
     def predict_area(self, area: Area, covariates: Array, moments_only: bool = False) -> Estimate:
         """The mean over it. `covariates` has a row for each of its points."""

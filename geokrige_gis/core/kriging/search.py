@@ -1,14 +1,13 @@
-"""Finding neighbors for patches of adjacent targets at once.
+"""Finding neighbors for bunches of adjacent targets at once.
 
-Adjacent cells have nearly the same neighbors. One tree query at a patch's center gives candidates that
-provably include the neighbors of all its cells; a patch that would need too many is split in four.
+Adjacent cells have nearly the same neighbors. One tree query at a bunch's center gives candidates that
+provably include the neighbors of all its cells; a bunch that would need too many is split in four.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from ..arrays import Array
 from ..space.flat import squared_distance
 from .neighborhood import Pool
 
-_PATCH_SIDES = (16, 8, 4, 2)
+_BUNCH_SIDES = (16, 8, 4, 2)
 # Distances from targets to candidates that are held at once.
 _CHUNK = 1 << 20
 # Distances that differ only in these last bits (4e-9 of their size) are equal, and the sample first in
@@ -25,39 +24,32 @@ _TIE_BITS = 24
 _TIE_MARGIN = 1 + 1e-7
 # A sector is searched no further than this many of the nearest samples.
 _FURTHEST_SECTOR_SEARCH = 4096
-# Fading starts at this share of the distance to the first sample left out.
-_FADE_FROM = 0.85
-# A fading neighborhood ends at this many times the distance to the last neighbor in its densest pool.
-_REACH = 8.0
 
 
 @dataclass(frozen=True)
-class Patches:
-    """`targets` has a row a patch, and so has `samples`; `used` says which of them each target uses."""
+class Bunches:
+    """`targets` has a row a bunch, and so has `samples`; `used` says which of them each target uses."""
 
     targets: Array
     samples: Array
     used: Array
-    # For each of `used`, zero for full weight and toward infinity as it fades; and how far away it is.
-    fading: Array | None = None
-    distance: Array | None = None
 
 
 def find_neighbors(
     pools: list[Pool], targets: Array, lattice: Array | None = None, exclude: Array | None = None
-) -> Iterator[Patches]:
+) -> Iterator[Bunches]:
     """`targets` are in search coordinates.
 
     `lattice` is each target's row and column, if on a grid. `exclude` is a sample that it may not use.
     """
     waiting = np.arange(targets.shape[1])
     if lattice is not None and not any(pool.sectors for pool in pools):
-        for side in _PATCH_SIDES:
+        for side in _BUNCH_SIDES:
             members = _tile_with_squares(lattice[:, waiting], side)
             left = [waiting[:0]]
-            for patch in _chunks(waiting[members], pools):
-                found, fits = _search_patches(pools, targets, patch)
-                left.append(patch[~fits].ravel())
+            for bunch in _chunks(waiting[members], pools):
+                found, fits = _search_bunches(pools, targets, bunch)
+                left.append(bunch[~fits].ravel())
                 if found is not None:
                     yield found
             remains = np.zeros(targets.shape[1], dtype=bool)
@@ -65,14 +57,14 @@ def find_neighbors(
             waiting = np.flatnonzero(remains)
             if not len(waiting):
                 return
-    for patch in _chunks(waiting[:, None], pools):
-        barred = None if exclude is None else exclude[patch]
-        yield _joined(patch, pools, [_search_singly(pool, targets[:, patch], barred) for pool in pools])
+    for bunch in _chunks(waiting[:, None], pools):
+        barred = None if exclude is None else exclude[bunch]
+        yield _joined(bunch, [_search_singly(pool, targets[:, bunch], barred) for pool in pools])
 
 
-def _chunks(patches: Array, pools: list[Pool]) -> Iterator[Array]:
-    step = max(1, _CHUNK // (patches.shape[1] * sum(2 * pool.count for pool in pools)))
-    return (patches[start : start + step] for start in range(0, len(patches), step))
+def _chunks(bunches: Array, pools: list[Pool]) -> Iterator[Array]:
+    step = max(1, _CHUNK // (bunches.shape[1] * sum(2 * pool.count for pool in pools)))
+    return (bunches[start : start + step] for start in range(0, len(bunches), step))
 
 
 def _tile_with_squares(lattice: Array, side: int) -> Array:
@@ -86,20 +78,20 @@ def _tile_with_squares(lattice: Array, side: int) -> Array:
     return np.where(table < 0, last, table)[last[:, 0] >= 0]
 
 
-# Candidates and which are used; if fading, their distances, and those over that of the first left out.
-_Found = tuple[Array, Array, Array | None, Array | None]
+# Candidates, and which are used.
+_Found = tuple[Array, Array]
 
 
-def _search_patches(pools: list[Pool], targets: Array, patch: Array) -> tuple[Patches | None, Array]:
-    places = targets.take(patch, axis=1)
+def _search_bunches(pools: list[Pool], targets: Array, bunch: Array) -> tuple[Bunches | None, Array]:
+    places = targets.take(bunch, axis=1)
     center = (places.min(axis=2) + places.max(axis=2)) / 2
     spread = np.sqrt(squared_distance(places, center[..., None]).max(axis=1))
-    fits = np.ones(len(patch), dtype=bool)
+    fits = np.ones(len(bunch), dtype=bool)
     queries = []
     for pool in reversed(pools):
         rows = np.flatnonzero(fits)
-        distance, position = pool.nearest(center.T[rows], int((4.0 if pool.fades else 2.4) * pool.count) + 4)
-        kth = distance[:, pool.needed - 1]
+        distance, position = pool.nearest(center.T[rows], int(2.4 * pool.count) + 4)
+        kth = distance[:, pool.count - 1]
         needed = (np.minimum(kth + spread[rows], pool.radius) + spread[rows]) * _TIE_MARGIN
         if distance.shape[1] < len(pool.samples):
             fits[rows] = distance[:, -1] > needed
@@ -109,16 +101,15 @@ def _search_patches(pools: list[Pool], targets: Array, patch: Array) -> tuple[Pa
     found = []
     for pool, rows, position, wanted in reversed(queries):
         kept = fits[rows]
-        width = max(wanted[kept].max(), pool.needed)
+        width = max(wanted[kept].max(), pool.count)
         found.append(_choose(pool, places[:, fits], position[kept, :width], None))
-    return _joined(patch[fits], pools, found), fits
+    return _joined(bunch[fits], found), fits
 
 
 def _search_singly(pool: Pool, places: Array, barred: Array | None) -> _Found:
     """Widens each target's query until nothing beyond it could be a neighbor."""
     count, width = places.shape[1], min(pool.count, len(pool.samples))
-    result = [np.zeros((count, width), dtype=np.intp), np.zeros((count, 1, width), dtype=bool)]
-    result += [np.zeros((count, 1, width)) for _ in range(2 * pool.fades)]
+    result = np.zeros((count, width), dtype=np.intp), np.zeros((count, 1, width), dtype=bool)
     waiting, asked = np.arange(count), 2 * pool.count if pool.sectors else pool.count + 3
     while len(waiting):
         step, unsettled = max(1, _CHUNK // asked), []
@@ -126,12 +117,12 @@ def _search_singly(pool: Pool, places: Array, barred: Array | None) -> _Found:
             distance, position = pool.nearest(places[:, rows, 0].T, asked)
             found = _choose(pool, places[:, rows], position, None if barred is None else barred[rows])
             order = np.argsort(~found[1][:, 0], axis=1, kind="stable")[:, :width]
-            for whole, part in zip(result, (part for part in found if part is not None), strict=True):
+            for whole, part in zip(result, found, strict=True):
                 whole[rows] = np.take_along_axis(part, order if part.ndim == 2 else order[:, None], axis=-1)
             if asked < len(pool.samples):
                 unsettled.append(rows[~_is_settled(pool, distance, found[1], barred is not None)])
         waiting, asked = np.concatenate([waiting[:0], *unsettled]), asked * 3
-    return (result[0], result[1], result[2], result[3]) if pool.fades else (result[0], result[1], None, None)
+    return result
 
 
 def _is_settled(pool: Pool, distance: Array, used: Array, one_barred: bool) -> Array:
@@ -143,7 +134,7 @@ def _is_settled(pool: Pool, distance: Array, used: Array, one_barred: bool) -> A
 
 
 def _choose(pool: Pool, places: Array, position: Array, barred: Array | None) -> _Found:
-    """Among each patch's candidates, the neighbors of each of its targets."""
+    """Among each bunch's candidates, the neighbors of each of its targets."""
     position = np.sort(position, axis=1)
     samples, width = pool.samples[position], position.shape[1]
     candidates, places = pool.places.take(position, axis=1)[:, :, None, :], places[..., None]
@@ -166,14 +157,11 @@ def _choose(pool: Pool, places: Array, position: Array, barred: Array | None) ->
         used = key <= ordered[..., pool.count - 1 : pool.count]
     if allowed is not None:
         used &= allowed
-    if not pool.fades:
-        return samples, used, None, None
-    distance = np.sqrt(np.where(used, squared, 0.0))
-    return samples, used, distance / np.sqrt(np.where(used, np.inf, squared).min(axis=2, keepdims=True)), distance
+    return samples, used
 
 
 def _squared_distances(candidates: Array, places: Array) -> Array:
-    """For a large patch one matrix product is quickest; measured from within the patch, it is exact enough."""
+    """For a large bunch one matrix product is quickest; measured from within the bunch, it is exact enough."""
     if places.shape[2] < 16:
         return squared_distance(candidates, places)
     there, here = (candidates - places[:, :, :1])[:, :, 0], (places - places[:, :, :1])[..., 0]
@@ -198,19 +186,7 @@ def _nearest_by_sector(key: Array, offset: Array, sectors: int, each: int) -> Ar
     return used
 
 
-def _joined(patch: Array, pools: list[Pool], found: list[_Found]) -> Patches:
-    samples, used = found[0][:2]
-    if len(found) > 1:
-        samples, used = (np.concatenate([part[i] for part in found], axis=-1) for i in (0, 1))
-    if not pools[0].fades:
-        return Patches(patch, samples, used)
-    parts: list[Any] = found
-    for pool, (_, _, share, distance) in zip(reversed(pools), reversed(parts), strict=True):
-        if pool.is_densest:
-            reach = _REACH * distance.max(axis=2, keepdims=True)
-        # Among dense samples, distant ones add nothing but time.
-        np.maximum(share, distance / reach, out=share)
-    share, distance = (np.concatenate([part[i] for part in parts], axis=-1) for i in (2, 3))
-    used &= share < 1
-    fading = (np.maximum(share - _FADE_FROM, 0.0) / np.maximum(1.0 - share, 1e-9)) ** 2
-    return Patches(patch, samples, used, fading * used, distance)
+def _joined(bunch: Array, found: list[_Found]) -> Bunches:
+    if len(found) == 1:
+        return Bunches(bunch, *found[0])
+    return Bunches(bunch, *(np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True)))

@@ -18,6 +18,8 @@ from .equations import Known, Solution
 from .global_solver import GlobalSolver, require_room_for
 from .local_solver import LocalSolver
 from .neighborhood import Neighborhood
+from .patches.solver import PatchSolver
+from .patches.trial import patch_solver
 from .stability import invalid_model
 
 
@@ -48,18 +50,31 @@ class System:
                 f"{option('min_neighbors')} is {neighborhood.min_neighbors}, but there are only {len(groups[0])} "
                 "samples. Lower it."
             )
-        self.solver: GlobalSolver | LocalSolver
-        if neighborhood.is_global(largest):
+        self.solver: GlobalSolver | PatchSolver | LocalSolver
+        is_large = neighborhood.is_large_default(largest)
+        if is_large and (patches := patch_solver(known, model, self.covariance, groups)):
+            self.solver = patches
+        elif is_large or neighborhood.is_global(largest):
             require_room_for(len(known))
             with self.reporting_failure():
                 self.solver = GlobalSolver(known, self.covariance)
         else:
-            pools = [pool for group in groups for pool in neighborhood.pools(points, group, largest)]
+            pools = [neighborhood.pool(points, group, largest) for group in groups]
             self.solver = LocalSolver(known, self.covariance, pools, max(neighborhood.min_neighbors, terms))
 
     @property
     def is_global(self) -> bool:
         return isinstance(self.solver, GlobalSolver)
+
+    @property
+    def uses_patches(self) -> bool:
+        return isinstance(self.solver, PatchSolver)
+
+    def describe(self, samples: int) -> str:
+        """The neighborhood, for a variable with this many."""
+        if self.uses_patches:
+            return "overlapping patches, each with all the samples around it and ever sparser ones further out"
+        return (Neighborhood("all") if self.is_global else self.neighborhood).describe(samples)
 
     def with_values(self, values: Array) -> System:
         """The same weights, applied to other sets of values."""
@@ -90,7 +105,7 @@ class System:
 
     def leave_one_out(self, samples: Array) -> Solution:
         with self.reporting_failure():
-            if isinstance(self.solver, GlobalSolver):
+            if isinstance(self.solver, GlobalSolver | PatchSolver):
                 return self.solver.leave_one_out(samples)
             places, drift = self.known.places[:, samples], self.known.drift[:, samples]
             return self.solver.solve(places, drift, None, exclude=samples)

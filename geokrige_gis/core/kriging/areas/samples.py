@@ -29,7 +29,7 @@ class AreaSamples:
         groups = [np.flatnonzero(variable == number) for number in range(system.model.variables)]
         self.whole: list[tuple[Array, Tree]] = [(rows, space.tree(points[rows])) for rows in groups]
         self._searched = space.search_coordinates(points)
-        self.is_default = system.neighborhood.is_layered(max(map(len, groups)))
+        self.is_default = system.uses_patches
         self.sparser: list[tuple[Array, Tree]] = []
         for rows in groups if self.is_default else ():
             size = _SPARSEST
@@ -57,9 +57,9 @@ class AreaSamples:
     def of(self, area: Area) -> Array | None:
         """None if some part of it has too few neighbors."""
         solver = self.system.solver
-        if not isinstance(solver, LocalSolver):
-            return np.arange(len(self.system.known))
-        return self._around(area) if self.is_default else self._neighbors(area, solver)
+        if isinstance(solver, LocalSolver):
+            return self._neighbors(area, solver)
+        return self._around(area) if self.is_default else np.arange(len(self.system.known))
 
     def _around(self, area: Area) -> Array:
         probes = area.probes(PROBES)

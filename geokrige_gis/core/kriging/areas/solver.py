@@ -9,11 +9,12 @@ import numpy as np
 from scipy import linalg
 
 from ...arrays import Array
+from ...blas import factor_in_place
 from ...covariance.interface import Between
 from ...machine import checkpoint
 from ...sites import compact_groups
 from ..equations import Known, Solution
-from ..global_solver import GlobalSolver, covariance_matrix
+from ..global_solver import GlobalSolver, upper_covariances
 from ..system import System
 from .area import Area
 from .fineness import PROBES, Fineness
@@ -40,10 +41,11 @@ class _Factored:
             self.whiten, self.unwhiten = whitener.__matmul__, whitener.T.__matmul__
         else:
             self.known = system.known.take(samples)
+            upper = upper_covariances(self.known, self.covariance)
             with system.reporting_failure():
-                lower = np.linalg.cholesky(covariance_matrix(self.known, self.covariance))
-            self.whiten = lambda sides: linalg.lapack.dtrtrs(lower.T, sides, trans=1)[0]
-            self.unwhiten = lambda sides: linalg.lapack.dtrtrs(lower.T, sides)[0]
+                factor_in_place(upper)
+            self.whiten = lambda sides: linalg.lapack.dtrtrs(upper.T, sides, lower=1)[0]
+            self.unwhiten = lambda sides: linalg.lapack.dtrtrs(upper.T, sides, lower=1, trans=1)[0]
         # The whitened drift made orthonormal, a row a term, and the same steps for a target's drift.
         self.basis = np.array([self.whiten(column) for column in self.known.drift]).reshape(-1, len(self.known))
         self.to_basis = np.eye(len(self.basis))

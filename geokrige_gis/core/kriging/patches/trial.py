@@ -1,0 +1,67 @@
+"""Choosing the patches' size, by trying the model on a small made-up survey where exact kriging is cheap."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...arrays import Array
+from ...blas import factor_in_place
+from ...covariance.interface import Covariance
+from ...space.flat import PLANE
+from ...variogram.model import Model
+from ..equations import Known
+from ..global_solver import GlobalSolver, upper_covariances
+from .layout import Layout, usual_spacing
+from .sizes import SIZES, USUAL, Size
+from .solver import PatchSolver
+
+# From exact kriging, in standard errors. A small survey hides part of the difference, so this is well under the aim.
+_CLOSE_ENOUGH = 0.017
+_SIDE, _FIELDS, _TARGETS = 22, 16, 64
+# With more of the samples beside gaps, the trial's even survey does not stand for them.
+_FEW_GAPS = 0.2
+# Up to here, one system of all samples is quicker than large or widely overlapping patches.
+_FEW_SAMPLES = 2000
+
+
+def patch_solver(known: Known, model: Model, covariance: Covariance, variables: Sequence[Array]) -> PatchSolver | None:
+    """`variables` has the sample numbers of each. None if it is better to use all samples at once."""
+    points = covariance.space.search_coordinates(known.places.T)
+    spacing = usual_spacing(points[max(variables, key=len)])
+    size = usual = USUAL.times(max(0.4, 1 / math.sqrt(len(variables))) * max(1.0, points.shape[1] / 2))
+    if len(variables) == 1 and covariance.space.is_plane:
+        # Rounded, so that the subsets of a cross-validation share one trial.
+        size = _size_for(str(model), 2 ** (round(2 * math.log2(spacing)) / 2))
+    layout = Layout(points, variables, size, spacing)
+    is_uneven = layout.share_in_gaps > _FEW_GAPS
+    if len(known) <= _FEW_SAMPLES and (is_uneven or size == SIZES[-1]):
+        return None
+    if is_uneven and size != usual:
+        layout = Layout(points, variables, usual, spacing)
+    return PatchSolver(known, covariance, layout)
+
+
+@functools.lru_cache(maxsize=256)
+def _size_for(model: str, spacing: float) -> Size:
+    generator, count, width = np.random.default_rng(0), _SIDE**2, _SIDE * spacing
+    covariance = Model.parse(model).covariance(PLANE, 2 * width)
+    places, targets = generator.uniform(0, width, (2, count)), generator.uniform(0.4, 0.6, (2, _TARGETS)) * width
+    ones = np.ones((1, count))
+    try:
+        factor = upper_covariances(Known(places, ones, ones), covariance)
+        factor_in_place(factor)
+        known = Known(places, ones, generator.normal(size=(_FIELDS, count)) @ np.triu(factor))
+        exact = GlobalSolver(known, covariance).solve(targets, ones[:, :_TARGETS], None)
+        for size in SIZES[:-1]:
+            solver = PatchSolver(known, covariance, Layout(places.T, [np.arange(count)], size, spacing))
+            difference = solver.solve(targets, ones[:, :_TARGETS], None).prediction - exact.prediction
+            if np.mean(difference**2) <= _CLOSE_ENOUGH**2 * exact.variance.mean():
+                return size
+    except np.linalg.LinAlgError:
+        # Made-up samples may be closer together than a model with no nugget can bear.
+        return USUAL
+    return SIZES[-1]
