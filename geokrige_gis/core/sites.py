@@ -14,6 +14,7 @@ from .space.flat import flat_space
 
 # Sites closer than this share of the data's extent differ only by rounding.
 SAME_SITE = 1e-9
+_CHUNK_SIZES = (2048, 32_768)
 
 
 def canonical_order(points: Array) -> Array:
@@ -52,17 +53,23 @@ def average_by_site(site: Array, values: Array) -> Array:
 
 def compact_groups(points: Array, size: int) -> list[Array]:
     """Row numbers in groups of at most `size` near neighbors, all but one of them full."""
-    groups, pending = [], [np.arange(len(points))]
+    groups, pending, columns = [], [np.arange(len(points))], np.ascontiguousarray(points.T)
     while pending:
         rows = pending.pop()
         if len(rows) <= size:
             groups.append(rows)
             continue
-        local = points[rows]
+        local = columns.take(rows, axis=1)
         half = size * max(1, round(len(rows) / size / 2))
-        order = np.argpartition(local[:, np.ptp(local, axis=0).argmax()], half)
+        order = np.argpartition(local[np.ptp(local, axis=1).argmax()], half)
         pending += [rows[order[half:]], rows[order[:half]]]
     return groups
+
+
+def compact_chunks(points: Array) -> list[Array]:
+    """Row numbers in pieces for threads. Near places go together, since they share their work."""
+    size = int(np.clip(len(points) // 8, *_CHUNK_SIZES))
+    return [np.sort(rows) for rows in compact_groups(np.nan_to_num(points, posinf=0.0, neginf=0.0), size)]
 
 
 def cell_numbers(points: Array, side: float, shift: float = 0.0) -> tuple[Array, Array]:

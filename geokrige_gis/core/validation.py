@@ -16,7 +16,7 @@ from .feedback import Feedback, SideFeedback
 from .kriging.estimate import Estimate
 from .kriging.predictor import Predictor
 from .machine import map_on_threads
-from .sites import canonical_order, cell_numbers
+from .sites import canonical_order, cell_numbers, compact_chunks
 from .variable import Variable
 
 _IDW_NEIGHBORS = 12
@@ -60,13 +60,16 @@ def inverse_distance(known: Variable, points: Array, skip_self: bool = False) ->
 
 def leave_one_out(predictor: Predictor, rows: Array, feedback: Feedback) -> Holdout:
     known, parts = predictor.primary, []
-    chunks = np.array_split(rows, 1 if predictor.system.is_global else -(-len(rows) // 4096))
-    for part in map_on_threads(predictor.leave_one_out, chunks, feedback, predictor.settings.threads):
+    chunks = [np.arange(len(rows))] if predictor.system.is_global else compact_chunks(known.points[rows])
+    for part in map_on_threads(
+        predictor.leave_one_out, [rows[chunk] for chunk in chunks], feedback, predictor.settings.threads
+    ):
         parts.append(part)
         feedback.progress("Cross-validating", len(parts) / len(chunks))
     points, observed = known.points[rows], known.values[rows]
     others = (known.values.sum() - observed) / (len(known) - 1)
-    return Holdout(points, observed, Estimate._joined(parts), others, *inverse_distance(known, points, True))
+    estimate = Estimate._joined(parts, np.argsort(np.concatenate(chunks)))
+    return Holdout(points, observed, estimate, others, *inverse_distance(known, points, True))
 
 
 def against(predictor: Predictor, points: Array, observed: Array, covariates: Array, feedback: Feedback) -> Holdout:

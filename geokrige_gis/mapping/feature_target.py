@@ -12,6 +12,7 @@ from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..core.kriging.areas.area import Area
 from ..core.machine import map_on_threads
+from ..core.sites import compact_chunks
 from ..core.space.flat import PLANE
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, UsageError, counted
@@ -31,7 +32,6 @@ from .evaluators import Evaluator, Places
 from .maps import Bands, PlaceMap
 
 _POLYGON_POINTS = 400
-_CHUNK = 8192
 # Small areas go to a thread together, up to this many points.
 _BATCH_POINTS = 12_000
 
@@ -115,11 +115,10 @@ class FeatureTarget:
         inside = finer if self.boundary is None else finer.take(self.boundary.contains(finer.points))
         return (inside, size / len(finer)) if len(inside) > len(area) else (area, weight)
 
-    def _places(self, evaluator: Evaluator) -> Iterator[list[Places]]:
+    def _places(self, evaluator: Evaluator, chunks: list[Array]) -> Iterator[list[Places]]:
         """In sums over all places, polygons count by their area; or if there are none, each place once."""
         point_weight = 0.0 if self.is_area else 1.0
-        for start in range(0, len(self.rows), _CHUNK):
-            chunk = slice(start, start + _CHUNK)
+        for chunk in chunks:
             yield [Places(self.points[chunk], self.covariates[chunk], self.support, weight=point_weight)]
         batch: list[Places] = []
         # A few areas still go to different threads.
@@ -151,14 +150,15 @@ class FeatureTarget:
     def evaluate(self, evaluator: Evaluator, model: Model | None = None) -> PlaceMap:
         """Unlike a raster, a table has nowhere to record `model`."""
         table, feedback = self.table, self.feedback
-        parts = [self.rows[start : start + _CHUNK] for start in range(0, len(self.rows), _CHUNK)]
+        chunks = compact_chunks(self.points) if len(self.points) else []
+        parts = [self.rows[chunk] for chunk in chunks]
         parts += [np.array([row]) for row in self.areas]
         outputs = evaluator.outputs
         values = {key: np.full((len(names.columns), table.length), np.nan) for key, names in outputs.items()}
         sums: dict[str, Array] = {}
         batches = map_on_threads(
             lambda batch: [evaluator(places) for places in batch],
-            self._places(evaluator),
+            self._places(evaluator, chunks),
             feedback,
             self.options.threads,
         )
