@@ -103,11 +103,11 @@ def table_of(rows: Iterable[Row], name: str, delimiter: str | None, feedback: Fe
         grid, lines = grid[:-summaries], lines[:-summaries]
     columns = [n for n, field in enumerate(fields) if field or not _is_blank(grid[:, n].tolist())]
     names = [fields[n] or f"column {n + 1}" for n in columns]
-    grid = grid[:, columns]
+    grid, position = grid[:, columns], {field: n for n, field in reversed(list(enumerate(names)))}
     return Table(
         name,
         tuple(names),
-        lambda field: grid[:, names.index(field)],
+        lambda field: grid[:, position[field]],
         len(lines),
         None,
         None,

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import io
+import re
 import warnings
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -14,6 +17,11 @@ from ..tables.table import Table
 from .cells import HEAD, Row, find_header, table_of
 from .layers import choose_layer
 
+_BLANK_CELL = re.compile(rb'<c r="[^>]*(?:/>|></c>)')
+_BLANK_ROW = re.compile(rb'<row r="[^>]*(?:/>|></row>)')
+# Such a cell or row is placed by counting those before it.
+_UNNUMBERED = re.compile(rb'<(?:c|row)(?:[>/]| (?!r="))')
+
 
 def read_sheet(path: Path, layer: str | None, feedback: Feedback) -> Table:
     sheets = _all_rows(path)
@@ -23,11 +31,25 @@ def read_sheet(path: Path, layer: str | None, feedback: Feedback) -> Table:
     return table_of(sheets[choose_layer(path, list(sheets), likely, layer, feedback)], path.name, None, feedback)
 
 
+def _without_blanks(path: Path) -> io.BytesIO:
+    """Formatting a whole column can leave a million empty rows, which the XML parser would visit one by one."""
+    lighter = io.BytesIO()
+    with zipfile.ZipFile(path) as book, zipfile.ZipFile(lighter, "w") as copy:
+        for name in book.namelist():
+            part = book.read(name)
+            if name.startswith("xl/worksheets/") and not _UNNUMBERED.search(part):
+                part = _BLANK_ROW.sub(b"", _BLANK_CELL.sub(b"", part))
+            copy.writestr(name, part)
+    return lighter
+
+
 def _all_rows(path: Path) -> dict[str, list[Row]]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            with contextlib.closing(openpyxl.load_workbook(path, read_only=True, data_only=True)) as book:
+            with contextlib.closing(
+                openpyxl.load_workbook(_without_blanks(path), read_only=True, data_only=True)
+            ) as book:
                 sheets = {}
                 for sheet in book.worksheets:
                     # Some programs record a wrong size.

@@ -103,7 +103,8 @@ class Table:
         """The decimal mark that the file as a whole shows. Semicolons alone raise a doubt."""
         if self.delimiter is None:
             return "."
-        shown = marks_shown(text for name in self.fields for text in self._glance(name))
+        some = self.fields[:: 1 + len(self.fields) // _GLANCE]
+        shown = marks_shown(text for name in some for text in self._glance(name))
         if len(shown) == 1:
             return next(iter(shown))
         return "?" if self.delimiter == ";" else "."

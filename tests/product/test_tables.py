@@ -16,6 +16,7 @@ from support import DATA, SAMPLES, SPHERICAL, assert_matches
 
 import geokrige_gis as gk
 from geokrige_gis.core.feedback import SideFeedback
+from geokrige_gis.io.sheets import read_sheet
 from geokrige_gis.io.text import parse_text
 from geokrige_gis.tables.coordinates import read_angle
 from geokrige_gis.tables.groups import group_rows
@@ -369,3 +370,18 @@ def test_where_never_falls_back_to_the_alphabet(condition, says):
 def test_nodata_zero_spares_coordinates():
     plots = pd.DataFrame({"x": [0, 0, 5, 5], "y": [0, 5, 0, 5], "v": [1, 2, 3, 0]})
     assert gk.validate(plots, "v", nodata=0, model="nugget(1)").errors.observed.tolist() == [1, 2, 3]
+
+
+def test_formatted_blank_rows_leave_values_and_line_numbers_as_they_are(tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.active
+    for row in range(1, 400):
+        for column in "ABCD":
+            sheet[f"{column}{row}"].number_format = "0.00"
+    for row, cells in ((2, ("x", "y", "z")), (3, (1, 2, 3)), (200, (4, None, 6))):
+        for column, cell in zip("BCD", cells, strict=True):
+            sheet[f"{column}{row}"] = cell
+    book.save(tmp_path / "blank.xlsx")
+    table = read_sheet(tmp_path / "blank.xlsx", None, SideFeedback())
+    assert table.lines.tolist() == [3, 200]
+    assert [table.column(name).tolist() for name in table.fields] == [[1, 4], [2, None], [3, 6]]
