@@ -19,6 +19,8 @@ from .ties import drawn_scores, mean_scores
 _OUT_OF_REACH = 5.0
 # However many the samples, a back-transformed mean within this share of theirs agrees with it.
 _CLOSE_MEAN = 0.02
+# Shifted zeros lie far below the other scores and swell a fitted sill, so the mean must also bear one this much larger.
+_LARGER_SILL = 1.4
 
 
 def _gaussian_nodes(count: int) -> tuple[Array, Array]:
@@ -317,8 +319,9 @@ def _fitted_exponent(values: Array, shift: float) -> float:
         if transform.reaches_cap(values):
             return False
         scores = transform.forward(values)
-        mean = transform.moments(scores.mean(keepdims=True), scores.var(keepdims=True), np.zeros(1))[0]
-        return bool(abs(mean[0] - values.mean()) <= margin)
+        variances = scores.var() * np.array([1.0, _LARGER_SILL if values.min() <= 0 else 1.0])
+        means = transform.moments(np.full(2, scores.mean()), variances, np.zeros(2))[0]
+        return bool((abs(means - values.mean()) <= margin * np.array([1, 1.5])).all())
 
     # Beyond these, the powers of very large or very small values are lost in rounding.
     low, high = -min(2.0, 15 / max(logs.max(), 1e-9)), min(2.0, 15 / max(-logs.min(), 1e-9))
