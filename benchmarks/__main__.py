@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import sys
 
-from . import kriging, methods, scale
+from . import kriging, methods, release, scale
 
 BENCHMARKS = {
     "peers": kriging.against_peers,
+    "release": release.against_release,
     "matrix": kriging.against_matrix_product,
     "methods": methods.against_gstat,
     "variants": methods.variants,

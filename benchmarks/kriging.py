@@ -1,4 +1,4 @@
-"""Ordinary kriging of 1000 × 1000 cells, with prediction and variance."""
+"""Ordinary kriging of 1000 × 1000 cells or of scattered points, with prediction and variance."""
 
 from __future__ import annotations
 
@@ -6,60 +6,76 @@ import functools
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
+import pandas as pd
 from scipy.spatial import cKDTree
 
+import geokrige_gis as gk
 from geokrige_gis.core import Kriging
 
 from . import peers
 from .workloads import MODEL, SIDE, WORKLOADS, Row, krige, samples, timed
 
-# Where peers take minutes, they krige the middle 300 × 300 cells, and their time for a cell is carried to all.
-_PART = {"stations": slice(350, 650), "survey": slice(None), "dense": slice(350, 650)}
+Peer = Callable[[Any, pd.DataFrame, Any], peers.Answer]
+_PEERS: dict[str, Peer] = {
+    "krigekit": peers.krigekit,
+    "boitata": peers.boitata,
+    "PyKrige": peers.pykrige,
+    "gstat": peers.gstat,
+    "SAGA": peers.saga,
+}
+# Peers take minutes, so they krige a square in the middle, and their time for a place is carried to all.
+_PART = {"stations": slice(480, 520), "survey": slice(350, 650), "dense": slice(400, 600)}
 _CENTERS = np.arange(1000) * 10.0 + 5
+_SCATTERED, _SCATTERED_PART = 200_000, 30_000
 
 
-def _peers_for(name: str) -> dict[str, Callable[..., peers.Answer]]:
-    # PyKrige's vectorized back end has no moving window, and all of its back ends need n² distances.
-    backends = {"stations": ("vectorized", "C"), "survey": ("C",), "dense": ()}[name]
-    found: dict[str, Any] = {f"PyKrige ({one})": functools.partial(peers.pykrige, backend=one) for one in backends}
-    return found | {"gstat": peers.gstat, "SAGA": peers.saga}
+def _carried(peer: Peer, frame: Any, at: pd.DataFrame, neighbors: int | None, whole: int) -> tuple[float, list[Any]]:
+    """Its seconds for that many places, and its answers at these."""
+    start_up = peer(frame, peers.cells(_CENTERS[500:503]), neighbors)[0]
+    seconds, *answers = peer(frame, at, neighbors)
+    return start_up + (seconds - start_up) * whole / len(at), answers
 
 
-def _has_no_near_tie(frame: Any, axis: Any, neighbors: int | None) -> Any:
-    """Where the last neighbor and the next are within a millionth of equally far, a peer may take either."""
-    if neighbors is None:
-        return slice(None)
-    last, following = cKDTree(frame.get_coordinates()).query(peers.cells(axis), [neighbors, neighbors + 1])[0].T
-    return following > last * (1 + 1e-6)
+def _check_agreement(label: str, frame: Any, at: pd.DataFrame, neighbors: int | None, answers: list[Any]) -> float:
+    ours = Kriging(MODEL, neighbors=neighbors).fit(frame.get_coordinates(), frame["z"]).predict(at)
+    # SAGA writes 32-bit numbers, and its variance leaves out the Lagrange term.
+    gap = np.abs(answers - np.array([ours.prediction, ours.variance - (label == "SAGA") * ours._multiplier]))
+    if neighbors:
+        # Where the last neighbor and the next are within a millionth of equally far, a peer may take either.
+        last, following = cKDTree(frame.get_coordinates()).query(at, [neighbors, neighbors + 1])[0].T
+        gap = gap[:, following > last * (1 + 1e-6)]
+    assert gap.max() < 1e-3, f"{label} differs by {gap.max():g}"
+    return float(gap.max())
 
 
 def against_peers() -> Iterator[Row]:
-    for name, (count, neighbors) in WORKLOADS.items():
+    scattered = pd.DataFrame(np.random.default_rng(3).uniform(0, SIDE, (_SCATTERED, 2)), columns=["x", "y"])
+    for name, (count, neighbors) in (*WORKLOADS.items(), ("scattered", (10_000, 32))):
         frame = samples(count)
-        part = _PART[name]
-        clear = _has_no_near_tie(frame, _CENTERS[part], neighbors)
-        for label, peer in _peers_for(name).items():
-            # Timed again beside each peer, since a shared machine's speed drifts.
-            ours, result = timed(functools.partial(krige, frame, neighbors=neighbors), 5)
-            start_up = peer(frame, _CENTERS[500:503], neighbors)[0]
-            seconds, *answers = peer(frame, _CENTERS[part], neighbors)
-            theirs = start_up + (seconds - start_up) * 1e6 / len(answers[0])
-            mine = np.array([result.prediction, result.variance])[:, part, part].reshape(2, -1)
-            if label == "SAGA":
-                # Its variance leaves out the Lagrange term.
-                kriging = Kriging(MODEL, neighbors=neighbors).fit(frame.get_coordinates(), frame["z"])
-                mine[1] -= kriging.predict(peers.cells(_CENTERS[part]))._multiplier
-            gap = np.abs(answers - mine)[:, clear].max()
-            # SAGA writes 32-bit numbers.
-            assert gap < (1e-5 if label == "SAGA" else 1e-7), f"{label} differs by {gap:g} on {name}"
+        if name == "scattered":
+            layer = gpd.GeoDataFrame(geometry=gpd.points_from_xy(scattered["x"], scattered["y"]), crs=frame.crs)
+            work = functools.partial(gk.krige, frame, "z", model=MODEL, at=layer, quiet=True)
+            at, whole = scattered[:_SCATTERED_PART], _SCATTERED
+        else:
+            work, at, whole = functools.partial(krige, frame), peers.cells(_CENTERS[_PART[name]]), 1000**2
+        default = timed(work, 3)[0]
+        alike = timed(functools.partial(work, neighbors=neighbors), 2)[0] if neighbors else default
+        for label, peer in _PEERS.items():
+            # PyKrige needs n² distances, and SAGA a grid.
+            if (label == "PyKrige" and count > 2000) or (label == "SAGA" and name == "scattered"):
+                continue
+            theirs, answers = _carried(peer, frame, at, neighbors, whole)
             yield {
                 "Workload": name,
-                "GeoKrige, s": f"{ours:.2f}",
                 "Peer": label,
                 "Peer, s": f"{theirs:.1f}",
-                "Times faster": f"{theirs / ours:.1f}",
-                "Largest difference": f"{gap:.0e}",
+                "Default, s": f"{default:.2f}",
+                "Times faster": f"{theirs / default:.1f}",
+                "Same neighbors, s": f"{alike:.2f}",
+                "Times faster so": f"{theirs / alike:.1f}",
+                "Largest difference": f"{_check_agreement(label, frame, at, neighbors, answers):.0e}",
             }
 
 

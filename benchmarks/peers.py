@@ -1,4 +1,4 @@
-"""Other programs' kriging of a square of 10 m cells: the seconds taken, the prediction and the variance."""
+"""Other programs' kriging at given places: the seconds taken, the prediction and the variance."""
 
 from __future__ import annotations
 
@@ -45,25 +45,52 @@ def cells(axis: Any) -> pd.DataFrame:
     return pd.DataFrame({"x": x.ravel(), "y": y.ravel()})
 
 
-def gstat(frame: gpd.GeoDataFrame, axis: Any, neighbors: int | None) -> Answer:
+def gstat(frame: gpd.GeoDataFrame, at: pd.DataFrame, neighbors: int | None) -> Answer:
     code = f"krige(z ~ 1, data, at, model, nmax = {neighbors or 'Inf'}, debug.level = 0)"
-    seconds, found = in_r(code, data=flat(frame), at=cells(axis))
+    seconds, found = in_r(code, data=flat(frame), at=at)
     return seconds, found["var1.pred"].to_numpy(), found["var1.var"].to_numpy()
 
 
-def pykrige(frame: gpd.GeoDataFrame, axis: Any, neighbors: int | None, backend: str) -> Answer:
+def pykrige(frame: gpd.GeoDataFrame, at: pd.DataFrame, neighbors: int | None) -> Answer:
     from pykrige.ok import OrdinaryKriging
 
     def work() -> Any:
         parameters = {"psill": 1.0, "range": 3000.0, "nugget": 0.1}
         kriging = OrdinaryKriging(frame.geometry.x, frame.geometry.y, frame["z"], "exponential", parameters)
-        return kriging.execute("grid", axis, axis[::-1].copy(), backend=backend, n_closest_points=neighbors)
+        return kriging.execute(
+            "points", at["x"].to_numpy(), at["y"].to_numpy(), backend="C", n_closest_points=neighbors
+        )
 
-    seconds, (prediction, variance) = timed(work, 5 if neighbors else 1)
+    seconds, (prediction, variance) = timed(work, 2)
     return seconds, np.ravel(prediction), np.ravel(variance)
 
 
-def saga(frame: gpd.GeoDataFrame, axis: Any, neighbors: int | None) -> Answer:
+def _places(frame: gpd.GeoDataFrame, at: Any) -> tuple[Any, Any, Any]:
+    return frame.get_coordinates().to_numpy(), frame["z"].to_numpy(), np.ascontiguousarray(at)
+
+
+def krigekit(frame: gpd.GeoDataFrame, at: Any, neighbors: int | None) -> Answer:
+    from krigekit import ordinary_kriging
+
+    model, given = {"vtype": "exp", "nugget": 0.1, "sill": 1.0, "a_major": 3000.0}, _places(frame, at)
+    seconds, (prediction, variance) = timed(lambda: ordinary_kriging(*given, model, nmax=neighbors or len(frame)), 2)
+    return seconds, np.ravel(prediction), np.ravel(variance)
+
+
+def boitata(frame: gpd.GeoDataFrame, at: Any, neighbors: int | None) -> Answer:
+    from boitata import OrdinaryKriging, Search, Structure, Variogram
+
+    model = Variogram([Structure("exponential", 1.0, 3000.0)], nugget=0.1)
+    search, (points, values, places) = Search(1e6, max_samples=neighbors or len(frame)), _places(frame, at)
+    seconds, (prediction, variance) = timed(
+        lambda: OrdinaryKriging(model, search).fit(points, values).predict(places, return_variance=True), 2
+    )
+    return seconds, np.ravel(prediction), np.ravel(variance)
+
+
+def saga(frame: gpd.GeoDataFrame, at: pd.DataFrame, neighbors: int | None) -> Answer:
+    """Only for a square of 10 m cells."""
+    axis = np.unique(at["x"])
     with tempfile.TemporaryDirectory() as folder:
         frame.to_file(Path(folder, "data.shp"))
         options = {"POINTS": "data.shp", "FIELD": "z", "PREDICTION": "p.sdat", "VARIANCE": "v.sdat", "TQUALITY": 1}

@@ -31,10 +31,10 @@ def memory() -> Iterator[Row]:
             return [_GEOKRIGE, name, Path(folder, f"{count}.csv"), "--value", "z", "--model", MODEL, *grid, *words]
 
         for cells, size in ((1, 10), (25, 2), (100, 1)):
-            yield _row(f"survey, {cells} million cells", command("krige", 2000, size, "--neighbors", "16"))
+            yield _row(f"survey, {cells} million cells", command("krige", 2000, size))
         yield _row("stations, 25 million cells", command("krige", 500, 2))
         for cells, size in ((1, 10), (25, 2)):
-            words = ("--neighbors", "16", "--trend", "1", "--transform", "log")
+            words = ("--trend", "1", "--transform", "log")
             yield _row(f"survey with trend and log, {cells} million cells", command("krige", 2000, size, *words))
         for count in (100, 400):
             yield _row(
@@ -45,15 +45,12 @@ def memory() -> Iterator[Row]:
 
 
 def growth() -> Iterator[Row]:
-    """With the nearest 32."""
     for what, small, large in (
         ("samples", (10_000, 1000), (100_000, 1000)),
         ("samples", (100_000, 1000), (1_000_000, 1000)),
         ("cells", (100_000, 1000), (100_000, 3162)),
     ):
-        before, after = (
-            timed(functools.partial(krige, samples(n), side, neighbors=32), 1)[0] for n, side in (small, large)
-        )
+        before, after = (timed(functools.partial(krige, samples(n), side), 1)[0] for n, side in (small, large))
         yield {
             "Ten times the": what,
             "From": f"{small[0]:,} samples, {small[1] ** 2:,} cells",
@@ -68,9 +65,7 @@ def commands() -> Iterator[Row]:
         yield _row("`geokrige --help`", [_GEOKRIGE, "--help"])
         germany = [_SAMPLES / "germany_pm10.shp", "--value", "pm10", "--boundary", _SAMPLES / "germany.shp"]
         yield _row("The README's PM10 command", [_GEOKRIGE, "krige", *germany, *output])
-        million = samples(1_000_000)
-        flat(million).to_csv(Path(folder, "million.csv"), index=False)
-        million.to_file(Path(folder, "million.gpkg"))
-        for ending in ("csv", "gpkg"):
-            words = [_GEOKRIGE, "krige", Path(folder, f"million.{ending}"), "--value", "z", *output]
-            yield _row(f"1 million samples in a .{ending} file, no options", words)
+        for millions in (1, 10):
+            flat(samples(millions * 1_000_000))[["x", "y", "z"]].to_csv(path := Path(folder, "many.csv"), index=False)
+            words = [_GEOKRIGE, "krige", path, "--value", "z", *output]
+            yield _row(f"{millions} million samples in a .csv file, no options", words)
