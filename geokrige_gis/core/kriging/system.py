@@ -29,7 +29,16 @@ class System:
     Equal distances go to the sample that comes first, so `known` should be in canonical order.
     """
 
-    def __init__(self, known: Known, model: Model, space: Space, neighborhood: Neighborhood, power: int = 1) -> None:
+    def __init__(
+        self,
+        known: Known,
+        model: Model,
+        space: Space,
+        neighborhood: Neighborhood,
+        power: int = 1,
+        is_rough_guide: bool = False,
+    ) -> None:
+        """A rough guide need not be close to exact kriging, so it takes the smallest patches."""
         self.origin = space.origin(known.places.T)
         self.known = known = dataclasses.replace(known, places=known.places - self.origin[:, None])
         self.model, self.neighborhood = model, neighborhood
@@ -52,7 +61,7 @@ class System:
             )
         self.solver: GlobalSolver | PatchSolver | LocalSolver
         is_large = neighborhood.is_large_default(largest)
-        if is_large and (patches := patch_solver(known, model, self.covariance, groups)):
+        if is_large and (patches := patch_solver(known, model, self.covariance, groups, is_rough_guide)):
             self.solver = patches
         elif is_large or neighborhood.is_global(largest):
             require_room_for(len(known))

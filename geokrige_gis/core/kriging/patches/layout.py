@@ -41,7 +41,9 @@ class Layout:
     So patches are small among dense samples, and in a gap about as wide as the gap is deep.
     """
 
-    def __init__(self, points: Array, variables: Sequence[Array], size: Size, spacing: float) -> None:
+    def __init__(
+        self, points: Array, variables: Sequence[Array], size: Size, spacing: float, least_margin: float = _MARGINS[0]
+    ) -> None:
         usual = spacing * size.near ** (1 / points.shape[1]) / 2
         self.lattice = lattice = _lattice_for(points, usual)
         self.size = size
@@ -71,8 +73,8 @@ class Layout:
         self.emptiness = np.where(is_off, 1.0, share)
         start, stop = self.trees[0].runs(self.corners, self.sizes)
         self.share_in_gaps = float(np.average(self.emptiness, weights=stop - start))
-        margin = self.sizes * np.interp(np.where(in_box, self.emptiness, 1.0), (0.0, 1.0), _MARGINS)
-        least = np.minimum(self.sizes, usual / lattice.step) * _MARGINS[0]
+        margin = self.sizes * np.interp(np.where(in_box, self.emptiness, 1.0), (0.0, 1.0), (least_margin, _MARGINS[1]))
+        least = np.minimum(self.sizes, usual / lattice.step) * least_margin
         # A patch beyond the samples' box does not reach far into it, where it would only add work.
         self.low_margin, self.high_margin = (
             np.where(gap > -least, np.clip(gap, least, margin), margin) for gap in beyond
@@ -88,6 +90,9 @@ class Layout:
         is_empty = np.all([np.equal(*tree.runs(corners, part)) for tree in self.trees], axis=0)
         empty, count = (is_empty & in_box).sum(axis=1), in_box.sum(axis=1)
         return (empty - by_chance * count) / (1 - by_chance) / (count + _DOUBT), count
+
+    def centers(self, patches: Array) -> Array:
+        return self.lattice.corner + (self.corners[patches] + self.sizes[patches, None] / 2) * self.lattice.step
 
     def cover(self, targets: Array, most: int) -> Iterator[Cover]:
         """The patches that reach some targets (a column each), up to `most` at a time."""
@@ -128,12 +133,13 @@ class Layout:
 
 def usual_spacing(points: Array) -> float:
     """The side of the square that a typical sample has to itself."""
-    thinned, axes = points[::_DENSITY_STRIDE], points.shape[1]
+    stride = _DENSITY_STRIDE if len(points) > 500 else 1
+    thinned, axes = points[::stride], points.shape[1]
     rank = min(_DENSITY_RANK, len(thinned) - 1)
     probes = thinned[:: max(1, len(thinned) // 1000)]
     radius = float(np.median(flat_space(points).tree(thinned).nearest(probes, [rank + 1])[0]))
     ball = math.pi ** (axes / 2) / math.gamma(axes / 2 + 1)
-    return float(radius * (ball / ((rank - 1 / 3) * _DENSITY_STRIDE)) ** (1 / axes))
+    return float(radius * (ball / ((rank - 1 / 3) * stride)) ** (1 / axes))
 
 
 def _lattice_for(points: Array, usual: float) -> Lattice:

@@ -25,8 +25,11 @@ _CELLS_FOR_SERIES, _DATA_FOR_SERIES = 2000, 280
 
 
 class PatchSolver:
-    def __init__(self, known: Known, covariance: Covariance, layout: Layout) -> None:
-        self.covariance, self.layout, self._key = covariance, layout, uuid.uuid4()
+    def __init__(
+        self, known: Known, covariance: Covariance, layout: Layout, bending: Callable[[Array], Array] | None = None
+    ) -> None:
+        """`bending` gives a matrix for each patch's center, by which its coordinates are multiplied."""
+        self.covariance, self.layout, self._key, self.bending = covariance, layout, uuid.uuid4(), bending
         self.use(known)
 
     def use(self, known: Known) -> None:
@@ -36,6 +39,7 @@ class PatchSolver:
         def answer(cover: Cover) -> Solution:
             places = targets.take(cover.targets, axis=1)
             work = _Work(self, cover, drift.take(cover.targets, axis=1))
+            places = work.bent(places, cover.counts)
             is_large = cover.counts >= _MANY_TARGETS
             for patch in np.flatnonzero(is_large):
                 work.solve_alone(patch, places, support, lattice)
@@ -74,10 +78,19 @@ class _Work:
         choices = solver.data.choices(cover.patches)
         self.sizes, whole = np.array([choice.shape[1] for choice in choices]), np.hstack(choices)
         self.samples, (self.data, self.extra) = whole[0], solver.data.of(whole)
+        self.matrices = None if solver.bending is None else solver.bending(solver.layout.centers(cover.patches))
+        self.data = dataclasses.replace(self.data, places=self.bent(self.data.places, self.sizes))
         self.first_datum, self.first_target = np.cumsum(self.sizes) - self.sizes, np.cumsum(cover.counts) - cover.counts
         sides = len(drift) + len(self.data.values)
         self.squares, self.with_target = np.empty(len(cover.targets)), np.empty((sides, len(cover.targets)))
         self.with_drift = np.empty((len(drift), sides, len(choices)))
+
+    def bent(self, places: Array, counts: Array) -> Array:
+        """`counts` says how many of them belong to each patch."""
+        if self.matrices is None:
+            return places
+        # Term by term, so that a target at a sample stays exactly at it.
+        return (self.matrices.transpose(1, 2, 0).repeat(counts, axis=2) * places).sum(axis=1)
 
     def products(self) -> InnerProducts:
         return InnerProducts.of(self.squares, self.with_target, self.with_drift.repeat(self.cover.counts, axis=-1))

@@ -28,12 +28,16 @@ _FEW_GAPS = 0.2
 _FEW_SAMPLES = 2000
 
 
-def patch_solver(known: Known, model: Model, covariance: Covariance, variables: Sequence[Array]) -> PatchSolver | None:
+def patch_solver(
+    known: Known, model: Model, covariance: Covariance, variables: Sequence[Array], is_rough_guide: bool
+) -> PatchSolver | None:
     """`variables` has the sample numbers of each. None if it is better to use all samples at once."""
     points = covariance.space.search_coordinates(known.places.T)
     spacing = usual_spacing(points[max(variables, key=len)])
     size = usual = USUAL.times(max(0.4, 1 / math.sqrt(len(variables))) * max(1.0, points.shape[1] / 2))
-    if len(variables) == 1 and covariance.space.is_plane:
+    if is_rough_guide:
+        size = usual = SIZES[0]
+    elif len(variables) == 1 and covariance.space.is_plane:
         # Rounded, so that the subsets of a cross-validation share one trial.
         size = _size_for(str(model), 2 ** (round(2 * math.log2(spacing)) / 2))
     layout = Layout(points, variables, size, spacing)
