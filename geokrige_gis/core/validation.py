@@ -15,8 +15,7 @@ from .arrays import Array, significant
 from .feedback import Feedback, SideFeedback
 from .kriging.estimate import Estimate
 from .kriging.predictor import Predictor
-from .machine import map_on_threads
-from .sites import canonical_order, cell_numbers, compact_chunks
+from .sites import canonical_order, cell_numbers
 from .variable import Variable
 
 _IDW_NEIGHBORS = 12
@@ -59,16 +58,9 @@ def inverse_distance(known: Variable, points: Array, skip_self: bool = False) ->
 
 
 def leave_one_out(predictor: Predictor, rows: Array, feedback: Feedback) -> Holdout:
-    known, parts = predictor.primary, []
-    chunks = [np.arange(len(rows))] if predictor.system.is_global else compact_chunks(known.points[rows])
-    for part in map_on_threads(
-        predictor.leave_one_out, [rows[chunk] for chunk in chunks], feedback, predictor.settings.threads
-    ):
-        parts.append(part)
-        feedback.progress("Cross-validating", len(parts) / len(chunks))
+    known, estimate = predictor.primary, predictor.leave_one_out(rows, feedback)
     points, observed = known.points[rows], known.values[rows]
     others = (known.values.sum() - observed) / (len(known) - 1)
-    estimate = Estimate._joined(parts, np.argsort(np.concatenate(chunks)))
     return Holdout(points, observed, estimate, others, *inverse_distance(known, points, True))
 
 
@@ -92,7 +84,7 @@ def by_folds(predictor: Predictor, fold: Array, feedback: Feedback) -> Holdout:
 def _from_others(predictor: Predictor, held: Array, kept: Array, feedback: Feedback) -> Holdout:
     known, covariates = predictor.primary, predictor.sample_covariates()[held]
     return against(
-        predictor.from_rows(kept), known.points[held], known.values[held], covariates, SideFeedback(feedback)
+        predictor.from_rows(kept, feedback), known.points[held], known.values[held], covariates, SideFeedback(feedback)
     )
 
 
@@ -102,7 +94,7 @@ def at_distances_of(places: Array, predictor: Predictor, feedback: Feedback) -> 
     Each place is stood in for by its nearest sample, with all others within that place's distance left out.
     """
     known, parts = predictor.primary, []
-    for held, kept in buffered_rounds(known, places, predictor.settings.seed):
+    for held, kept in buffered_rounds(known, places, predictor.settings.seed, predictor.most_rounds):
         feedback.check()
         # What is left may not support the trend.
         with contextlib.suppress(GeoKrigeError):
@@ -110,14 +102,14 @@ def at_distances_of(places: Array, predictor: Predictor, feedback: Feedback) -> 
     return Holdout.joined(parts) if parts else None
 
 
-def buffered_rounds(known: Variable, places: Array, seed: int, most: int = _MOST_PROBES) -> list[tuple[Array, Array]]:
+def buffered_rounds(known: Variable, places: Array, seed: int, most_rounds: int) -> list[tuple[Array, Array]]:
     """For each round, the rows to predict and the rows to predict them from."""
     generator, tree, searched = np.random.default_rng(seed), known.space.tree(known.points), known.search_points
-    radius, nearest = tree.nearest(places[np.resize(generator.permutation(len(places)), most)])
+    radius, nearest = tree.nearest(places[np.resize(generator.permutation(len(places)), _MOST_PROBES)])
     if len(places) < _FEW_PLACES:
-        nearest = canonical_order(known.points)[np.resize(generator.permutation(len(known)), most)]
+        nearest = canonical_order(known.points)[np.resize(generator.permutation(len(known)), _MOST_PROBES)]
     # Each round sets up a predictor anew.
-    most_rounds = int(np.clip(12_000 / len(known), 12, 40)) if len(known) <= 100_000 else 3
+    most_rounds = min(most_rounds, max(12_000 // len(known), 12) if len(known) <= 100_000 else 3)
     rounds: list[tuple[list[int], list[Array]]] = []
     for probe, (row, reach) in enumerate(zip(nearest, radius, strict=True)):
         cleared = tree.rows_within(known.points[row], reach)

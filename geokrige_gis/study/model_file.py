@@ -8,23 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..core.kriging.settings import Fitted
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError
 from ..options.choices import TRANSFORMS
 
 FORMAT_VERSION = 1
 _LARGEST = 20_000_000
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """A model, and the transform of the values that it describes."""
-
-    model: Model
-    transform: str = "none"
-    shift: float | None = None
-    exponent: float | None = None
-    secondary_shifts: tuple[float | None, ...] = ()
 
 
 @dataclass(frozen=True)

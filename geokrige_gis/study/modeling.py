@@ -12,7 +12,7 @@ from ..core.fitting.fitter import Lags
 from ..core.fitting.selection import cautions
 from ..core.kriging.global_solver import require_room_for
 from ..core.kriging.neighborhood import Neighborhood
-from ..core.kriging.settings import Settings
+from ..core.kriging.settings import Fitted, Settings
 from ..core.kriging.training import Training, given_model
 from ..core.variable import Variable
 from ..core.variogram.model import Model
@@ -21,7 +21,7 @@ from ..messages import option
 from ..options.groups import ModelOptions
 from ..spatial.frame import Frame
 from ..tables.table import plain_name
-from .model_file import Fitted, ModelFile
+from .model_file import ModelFile
 from .summary import Summary
 
 ModelChoice = str | Model | ModelFile

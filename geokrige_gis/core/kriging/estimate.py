@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import special
 
@@ -65,18 +67,27 @@ class Estimate:
         return Estimate(self._center, self._variance + variance, self._multiplier, self._transform)
 
     @staticmethod
-    def _joined(parts: list[Estimate], order: Array | slice = slice(None)) -> Estimate:
+    def _joined(parts: Sequence[Estimate], order: Array | slice = slice(None)) -> Estimate:
+        # One part of a blend may be plain, where all its samples were alike.
+        return max(parts, key=lambda part: isinstance(part._transform, ByTable))._with(parts, order)
+
+    @staticmethod
+    def _as_table(parts: Sequence[Estimate], order: Array | slice) -> Estimate:
+        arrays = [(one.prediction, one.variance, one._at_scores(np.arange(len(one.variance)))) for one in parts]
+        return QuantileEstimate(*(np.concatenate(each)[order] for each in zip(*arrays, strict=True)))
+
+    def _with(self, parts: Sequence[Estimate], order: Array | slice) -> Estimate:
+        """All the parts, of which this is one, as one estimate."""
+
         def whole(name: str) -> Array:
             return np.concatenate([getattr(part, name) for part in parts])[order]
 
-        if isinstance(parts[0], QuantileEstimate):
-            return QuantileEstimate(whole("prediction"), whole("variance"), whole("quantiles"))
         joined = Estimate(whole("_center"), whole("_variance"), whole("_multiplier"), parts[0]._transform)
         joined._moments = (whole("prediction"), whole("variance"))
         return joined
 
 
-class _ByTable(Transform):
+class ByTable(Transform):
     """Tells those who ask an estimate for its transform that it is not Gaussian."""
 
     name = "table"
@@ -86,7 +97,7 @@ class QuantileEstimate(Estimate):
     """Any distribution: `quantiles` has a row a place and a column for each of `SCORES`, and is straight between."""
 
     def __init__(self, mean: Array, variance: Array, quantiles: Array) -> None:
-        super().__init__(mean, variance, np.zeros(len(mean)), _ByTable())
+        super().__init__(mean, variance, np.zeros(len(mean)), ByTable())
         self.quantiles = quantiles
 
     def _at_score(self, score: float) -> Array:
@@ -94,6 +105,9 @@ class QuantileEstimate(Estimate):
 
     def _at_scores(self, places: Array) -> Array:
         return self.quantiles[places]
+
+    def _with(self, parts: Sequence[Estimate], order: Array | slice) -> Estimate:
+        return self._as_table(parts, order)
 
     def exceedance(self, threshold: float) -> Array:
         return special.ndtr(-scores_at(self.quantiles, np.full(len(self.quantiles), float(threshold))))

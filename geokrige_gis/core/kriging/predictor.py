@@ -50,6 +50,9 @@ def known_means(settings: Settings, scores: Sequence[Array], has_covariates: boo
 class Predictor:
     """The first of `variables` is predicted. `transform` is its own; the others come transformed already."""
 
+    # How often it is worth setting up anew, for a check.
+    most_rounds = 40
+
     def __init__(
         self,
         variables: Sequence[Variable],
@@ -108,8 +111,17 @@ class Predictor:
         self.areas = AreaSolver(self.system)
 
     @property
+    def plain(self) -> Predictor:
+        """Itself, unless it is adaptive."""
+        return self
+
+    @property
     def primary(self) -> Variable:
         return self.variables[0]
+
+    @property
+    def is_gaussian(self) -> bool:
+        return self.transform.name == "none"
 
     def _reestimate_trend(self, columns: Array) -> None:
         count, known = columns.shape[1], self.system.known
@@ -163,7 +175,7 @@ class Predictor:
 
         So does `moments_only`, a promise to ask for no quantile or probability.
         """
-        if support is None or self.transform.name == "none":
+        if support is None or self.is_gaussian:
             return self._kriged(points, covariates, support, lattice).estimate
         return self._skewed_blocks(points, covariates, support, lattice, 0 if moments_only else BLOCK_DRAWS)
 
@@ -228,7 +240,7 @@ class Predictor:
 
     def predict_area(self, area: Area, covariates: Array, moments_only: bool = False) -> Estimate:
         """The mean over it. `covariates` has a row for each of its points."""
-        if self.transform.name != "none":
+        if not self.is_gaussian:
             return self._skewed_area(area, covariates, 0 if moments_only else AREA_DRAWS)
         drift, mean = self.target_drift(area.points, self._drift_covariates(covariates))
         solution = self.areas.solve(area, drift) if np.isfinite(mean).all() else Solution.empty(1, 1)
@@ -244,16 +256,26 @@ class Predictor:
         """A measurement would carry measurement error too."""
         return estimate._widened(self.model.error)
 
-    def leave_one_out(self, rows: Array) -> Estimate:
+    def leave_one_out(self, rows: Array, feedback: Feedback | None = None) -> Estimate:
         """These samples of the primary, each from all the others. Secondaries at its site are kept."""
+        if self.system.is_global:
+            return self._left_out(rows)
+        chunks, side = compact_chunks(self.primary.points[rows]), feedback or SideFeedback()
+        parts: list[Estimate] = []
+        for part in map_on_threads(lambda chunk: self._left_out(rows[chunk]), chunks, side, self.settings.threads):
+            parts.append(part)
+            side.progress("Cross-validating", len(parts) / len(chunks))
+        return Estimate._joined(parts, np.argsort(np.concatenate(chunks)))
+
+    def _left_out(self, rows: Array) -> Estimate:
         mean = self.target_drift(self.primary.points[rows], self.primary.covariates[rows])[1]
         solution = self.system.leave_one_out(self.position[rows])
         return self.as_observed(self._estimate(solution, mean, self.sample_covariates()[rows]))
 
-    def from_rows(self, rows: Array) -> Predictor:
+    def from_rows(self, rows: Array, feedback: Feedback | None = None) -> Predictor:
         """The same model and transform, with only these samples of the primary."""
         variables = [self.primary.take(rows), *self.variables[1:]]
-        fewer = Predictor(variables, self.settings, self.model, self.transform, SideFeedback())
+        fewer = Predictor(variables, self.settings, self.model, self.transform, SideFeedback(feedback))
         if self.collocated is None:
             return fewer
         return fewer.with_collocated(self.collocated.at_samples[rows], self.collocated.names)

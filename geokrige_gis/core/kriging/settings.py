@@ -10,7 +10,28 @@ from ...errors import UsageError, require_choice
 from ...messages import option
 from ...options.choices import FIT_METHODS, TRANSFORMS, TRENDS
 from ..fitting.fitter import Lags
+from ..variogram.model import Model
 from .neighborhood import Neighborhood
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A model, and the transform of the values that it describes."""
+
+    model: Model
+    transform: str = "none"
+    shift: float | None = None
+    exponent: float | None = None
+    secondary_shifts: tuple[float | None, ...] = ()
+    members: Members | None = None
+
+
+@dataclass(frozen=True)
+class Members:
+    """What adaptive kriging fitted beside plain kriging: models on other scales, and whether it may bend them."""
+
+    others: tuple[Fitted, ...]
+    may_bend: bool
 
 
 @dataclass(frozen=True)
@@ -31,6 +52,11 @@ class Settings:
     lags: Lags = field(default_factory=Lags)
     seed: int = 0
     threads: int | None = None
+    adaptive: bool = False
+    # The rest is for adaptive kriging: whether the transform was given, the limits if they were, and a file's members.
+    holds_transform: bool = False
+    limits: tuple[float, float] | None = None
+    members: Members | None = None
 
     def __post_init__(self) -> None:
         require_choice("trend", self.trend, TRENDS)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import functools
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...errors import GeoKrigeError, figure
+from ...errors import GeoKrigeError, UsageError, figure
 from ...messages import option
 from ..arrays import Array, is_constant
 from ..feedback import Feedback, SideFeedback
@@ -20,12 +22,14 @@ from ..transforms import BoxCox, Constant, Transform, fit_transform
 from ..variable import Variable
 from ..variogram.model import Model
 from ..variogram.template import Template
+from .adaptive.predictor import AdaptivePredictor
 from .drift import Drift
 from .predictor import Predictor, known_means
 from .settings import Settings
 
 FEWEST_SAMPLES = 3
 MOST_VARIABLES = 10
+_OTHER_SCALES, _OTHER_SCALES_FROM = ("boxcox", "normal-score"), 20
 
 
 def given_model(wanted: str | Model) -> Model | None:
@@ -206,7 +210,41 @@ class Training:
 
     @functools.cached_property
     def predictor(self) -> Predictor:
-        return Predictor(self.variables, self.settings, self.selection.model, self.transform, self.feedback)
+        plain = Predictor(self.variables, self.settings, self.selection.model, self.transform, self.feedback)
+        if not self.settings.adaptive or plain.is_certain or isinstance(self.transform, Constant):
+            return plain
+        if len(self.variables) > 1:
+            raise UsageError(f"{option('adaptive')} kriges one variable. Drop it, or {option('secondary')}.")
+        stored = self.settings.members
+        may_bend = stored.may_bend if stored else self._is_free and not self.settings.means
+        members = [plain, *self._other_members()]
+        self.feedback.progress("Calibrating", 0.0)
+        return AdaptivePredictor(members, may_bend, self.feedback)
+
+    @property
+    def _is_free(self) -> bool:
+        """Whether no number of the model was given."""
+        return self._given_selection is None and isinstance(self.wanted, str) and not re.search(r"\d", self.wanted)
+
+    def _other_members(self) -> Iterator[Predictor]:
+        def trained(
+            name: str, wanted: str | Model, shift: float | None = None, power: float | None = None
+        ) -> Predictor:
+            settings = dataclasses.replace(self.settings, adaptive=False, transform=name, shift=shift, exponent=power)
+            return Training(self.variables, settings, wanted, SideFeedback(self.feedback)).predictor
+
+        settings, values = self.settings, self.primary.values
+        if settings.members is not None:
+            yield from (trained(one.transform, one.model, one.shift, one.exponent) for one in settings.members.others)
+            return
+        is_held = settings.holds_transform or settings.transform != "none" or settings.means or not self._is_free
+        if is_held or len(values) < _OTHER_SCALES_FROM or len(np.unique(values)) < 3:
+            return
+        for number, name in enumerate(_OTHER_SCALES):
+            self.feedback.progress("Trying other scales", number / len(_OTHER_SCALES))
+            # A scale that cannot be fitted is one member fewer.
+            with contextlib.suppress(GeoKrigeError):
+                yield trained(name, self.wanted)
 
 
 def _check_secondaries(variables: Sequence[Variable]) -> None:

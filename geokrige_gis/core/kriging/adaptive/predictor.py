@@ -1,0 +1,128 @@
+"""A predictor whose estimates are the calibrated blend of its members'."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...arrays import Array
+from ...feedback import Feedback, SideFeedback
+from ...machine import map_on_threads
+from ...sites import canonical_order
+from ..areas.skewed import Kriged
+from ..equations import Solution
+from ..estimate import Estimate
+from ..neighborhood import Neighborhood
+from ..patches.solver import PatchSolver
+from ..predictor import Predictor
+from .adaptation import Adaptation, adapt, detrended
+from .local import local_solver
+
+# Leave-one-out hides at most one part in this many from each calibration.
+_FOLDS = 5
+
+
+class AdaptivePredictor(Predictor):
+    """The first of `members` is plain kriging. Its samples, model, transform and system stand for the whole.
+
+    With an `adaptation` from some of the samples, the rest can be judged by it.
+    """
+
+    most_rounds = 2
+
+    def __init__(
+        self, members: Sequence[Predictor], may_bend: bool, feedback: Feedback, adaptation: Adaptation | None = None
+    ) -> None:
+        vars(self).update(vars(members[0]))
+        self.members, self.may_bend = tuple(members), may_bend
+        self.limits = self.settings.limits or (0.0 if self.primary.values.min() >= 0 else -np.inf, np.inf)
+        self.adaptation = adaptation = adaptation or self._adapted(members, feedback)
+        self.used = [members[number] for number in adaptation.used]
+        # The heaviest member says how the errors over an area are related.
+        self.areas = self.used[0].areas
+        self._local: PatchSolver | None = None
+        if adaptation.bending is not None:
+            known, self._trend = detrended(self.used)
+            self._local = local_solver(
+                known, self.used[0].system.covariance, adaptation.bending.moved(-self.system.origin)
+            )
+
+    def _adapted(self, members: Sequence[Predictor], feedback: Feedback) -> Adaptation:
+        # The local model has patches of its own, so it cannot keep to a chosen neighborhood.
+        is_open = self.space.is_plane and self.settings.neighborhood in (Neighborhood(), Neighborhood("all"))
+        return adapt(members, self.limits, self.may_bend and is_open, feedback)
+
+    @property
+    def plain(self) -> Predictor:
+        return self.members[0]
+
+    @property
+    def is_gaussian(self) -> bool:
+        return False
+
+    def target_drift(self, points: Array, covariates: Array, support: Array | None = None) -> tuple[Array, Array]:
+        return self.used[0].target_drift(points, covariates, support)
+
+    def roughness_at(self, points: Array, lattice: Array | None = None) -> Array:
+        """The logarithm of the errors' size over the usual, a row for each used member."""
+        found, is_placed = np.zeros((len(self.used), len(points))), np.isfinite(sum(points.T))
+        if self.adaptation.roughness is not None:
+            cells = None if lattice is None else lattice[:, is_placed]
+            found[:, is_placed] = self.adaptation.roughness.at(points[is_placed], cells)
+        return found
+
+    def _blended(
+        self,
+        each: Sequence[Estimate],
+        points: Array,
+        covariates: Array,
+        lattice: Array | None,
+        solve_locally: Callable[[PatchSolver, Array], Solution],
+    ) -> Estimate:
+        centers, variances = np.array([one._center for one in each]), np.array([one._variance for one in each])
+        local, rows = None, np.flatnonzero(np.isfinite(centers[0]))
+        if self._local is not None and len(rows):
+            local = self._trend @ self.drift(points, covariates)
+            local[:, rows] += solve_locally(self._local, rows).prediction
+        return self.adaptation.estimate(centers, variances, self.roughness_at(points, lattice), local)
+
+    def _kriged(self, points: Array, covariates: Array, support: Array | None, lattice: Array | None) -> Kriged:
+        """Only ever at points: a block is made of them."""
+
+        def solve_locally(solver: PatchSolver, rows: Array) -> Solution:
+            places = np.ascontiguousarray((points[rows] - self.system.origin).T)
+            return solver.solve(places, np.ones((1, len(rows))), None)
+
+        each = [member._kriged(points, covariates, None, lattice) for member in self.used]
+        estimate = self._blended([one.estimate for one in each], points, covariates, lattice, solve_locally)
+        return Kriged(estimate, each[0].variance)
+
+    def leave_one_out(self, rows: Array, feedback: Feedback | None = None) -> Estimate:
+        """Each is kriged from all the others, and calibrated and weighted from a part that it is not in."""
+        count, side = len(self.primary), SideFeedback(feedback)
+        order = canonical_order(self.primary.points[rows])[np.random.default_rng(0).permutation(len(rows))]
+        folds = np.array_split(order, min(len(rows), -(-len(rows) * _FOLDS // count)))
+
+        def judged(fold: Array) -> Estimate:
+            held = rows[fold]
+            others = [member.from_rows(np.delete(np.arange(count), held)) for member in self.members]
+            adaptation = self._adapted(others, side)
+            return AdaptivePredictor(self.members, self.may_bend, side, adaptation)._left_out(held)
+
+        parts = [judged(folds[0])] if len(folds) == 1 else map_on_threads(judged, folds, side, self.settings.threads)
+        return Estimate._joined(list(parts), np.argsort(np.concatenate(folds)))
+
+    def _left_out(self, rows: Array) -> Estimate:
+        each, known = [member.leave_one_out(rows) for member in self.used], self.primary
+        return self._blended(
+            each,
+            known.points[rows],
+            known.covariates[rows],
+            None,
+            lambda solver, some: solver.leave_one_out(self.position[rows[some]]),
+        )
+
+    def from_rows(self, rows: Array, feedback: Feedback | None = None) -> AdaptivePredictor:
+        """The same models and transforms. All that was learned from errors is learned again."""
+        return AdaptivePredictor([one.from_rows(rows) for one in self.members], self.may_bend, SideFeedback(feedback))
