@@ -9,8 +9,9 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import GeoKrigeError, counted
-from ..messages import KeywordSpelling
+from ..errors import GeoKrigeError, UsageError, counted
+from ..messages import KeywordSpelling, option
+from ..options.groups import DecisionOptions
 from .arrays import Array, as_columns, as_points, as_samples
 from .feedback import Feedback
 from .kriging.estimate import Estimate
@@ -77,13 +78,22 @@ def _targets(
     return points, extra, None if block is None else fitted.space.block_offsets(block)
 
 
+def _limits(limits: Sequence[float | None] | None, adaptive: bool) -> tuple[float, float] | None:
+    if limits is None:
+        return None
+    if not adaptive:
+        raise UsageError(f"{option('limits')} needs {option('adaptive')} here. Add it, or clip the results yourself.")
+    return DecisionOptions(limits=tuple(limits)).bounds
+
+
 _NOT_FITTED = "The estimator has no samples yet. Call fit first."
 
 
 class Kriging:
     """Simple (`mean`), ordinary, universal (`trend`), external-drift, residual and co-kriging.
 
-    Assumes that the values, once transformed and less their trend, vary alike over the whole area.
+    Assumes that the values, once transformed and less their trend, vary alike over the whole area; with
+    `adaptive` they need not, and `limits` may then replace its floor of zero.
     Coordinates are plane, with one unit on every axis. Options are those of the `krige` command.
 
     >>> kriging = Kriging("exponential(1, scale=1)").fit([0, 1, 2], [5.3, 6.8, 7.15])
@@ -96,16 +106,18 @@ class Kriging:
         self,
         model: str | Model = "auto",
         *,
+        adaptive: bool = False,
         mean: Sequence[float] | float | None = None,
         trend: int = 0,
         residual: bool = False,
         gls: bool = False,
-        transform: str = "none",
+        transform: str | None = None,
         shift: float | None = None,
         neighbors: int | str | None = None,
         min_neighbors: int = 1,
         radius: float | None = None,
         sectors: int | None = None,
+        limits: Sequence[float | None] | None = None,
         fit: str = "reml",
         seed: int = 0,
         threads: int | None = None,
@@ -116,12 +128,15 @@ class Kriging:
             trend=trend,
             residual=residual,
             gls=gls,
-            transform=transform,
+            transform=transform or "none",
             shift=shift,
             neighborhood=Neighborhood(neighbors, min_neighbors, radius, sectors),
             fit=fit,
             seed=seed,
             threads=threads,
+            adaptive=adaptive,
+            holds_transform=transform is not None,
+            limits=_limits(limits, adaptive),
         )
         self._predictor: Predictor | None = None
 

@@ -33,6 +33,10 @@ class Estimate:
         return self._moments
 
     @property
+    def _is_gaussian(self) -> bool:
+        return self._transform.name == "none"
+
+    @property
     def prediction(self) -> Array:
         return self._mean_and_variance()[0]
 

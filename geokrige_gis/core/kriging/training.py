@@ -70,6 +70,8 @@ class Training:
                 f"{len(primary)} samples are too few to estimate a variogram, so the map and above all its "
                 "variance are rough guides. 30 samples are a minimum, and 100 are better."
             )
+        if len(variables) > 1 and settings.adaptive:
+            raise UsageError(f"{option('adaptive')} kriges one variable. Drop it, or {option('secondary')}.")
         if len(variables) > 1:
             _check_secondaries(variables)
         self.transform = fit_transform(settings.transform, primary.values, feedback, settings.shift, settings.exponent)
@@ -121,7 +123,7 @@ class Training:
     def invites_logarithm(self) -> bool:
         """Whether it is worth suggesting: for skewed amounts, with no transform yet."""
         values = self.primary.values
-        if self.transform.name != "none" or values.min() < 0 or len(np.unique(values)) <= 2:
+        if self.settings.adaptive or self.transform.name != "none" or values.min() < 0 or len(np.unique(values)) <= 2:
             return False
         return bool(np.mean((values - values.mean()) ** 3) > values.std() ** 3)
 
@@ -213,8 +215,6 @@ class Training:
         plain = Predictor(self.variables, self.settings, self.selection.model, self.transform, self.feedback)
         if not self.settings.adaptive or plain.is_certain or isinstance(self.transform, Constant):
             return plain
-        if len(self.variables) > 1:
-            raise UsageError(f"{option('adaptive')} kriges one variable. Drop it, or {option('secondary')}.")
         stored = self.settings.members
         may_bend = stored.may_bend if stored else self._is_free and not self.settings.means
         members = [plain, *self._other_members()]

@@ -122,7 +122,7 @@ def calibration(observed: Array, estimate: Estimate) -> Calibration:
 
 
 def _crps(observed: Array, estimate: Estimate, scores: Array) -> Array:
-    if estimate._transform.name == "none":
+    if estimate._is_gaussian:
         density = np.exp(-scores * scores / 2) / np.sqrt(2 * np.pi)
         closed = scores * (2 * special.ndtr(scores) - 1) + 2 * density - 1 / np.sqrt(np.pi)
         return np.sqrt(estimate.variance) * closed

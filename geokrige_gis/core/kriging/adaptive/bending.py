@@ -19,9 +19,9 @@ from ...space.flat import PLANE
 
 SAMPLES_A_FIT = 96
 _SAMPLES_AN_ANCHOR, _MOST_ANCHORS, _AT_ONCE = 48, 400, 12
-# The spread of the three numbers, before any data are seen.
-_PRIOR = np.array([0.7, 0.7, 0.7])
-_STEPS, _LONGEST_STEP, _NUDGE = 4, 0.7, 1e-4
+# The spread of the three numbers, before any data are seen. Ranges differ more than directions do.
+_PRIOR = np.array([1.2, 0.7, 0.7])
+_STEPS, _LONGEST_STEP, _NUDGE = 4, 0.9, 1e-4
 # A place with no anchor near keeps the global model.
 _UNBENT = 0.02
 

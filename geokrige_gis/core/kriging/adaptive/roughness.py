@@ -18,7 +18,7 @@ from ..system import System
 from .plots import Plot, PlotErrors, precision_of
 
 # The models tried: the share of the sizes' variance that is spatial, and its scale in sample spacings.
-_SHARES, _SCALES = (0.05, 0.15, 0.4), (2.0, 6.0, 20.0)
+_SHARES, _SCALES = (0.06, 0.22, 0.55), (2.0, 6.0, 20.0)
 # The gain in log-likelihood, for each member, from which the errors count as uneven.
 _SHOWN = 1.5
 _FEWEST = 30
