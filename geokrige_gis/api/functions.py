@@ -43,6 +43,7 @@ def krige(
     extent: Sequence[float] | None = None,
     like: Raster | None = None,
     at: Layer | None = None,
+    adaptive: bool = False,
     model: ModelSource | None = None,
     fit: str | None = None,
     transform: str | None = None,
@@ -87,7 +88,8 @@ def krige(
     """Map a measured value and its uncertainty.
 
     With no options: ordinary kriging, with a variogram fitted by REML, on about 500 cells across. It assumes
-    that the value varies in the same way over the whole area. With `output`, the rasters are streamed to
+    that the value varies in the same way over the whole area; `adaptive=True` does not, and is the better start
+    for field data. With `output`, the rasters are streamed to
     GeoTIFFs, beside the model file and the report; without it, nothing is written.
 
     Returns
@@ -113,6 +115,7 @@ def krige_at(
     value: str,
     places: Layer,
     *,
+    adaptive: bool = False,
     model: ModelSource | None = None,
     fit: str | None = None,
     transform: str | None = None,
@@ -400,6 +403,7 @@ def validate(
     folds: int | None = None,
     spatial_blocks: float | bool | None = None,
     test: Layer | None = None,
+    adaptive: bool = False,
     model: Several[ModelSource] | None = None,
     fit: str | None = None,
     transform: str | None = None,

@@ -11,9 +11,11 @@ import numpy as np
 from ..core import validation
 from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
+from ..core.kriging.adaptive.predictor import AdaptivePredictor
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.thresholds import ThresholdPredictor
 from ..core.statistics.scores import standardized_errors
+from ..core.statistics.unavailable import Unavailable
 from ..core.validation import Holdout
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, counted, figure
@@ -47,13 +49,17 @@ class JudgedModel:
     model: Model
     cross_validation: CrossValidation
 
+    @property
+    def is_adaptive(self) -> bool:
+        return isinstance(self.predictor, AdaptivePredictor)
+
     def summary(self) -> Summary:
         return {"name": self.name, "model": str(self.model), **self.cross_validation.summary()}
 
 
 @dataclass(frozen=True, kw_only=True)
 class ValidateOutcome(Outcome):
-    """`ranked` has the best model first, and `errors` are its own. The backdrop's sites are those predicted."""
+    """`ranked` has the best first. `errors` are those of `best`. The backdrop's sites are those predicted."""
 
     command = "validate"
 
@@ -63,12 +69,10 @@ class ValidateOutcome(Outcome):
     samples: int
     scheme: str
     ranked: list[JudgedModel]
+    # With `adaptive` asked for, the best of that kind.
+    best: JudgedModel
     errors: Features
     assessed: Assessment
-
-    @property
-    def best(self) -> JudgedModel:
-        return self.ranked[0]
 
     @property
     def model(self) -> Model:
@@ -89,7 +93,12 @@ class ValidateOutcome(Outcome):
     def verdict(self) -> Verdict:
         count, findings = len(self.ranked), []
         if count > 1:
-            findings.append(f"Of the {count} models, {self.best.name} predicts best; the errors written are its own.")
+            first = self.ranked[0]
+            score = " by the error of the whole distribution (CRPS)" * any(one.is_adaptive for one in self.ranked)
+            whose = "its own" if first is self.best else f"those of {self.best.name}"
+            findings.append(
+                f"Of the {count} models, {first.name} predicts best{score}; the errors written are {whose}."
+            )
         return Verdict(findings, self.best.cross_validation)
 
     def figures(self) -> Summary:
@@ -130,14 +139,17 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
     judged = []
     for choice in options.models:
         name = choice.name if isinstance(choice, ModelFile) else str(choice)
-        predictor, model, holdout = hold_out(choice, dataset, sites, scheme, options, feedback)
-        judged.append(JudgedModel(name, predictor, model, CrossValidation.of(holdout)))
+        for predictor, model, holdout in hold_out(choice, dataset, sites, scheme, options, feedback):
+            label = name
+            if options.adaptive and isinstance(predictor, AdaptivePredictor):
+                label = "adaptive" if name == "auto" else f"adaptive, {name}"
+            judged.append(JudgedModel(label, predictor, model, CrossValidation.of(holdout)))
     if any(one.cross_validation.count < 2 for one in judged):
         raise GeoKrigeError(
             f"Fewer than two samples could be predicted. Give more test samples, or a larger {option('radius')}."
         )
-    ranked = [judged[index] for index in np.argsort([one.cross_validation.rmse for one in judged], kind="stable")]
-    best = ranked[0]
+    ranked = _ranked(judged)
+    best = next((one for one in ranked if one.is_adaptive and options.adaptive), ranked[0])
     if unpredicted := len(scheme.judged) - best.cross_validation.count:
         feedback.notice(f"{counted(unpredicted, 'sample')} had too few neighbors, and are left out of the figures.")
     feedback.chose("Model", str(best.model))
@@ -150,9 +162,18 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
         samples=len(sites),
         scheme=scheme.name,
         ranked=ranked,
+        best=best,
         assessed=_assess(best, options, dataset.frame.unit, feedback),
         errors=_error_points(best.cross_validation.holdout, scheme),
     )
+
+
+def _ranked(judged: list[JudgedModel]) -> list[JudgedModel]:
+    """Adaptive kriging is mostly about the distribution, so beside it that is what counts."""
+    scores = [one.cross_validation.calibration["crps"] for one in judged]
+    if not any(one.is_adaptive for one in judged) or any(isinstance(score, Unavailable) for score in scores):
+        scores = [one.cross_validation.rmse for one in judged]
+    return [judged[index] for index in np.argsort(np.array(scores), kind="stable")]
 
 
 def _assess(best: JudgedModel, options: ValidateOptions, unit: str, feedback: Feedback) -> Assessment:
@@ -185,31 +206,35 @@ def _scheme(dataset: Dataset, sites: Samples, options: ValidateOptions, feedback
 
 def _value_holdout(
     choice: ModelChoice, dataset: Dataset, sites: Samples, scheme: _Scheme, options: ValidateOptions, feedback: Feedback
-) -> tuple[Predictor | ThresholdPredictor, Model, Holdout]:
+) -> list[tuple[Predictor | ThresholdPredictor, Model, Holdout]]:
     frame, primary, judged = dataset.frame, sites.variable(), scheme.judged
     variables = [primary, *secondaries.secondary_variables(dataset, primary, options, feedback)]
     training = modeling.train(options, choice, frame, variables, feedback)
     modeling.state_choices(training, feedback)
     predictor = secondaries.with_rasters(training.predictor, frame, options, feedback)
-    if scheme.fold is not None:
-        holdout = validation.by_folds(predictor, scheme.fold, feedback)
-    elif judged is sites:
-        holdout = validation.leave_one_out(predictor, np.arange(len(sites)), feedback)
-    else:
-        rasters = secondaries.rasters_at(judged.points, frame, options, feedback)
-        covariates = np.column_stack([judged.covariates, *rasters])
-        holdout = validation.against(predictor, judged.points, judged.values[:, 0], covariates, feedback)
-    return predictor, predictor.model, holdout
+
+    def holdout(one: Predictor) -> Holdout:
+        if scheme.fold is not None:
+            return validation.by_folds(one, scheme.fold, feedback)
+        if judged is sites:
+            return validation.leave_one_out(one, np.arange(len(sites)), feedback)
+        covariates = np.column_stack(
+            [judged.covariates, *secondaries.rasters_at(judged.points, frame, options, feedback)]
+        )
+        return validation.against(one, judged.points, judged.values[:, 0], covariates, feedback)
+
+    rivals = [predictor.plain] if options.adaptive and predictor.plain is not predictor else []
+    return [(one, one.model, holdout(one)) for one in (predictor, *rivals)]
 
 
 def _threshold_holdout(
     choice: ModelChoice, dataset: Dataset, sites: Samples, scheme: _Scheme, options: ValidateOptions, feedback: Feedback
-) -> tuple[Predictor | ThresholdPredictor, Model, Holdout]:
+) -> list[tuple[Predictor | ThresholdPredictor, Model, Holdout]]:
     known, judged, (threshold,) = sites.variable(), scheme.judged, options.threshold
     predictor, (training,) = train_indicators(options, [choice], dataset.frame, known, feedback)
     feedback.chose("Method", f"{options.method} kriging of {known.name} ≤ {threshold:g}")
     if scheme.fold is None and judged is sites:
-        return predictor, training.predictor.model, leave_one_out(predictor, np.arange(len(known)))[0]
+        return [(predictor, training.predictor.model, leave_one_out(predictor, np.arange(len(known)))[0])]
     under = dataclasses.replace(known, values=(known.values <= threshold).astype(float))
     chance, mean, nearby, gap = np.empty((4, len(judged)))
     for number in [None] if scheme.fold is None else np.unique(scheme.fold):
@@ -222,7 +247,9 @@ def _threshold_holdout(
         mean[held] = under.values[kept].mean()
         nearby[held], gap[held] = validation.inverse_distance(under.take(kept), judged.points[held])
     observed = (judged.values[:, 0] <= threshold).astype(float)
-    return predictor, training.predictor.model, indicator_holdout(judged.points, observed, chance, mean, nearby, gap)
+    return [
+        (predictor, training.predictor.model, indicator_holdout(judged.points, observed, chance, mean, nearby, gap))
+    ]
 
 
 def _error_points(holdout: Holdout, scheme: _Scheme) -> Features:

@@ -10,6 +10,7 @@ from ..messages import option
 from . import choices
 from .declaration import Heading, Kind, declare
 from .groups import (
+    AdaptiveOptions,
     AreaOptions,
     BlockOptions,
     ClusterOptions,
@@ -42,7 +43,7 @@ class MapOptions(ClusterOptions, DecisionOptions, BlockOptions, ModelOptions, Ar
 
 
 @dataclass(frozen=True)
-class KrigeOptions(GroupOptions, MapOptions):
+class KrigeOptions(GroupOptions, AdaptiveOptions, MapOptions):
     single = _ONE_OF_EACH
 
 
@@ -80,7 +81,7 @@ class VariogramOptions(TableOptions, ModelOptions, InputOptions):
 
 
 @dataclass(frozen=True)
-class ValidateOptions(SecondaryOptions, ThresholdOptions, InputOptions):
+class ValidateOptions(SecondaryOptions, AdaptiveOptions, ThresholdOptions, InputOptions):
     single = ("value",)
     required = ("points", "value")
 
@@ -92,6 +93,7 @@ class ValidateOptions(SecondaryOptions, ThresholdOptions, InputOptions):
         super().__post_init__()
         self.forbid_with("test", ("folds", "spatial_blocks"), "a test set needs no folds")
         self.forbid_with("threshold", ("secondary",), "indicators are kriged without secondaries")
+        self.forbid_with("adaptive", ("secondary", "threshold"), "it kriges the values of one variable")
         if len(self.threshold) > 1:
             raise UsageError(f"validate takes one {option('threshold')} at a time.")
 

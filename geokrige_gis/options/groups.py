@@ -117,6 +117,11 @@ class ModelOptions(RunOptions):
 
 
 @dataclass(frozen=True)
+class AdaptiveOptions(Options):
+    adaptive: bool = declare(Kind.SWITCH, Heading.MAIN, "Adaptive", "Choose the transform, and let the uncertainty and the model follow the place. Best for real, uneven data, and a few times slower.")
+
+
+@dataclass(frozen=True)
 class BlockOptions(Options):
     block: float | str | None = declare(Kind.POSITIVE, Heading.OUTPUTS, "Block size", "Predict the mean of a square with this side, instead of a point. The word cell means each raster cell.", word="cell", metavar="SIZE|cell")
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ..core.kriging.predictor import Predictor
 from ..core.variogram.empirical import EmpiricalVariogram
 from ..core.variogram.model import Model
+from ..study.adaptive import Gain
 from ..study.assessment import Assessment, MapUse, assess
 from ..study.diagnosis import CrossValidation, cross_validate, variogram_to_show
 from ..study.model_file import ModelFile
@@ -41,6 +42,12 @@ class KrigingOutcome(MapOutcome):
         return cross_validate(self.predictor, self.feedback)
 
     @functools.cached_property
+    def gain(self) -> Gain | None:
+        """Of adaptive kriging."""
+        plain = self.predictor.plain
+        return None if plain is self.predictor else Gain(self.cross_validation, cross_validate(plain, self.feedback))
+
+    @functools.cached_property
     def variogram(self) -> EmpiricalVariogram:
         return variogram_to_show(self.field_model.training)
 
@@ -49,7 +56,7 @@ class KrigingOutcome(MapOutcome):
         return assess([(self.predictor, self.cross_validation)], self.use, self.feedback)
 
     def verdict(self) -> Verdict:
-        return Verdict(cross_validation=self.cross_validation, cautions=self.field_model.cautions)
+        return Verdict((), self.cross_validation, self.gain.sentences() if self.gain else self.field_model.cautions)
 
     def figures(self) -> Summary:
         return {
@@ -63,5 +70,6 @@ class KrigingOutcome(MapOutcome):
     def checked_figures(self) -> Summary:
         return {
             "cross_validation": self.cross_validation.summary(),
+            **({"plain_cross_validation": self.gain.plain.summary()} if self.gain else {}),
             "variogram": self.variogram.rows(),
         }

@@ -65,6 +65,9 @@ def quantile_panel(values: Array, title: str, label: str, line: tuple[float, flo
 
 
 def standardized_panel(holdout: Holdout) -> Panel:
+    if not holdout.estimate._is_gaussian:
+        # Skewed errors would leave the line even if they were stated rightly.
+        return quantile_panel(-Outcomes.of(holdout).score, "Standardized errors", "Error as a normal score", (0.0, 1.0))
     scores = standardized_errors(holdout.observed, holdout.estimate)
     return quantile_panel(scores, "Standardized errors", "Error over standard error", (0.0, 1.0))
 

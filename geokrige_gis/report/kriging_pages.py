@@ -11,10 +11,11 @@ from ..jobs.indicator import GroupedIndicatorOutcome, IndicatorOutcome
 from ..jobs.krige import GroupedKrigeOutcome
 from ..output.kriging_outcome import KrigingOutcome
 from ..output.outcome import MapOutcome
-from ..study.diagnosis import variogram_to_show
+from ..study.adaptive import Gain
+from ..study.diagnosis import checked_rows, variogram_to_show
 from ..study.summary import Summary
 from . import errors, maps
-from .page import COLORS, MARKERS, Page, Picture, Sheet, records
+from .page import COLORS, MARKERS, Page, Panel, Picture, Sheet, records
 from .variograms import variogram_panel
 
 _STATISTICS = {"": "band", "Cells": "cells", "Smallest": "minimum", "Mean": "mean", "Largest": "maximum"}
@@ -59,6 +60,45 @@ def grouped_krige(outcome: GroupedKrigeOutcome) -> Page:
     return Page(f"Kriging of {name} by {outcome.by}", pictures, [_groups_sheet(outcome.summary(), columns)])
 
 
+def _roughness_pictures(outcome: KrigingOutcome) -> list[Picture]:
+    if outcome.gain is None:
+        return []
+    ratios, sites = outcome.gain.error_ratios, outcome.backdrop.sites[checked_rows(outcome.predictor)]
+
+    def draw(axes: Any) -> None:
+        artist = maps.dots(axes, sites, np.log2(np.clip(ratios, 0.25, 4)), cmap="PuOr_r", vmin=-2, vmax=2)
+        bar = axes.figure.colorbar(artist, ax=axes, label="Times plain kriging's standard error", shrink=0.72)
+        bar.set_ticks(range(-2, 3), labels=["¼", "½", "1", "2", "4"])
+        maps.frame_map(axes, outcome.backdrop)
+        axes.set_title("Where the data are rougher")
+
+    caption = (
+        "Left: plain kriging takes the data to be equally rough everywhere. They are rougher than that where the "
+        "samples are orange, and smoother where purple. Right: how often 95% intervals held, from low to high values."
+    )
+    return [Picture(caption, [draw, _coverage_panel(outcome.gain)], 2, maps.map_height(outcome))]
+
+
+def _coverage_panel(gain: Gain) -> Panel:
+    def draw(axes: Any) -> None:
+        for index, (label, checked) in enumerate((("Adaptive", gain.adaptive), ("Plain", gain.plain))):
+            fifths = checked.outcomes.by_level()
+            shares = [100 * one["coverage_95"] for one in fifths]
+            axes.plot([one["fifth"] for one in fifths], shares, marker=MARKERS[index], color=COLORS[index], label=label)
+        axes.axhline(95, color="black", linestyle="--", linewidth=1)
+        axes.legend(frameon=False)
+        axes.set(title="Beside plain kriging", xlabel="Fifth of the predictions", ylabel="Within the interval, %")
+
+    return draw
+
+
+def _scale_sheets(summary: Summary) -> list[Sheet]:
+    if "adaptive" not in summary:
+        return []
+    columns = {"Transform": "transform", "Weight": "weight%", "In gaps": "weight_in_gaps%", "Model": "model"}
+    return [records("The scales that were blended", summary["adaptive"]["scales"], columns)]
+
+
 def krige(outcome: KrigingOutcome) -> Page:
     summary, name, holdout = outcome.summary(), outcome.field_model.field, outcome.cross_validation.holdout
     evidence = Picture(
@@ -73,16 +113,20 @@ def krige(outcome: KrigingOutcome) -> Page:
         3,
         3.3,
     )
+    checks = [("Adaptive kriging" if outcome.gain else "Kriging", summary["cross_validation"])]
+    checks += [("Plain kriging", summary["plain_cross_validation"])] if outcome.gain else []
     sheets = [
-        errors.accuracy_sheet("Leave-one-out cross-validation", [("Kriging", summary["cross_validation"])]),
+        errors.accuracy_sheet("Leave-one-out cross-validation", checks),
+        *_scale_sheets(summary),
         *errors.distance_sheets(summary),
         raster_sheet(summary),
     ]
     return Page(
-        f"Kriging of {name}",
+        f"{'Adaptive kriging' if outcome.gain else 'Kriging'} of {name}",
         [
             map_picture(outcome, name),
             *exceedance_pictures(outcome),
+            *_roughness_pictures(outcome),
             evidence,
             errors.coverage_picture(outcome.cross_validation.outcomes),
         ],

@@ -123,6 +123,6 @@ def validate(outcome: ValidateOutcome) -> Page:
         errors.accuracy_sheet(f"Accuracy, by {summary['scheme']}", list(zip(labels, models, strict=True))),
         *errors.distance_sheets(summary),
         records("Models, best first", named, {"": "label", "Model": "model"}),
-        errors.tests_sheet(models[0]),
+        errors.tests_sheet(summary["cross_validation"]),
     ]
     return Page(f"Validation of {name}", pictures, sheets)

@@ -73,6 +73,7 @@ def variogram_panel(
         if not (seen.gamma < 0).any() and seen.estimator not in _QUANTITIES:
             axes.set_ylim(bottom=0)
         squared = f" ({name})²" if name and seen.estimator != "correlogram" else ""
+        axes.locator_params(axis="x", nbins=4)
         axes.set(
             title=title,
             xlabel=unit and f"Distance ({unit})",

@@ -44,8 +44,11 @@ class MapUse:
 
 def remedies_for(options: Options, predictor: Predictor) -> Remedies:
     settings = predictor.settings
-    brought = {"transform": settings.transform != "none", "trend": settings.trend > 0}
-    return Remedies.of(options, [name for name, is_used in brought.items() if is_used])
+    brought = {"transform": settings.transform != "none", "trend": settings.trend > 0, "adaptive": settings.adaptive}
+    remedies = Remedies.of(options, [name for name, is_used in brought.items() if is_used])
+    if len(predictor.variables) > 1 or predictor.collocated:
+        return Remedies(remedies.free - {"adaptive"}, remedies.in_use)
+    return remedies
 
 
 def use_without_map(options: Options, predictor: Predictor, unit: str) -> MapUse:

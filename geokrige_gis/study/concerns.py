@@ -42,7 +42,7 @@ def _rmse(errors: Array) -> float:
 
 def _rescale(remedies: Remedies, values: Array) -> list[str]:
     steps, skew = remedies.if_using("transform", "try another transform, or none"), skewness(values)
-    if isinstance(skew, float) and abs(skew) > _SKEWED:
+    if isinstance(skew, float) and abs(skew) > _SKEWED and "adaptive" not in remedies.in_use:
         steps += remedies.use("transform", "log" if skew > 0 and values.min() > 0 else "normal-score")
     return steps
 
@@ -67,7 +67,8 @@ def uneven(held: Outcomes, remedies: Remedies) -> list[Concern]:
     if not found:
         return []
     worst = [text for ratio, text in [max(found)] if ratio >= 1] + [text for ratio, text in [min(found)] if ratio < 1]
-    remedy = any_of(*_rescale(remedies, held.observed), "check the data for outliers")
+    adapt = remedies.use("adaptive", purpose="to let it follow the place")
+    remedy = any_of(*adapt, *_rescale(remedies, held.observed), "check the data for outliers")
     return [Concern("uneven", f"The stated uncertainty does not hold everywhere: {'; '.join(worst)}. {remedy}")]
 
 
@@ -190,7 +191,7 @@ def implausible_bounds(lower: Array, upper: Array, values: Array, remedies: Reme
 
 
 def against_negatives(remedies: Remedies) -> str:
-    steps = [*remedies.use("transform", "log"), *remedies.use("limits", 0, math.inf)]
+    steps = [*remedies.use("adaptive"), *remedies.use("transform", "log"), *remedies.use("limits", 0, math.inf)]
     return f"If the quantity cannot be negative, {', or '.join(steps) or 'take those as zero'}."
 
 
@@ -198,6 +199,7 @@ def _against_wild_values(remedies: Remedies) -> str:
     return any_of(
         *remedies.if_using("trend", "drop or lower the trend, which runs on beyond the samples"),
         *remedies.if_using("covariate", "check the covariates where they pass their range at the samples"),
+        *remedies.use("adaptive"),
         *remedies.if_using("transform", "try another transform, or none"),
         *remedies.use("boundary", purpose="to map only where there are samples"),
         "try another model",

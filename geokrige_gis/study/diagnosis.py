@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.training import Training
@@ -81,9 +82,13 @@ class CrossValidation:
         }
 
 
+def checked_rows(predictor: Predictor, most: int = MOST_CHECKED) -> Array:
+    return random_subset(predictor.primary.points, most, predictor.settings.seed)
+
+
 def cross_validate(predictor: Predictor, feedback: Feedback, most: int = MOST_CHECKED) -> CrossValidation:
     """Leave-one-out, of a seeded sample of the sites when they are many."""
-    rows = random_subset(predictor.primary.points, most, predictor.settings.seed)
+    rows = checked_rows(predictor, most)
     if len(rows) < len(predictor.primary):
         feedback.chose("Cross-validation", f"leave-one-out at {len(rows):,} samples drawn at random")
     return CrossValidation.of(leave_one_out(predictor, rows, feedback))

@@ -144,5 +144,8 @@ def _state_choices(trainings: list[Training], transform: str, feedback: Feedback
         feedback.chose("Model", "one for each group, listed in the report and the model file")
         if transform != "none":
             feedback.chose("Transform", f"{transform}, for each group")
+    if trainings[0].settings.adaptive:
+        for subject in ("Scale", "Uncertainty", "Local model"):
+            feedback.chose(subject, "chosen for each group")
     if all(training.predictor.system.is_global for training in trainings):
         feedback.chose("Neighborhood", "all samples of the group")

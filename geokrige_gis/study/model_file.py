@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..core.kriging.settings import Fitted
+from ..core.kriging.settings import Fitted, Members
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError
 from ..options.choices import TRANSFORMS
 
-FORMAT_VERSION = 1
+# Version 2 adds `adaptive`. A file without it is written as version 1, which every release opens.
+FORMAT_VERSION = 2
 _LARGEST = 20_000_000
 
 
@@ -36,7 +37,8 @@ class ModelFile:
         return None if self.whole is None else self.whole.model
 
     def to_json(self) -> str:
-        document: dict[str, Any] = {"format_version": FORMAT_VERSION}
+        is_adaptive = any(one and one.members for one in (self.whole, *self.groups.values()))
+        document: dict[str, Any] = {"format_version": FORMAT_VERSION if is_adaptive else 1}
         document |= _fitted_document(self.whole) if self.whole else {}
         document |= {
             "variables": self.variables,
@@ -97,7 +99,11 @@ def _fitted_document(fitted: Fitted) -> dict[str, Any]:
     transform: dict[str, Any] = {"name": fitted.transform, "shift": fitted.shift, "exponent": fitted.exponent}
     if fitted.secondary_shifts:
         transform["secondary_shifts"] = fitted.secondary_shifts
-    return {"model": str(fitted.model), "transform": transform}
+    document: dict[str, Any] = {"model": str(fitted.model), "transform": transform}
+    if fitted.members:
+        scales = [_fitted_document(one) for one in fitted.members.others]
+        document["adaptive"] = {"other_scales": scales, "local_models": fitted.members.may_bend}
+    return document
 
 
 def _read_fitted(entry: dict[str, Any]) -> Fitted:
@@ -106,7 +112,13 @@ def _read_fitted(entry: dict[str, Any]) -> Fitted:
     if transform["name"] not in TRANSFORMS or abs(exponent or 0) > 10:
         raise ValueError("unknown transform")
     shifts = tuple(map(_optional_number, transform.get("secondary_shifts", ())))
-    return Fitted(Model.parse(_typed(entry["model"], str)), transform["name"], shift, exponent, shifts)
+    members = None
+    if (adaptive := entry.get("adaptive")) is not None:
+        others = tuple(map(_read_fitted, _typed(adaptive["other_scales"], list)))
+        if len(others) >= len(TRANSFORMS):
+            raise ValueError("too many scales")
+        members = Members(others, _typed(adaptive["local_models"], bool))
+    return Fitted(Model.parse(_typed(entry["model"], str)), transform["name"], shift, exponent, shifts, members)
 
 
 def _typed(value: Any, kind: type) -> Any:

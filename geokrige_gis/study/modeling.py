@@ -12,15 +12,16 @@ from ..core.fitting.fitter import Lags
 from ..core.fitting.selection import cautions
 from ..core.kriging.global_solver import require_room_for
 from ..core.kriging.neighborhood import Neighborhood
-from ..core.kriging.settings import Fitted, Settings
+from ..core.kriging.settings import Fitted, Members, Settings
 from ..core.kriging.training import Training, given_model
 from ..core.variable import Variable
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, UsageError, counted, listed
 from ..messages import option
-from ..options.groups import ModelOptions
+from ..options.groups import AdaptiveOptions, DecisionOptions, ModelOptions
 from ..spatial.frame import Frame
 from ..tables.table import plain_name
+from .adaptive import adaptive_summary, members_of, state_adaptation
 from .model_file import ModelFile
 from .summary import Summary
 
@@ -39,9 +40,9 @@ class FieldModel:
     def of(training: Training) -> FieldModel:
         """Fits the model, if that is still to do."""
         model, settings = training.predictor.model, training.settings
-        return FieldModel(
-            training, model, cautions(model, training.primary.extent, not (settings.trend or settings.means))
-        )
+        # They are about the plain model, which an adaptive map does not rest on.
+        found = cautions(model, training.primary.extent, not (settings.trend or settings.means))
+        return FieldModel(training, model, [] if settings.adaptive else found)
 
     @property
     def field(self) -> str:
@@ -63,6 +64,7 @@ class FieldModel:
             "range": model.range,
             "transform": self.training.transform.name,
             "cautions": self.cautions,
+            **adaptive_summary(self.training.predictor),
         }
 
 
@@ -93,8 +95,10 @@ def settings_for(
     """A model file supplies the transform and trend that the options leave open, and must agree with the rest."""
     transform, shift, exponent, trend = options.transform, options.shift, None, options.trend
     secondary_shifts: tuple[float | None, ...] = ()
+    adaptive, members = isinstance(options, AdaptiveOptions) and options.adaptive, None
     if isinstance(choice, ModelFile):
         fitted = _entry(choice, group)
+        members = _stored_members(choice, fitted, options, frame, len(variables), feedback)
         secondary_shifts = fitted.secondary_shifts
         _check_agreement(choice, fitted, options, variables, feedback)
         transform, shift, exponent, trend = fitted.transform, fitted.shift, fitted.exponent, choice.trend
@@ -108,6 +112,10 @@ def settings_for(
         "secondary_shifts": secondary_shifts,
         "neighborhood": neighborhood_of(options),
         "lags": lags or Lags(),
+        "adaptive": adaptive or members is not None,
+        "holds_transform": options.transform is not None,
+        "limits": options.bounds if isinstance(options, DecisionOptions) and options.limits else None,
+        "members": members,
     }
     # Any other setting is the option of the same name, as it stands.
     others = [item.name for item in dataclasses.fields(Settings) if item.name not in settled]
@@ -153,6 +161,25 @@ def _entry(file: ModelFile, group: str | None) -> Fitted:
     # A constant group is stored with no transform, but any model that it shares is on the others' scale.
     other = next((one for one in file.groups.values() if one.transform != "none"), None)
     return dataclasses.replace(other, model=fitted.model) if other and fitted.transform == "none" else fitted
+
+
+def _stored_members(
+    file: ModelFile, fitted: Fitted, options: ModelOptions, frame: Frame, variables: int, feedback: Feedback
+) -> Members | None:
+    if fitted.members is None:
+        return None
+    if not isinstance(options, AdaptiveOptions) or variables > 1 or getattr(options, "threshold", None):
+        feedback.notice(f"{file.name} is from adaptive kriging, which is not done here. Its plain model is used.")
+        return None
+    if not options.adaptive:
+        feedback.notice(f"{file.name} was fitted with {option('adaptive')}, so that is used here too.")
+    if options.mean and fitted.members.others:
+        raise UsageError(f"{file.name} blends several scales, and {option('mean')} can be on only one. Drop it.")
+    others = (
+        dataclasses.replace(one, model=_in_working_unit(one.model, file, frame, feedback))
+        for one in fitted.members.others
+    )
+    return Members(tuple(others), fitted.members.may_bend)
 
 
 def _check_agreement(
@@ -207,7 +234,14 @@ def fitted_of(training: Training) -> Fitted:
     transforms = (training.transform, *training.secondary_transforms)
     shift, *others = (one.shift if one.name in ("log", "boxcox") else None for one in transforms)
     shifts = () if shift is None else tuple(others)
-    return Fitted(training.predictor.model, transforms[0].name, shift, transforms[0].exponent, shifts)
+    return Fitted(
+        training.predictor.model,
+        transforms[0].name,
+        shift,
+        transforms[0].exponent,
+        shifts,
+        members_of(training.predictor),
+    )
 
 
 def model_file(trainings: Training | Mapping[str, Training], frame: Frame) -> ModelFile:
@@ -237,3 +271,4 @@ def state_choices(training: Training, feedback: Feedback) -> None:
             feedback.chose(f"Transform of {variable.name}", transform.describe())
     feedback.chose("Model", f"{predictor.model} ({training.selection.reason})")
     feedback.chose("Neighborhood", predictor.system.describe(max(map(len, training.variables))))
+    state_adaptation(predictor, feedback)

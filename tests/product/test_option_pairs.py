@@ -68,6 +68,7 @@ VALUES = {
     "extent": [square(1, -1, SIDE).bounds],
     "like": [RASTER],
     "at": [PLACES, HALVES],
+    "adaptive": [True, {"adaptive": True, "model": "exponential"}],
     "model": [PARTLY_TYPED],
     "cokrige model": ["exponential"],
     "fit": [{"fit": "wls", "model": PARTLY_TYPED}],
@@ -207,7 +208,7 @@ def check_mean(found, expected, what):
 def check_distribution(out, given):
     """Of one group, at the places that have values."""
     low, high = given.get("limits", (-np.inf, np.inf))
-    low = max(low, 0) if "transform" in given else low
+    low = max(low, 0) if "transform" in given or ("adaptive" in given and "limits" not in given) else low
     for name in out.keys() & {"prediction", "mean", "lower", "upper", "quantile", "realizations"}:
         assert low <= out[name].min() and out[name].max() <= high, f"{name} passes the possible values"
     if "std" in out:
