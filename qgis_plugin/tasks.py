@@ -89,9 +89,14 @@ def _kriging(
 
 # fmt: off
 TASKS = (
+    Task(
+        "adaptivekriging", "krige", "kriging", tr("Adaptive kriging"),
+        tr("Makes a map from measurements at points, with an uncertainty that is right at each place. Start here: a layer and a field are enough. It chooses the transform, gives wider intervals where the data are rougher, and goes below zero only if a sample does. The report says what it gained over ordinary kriging."),
+        (*_SAMPLES, *_AREA), _MAPS, (*_MORE_MAPS, o.PLACES), without=("ADAPTIVE", "MEAN"), presets={"adaptive": True},
+    ),
     _kriging(
         "ordinarykriging", tr("Ordinary kriging"),
-        tr("Makes a map from measurements at points. Start here: a layer and a field are enough. The variogram, which describes how alike near samples are, is fitted for you. The variance raster shows where the map is less certain, and the report says how well it predicts samples that were held back."),
+        tr("The textbook map from measurements at points: a layer and a field are enough. For skewed or uneven data, adaptive kriging is better. The variogram, which describes how alike near samples are, is fitted for you. The variance raster shows where the map is less certain, and the report says how well it predicts samples that were held back."),
     ),
     Task(
         "krigingatfeatures", "krige", "kriging", tr("Kriging at features"),
@@ -148,7 +153,7 @@ TASKS = (
     Task(
         "validate", "validate", "study", tr("Cross-validate"),
         tr("Holds samples back, predicts them from the rest, and compares. Ranks several models beside the plain mean and inverse distance weighting, and gives each sample's error as a point."),
-        (*_SAMPLES, "MODEL", "TRANSFORM", "FOLDS", "SPATIAL_BLOCKS", "TEST"), (o.ERRORS, o.REPORT),
+        (*_SAMPLES, "ADAPTIVE", "MODEL", "TRANSFORM", "FOLDS", "SPATIAL_BLOCKS", "TEST"), (o.ERRORS, o.REPORT),
     ),
     Task(
         "cokriging", "cokrige", "variables", tr("Cokriging"),

@@ -81,6 +81,11 @@ CASES = {
             "CELL_SIZE": 20000,
         },
     ),
+    "adaptive": Case(
+        ["krige", MEUSE, "--value", "zinc", "--boundary", PLAIN, "--cell-size", "80", "--adaptive"],
+        "adaptivekriging",
+        {"INPUT": MEUSE, "FIELD": "zinc", "BOUNDARY": PLAIN, "CELL_SIZE": 80},
+    ),
     "simple": meuse("krige --mean 5.9", "simplekriging", MEAN=5.9),
     "universal": meuse("krige --trend 2", "universalkriging", DEGREE=1),
     "drift": meuse(f"krige --covariate {shlex.quote(DISTANCE)}", "externaldriftkriging", COVARIATES=[DISTANCE]),

@@ -275,12 +275,20 @@
       <translation>Simulación y muestreo</translation>
     </message>
     <message>
+      <source>Adaptive kriging</source>
+      <translation>Kriging adaptativo</translation>
+    </message>
+    <message>
+      <source>Makes a map from measurements at points, with an uncertainty that is right at each place. Start here: a layer and a field are enough. It chooses the transform, gives wider intervals where the data are rougher, and goes below zero only if a sample does. The report says what it gained over ordinary kriging.</source>
+      <translation>Crea un mapa a partir de mediciones en puntos, con una incertidumbre acertada en cada lugar. Empiece aquí: bastan una capa y un campo. Elige la transformación, da intervalos más amplios donde los datos son más irregulares y solo baja de cero si alguna muestra lo hace. El informe dice cuánto mejora al kriging ordinario.</translation>
+    </message>
+    <message>
       <source>Ordinary kriging</source>
       <translation>Kriging ordinario</translation>
     </message>
     <message>
-      <source>Makes a map from measurements at points. Start here: a layer and a field are enough. The variogram, which describes how alike near samples are, is fitted for you. The variance raster shows where the map is less certain, and the report says how well it predicts samples that were held back.</source>
-      <translation>Crea un mapa a partir de mediciones en puntos. Empiece aquí: bastan una capa y un campo. El variograma, que describe cuánto se parecen las muestras cercanas, se ajusta automáticamente. El ráster de varianza muestra dónde es menos seguro el mapa, y el informe indica con qué acierto predice muestras apartadas.</translation>
+      <source>The textbook map from measurements at points: a layer and a field are enough. For skewed or uneven data, adaptive kriging is better. The variogram, which describes how alike near samples are, is fitted for you. The variance raster shows where the map is less certain, and the report says how well it predicts samples that were held back.</source>
+      <translation>El mapa clásico a partir de mediciones en puntos: bastan una capa y un campo. Con datos asimétricos o desiguales es mejor el kriging adaptativo. El variograma, que describe cuánto se parecen las muestras cercanas, se ajusta automáticamente. El ráster de varianza muestra dónde es menos seguro el mapa, y el informe dice qué tan bien predice las muestras que se apartaron.</translation>
     </message>
     <message>
       <source>Kriging at features</source>
@@ -621,6 +629,14 @@
     <message>
       <source>The field with the measurements. Empty values are left out and counted. Numbers stored as text are fine.</source>
       <translation>El campo con las mediciones. Los valores vacíos se omiten y se cuentan. Se admiten números guardados como texto.</translation>
+    </message>
+    <message>
+      <source>Adaptive</source>
+      <translation>Adaptativo</translation>
+    </message>
+    <message>
+      <source>Choose the transform, and let the uncertainty and the model follow the place. Best for real, uneven data, and a few times slower.</source>
+      <translation>Elige la transformación y deja que la incertidumbre y el modelo sigan a cada lugar. Es lo mejor para datos reales y desiguales, y tarda varias veces más.</translation>
     </message>
     <message>
       <source>Output CRS</source>
