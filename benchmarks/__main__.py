@@ -1,10 +1,12 @@
-"""python -m benchmarks [NAME ...] prints a Markdown table for each benchmark named, or for all."""
+"""python -m benchmarks [NAME ...] [--corpus FOLDER] prints a Markdown table for each benchmark named, or for all."""
 
 from __future__ import annotations
 
-import sys
+import argparse
+import functools
+from pathlib import Path
 
-from . import kriging, methods, release, scale
+from . import corpus, kriging, methods, release, scale
 
 BENCHMARKS = {
     "peers": kriging.against_peers,
@@ -17,9 +19,17 @@ BENCHMARKS = {
     "commands": scale.commands,
 }
 
-for name in sys.argv[1:] or BENCHMARKS:
+parser = argparse.ArgumentParser(prog="python -m benchmarks")
+parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+parser.add_argument("--corpus", type=Path, metavar="FOLDER", help="score the surveys in this folder")
+given = parser.parse_args()
+chosen = {name: BENCHMARKS[name] for name in given.names or ([] if given.corpus else BENCHMARKS)}
+if given.corpus:
+    chosen["corpus"] = functools.partial(corpus.against_surveys, given.corpus)
+
+for name, benchmark in chosen.items():
     print(f"\n## {name}\n")
-    for number, row in enumerate(BENCHMARKS[name]()):
+    for number, row in enumerate(benchmark()):
         if number == 0:
             print("| " + " | ".join(row) + " |\n" + "| --- " * len(row) + "|")
         print("| " + " | ".join(map(str, row.values())) + " |", flush=True)

@@ -64,7 +64,8 @@ def commands() -> Iterator[Row]:
         output = ["-o", str(Path(folder, "z.tif"))]
         yield _row("`geokrige --help`", [_GEOKRIGE, "--help"])
         germany = [_SAMPLES / "germany_pm10.shp", "--value", "pm10", "--boundary", _SAMPLES / "germany.shp"]
-        yield _row("The README's PM10 command", [_GEOKRIGE, "krige", *germany, *output])
+        yield _row("The README's PM10 command", [_GEOKRIGE, "krige", *germany, "--adaptive", *output])
+        yield _row("The same without `--adaptive`", [_GEOKRIGE, "krige", *germany, *output])
         for millions in (1, 10):
             flat(samples(millions * 1_000_000))[["x", "y", "z"]].to_csv(path := Path(folder, "many.csv"), index=False)
             words = [_GEOKRIGE, "krige", path, "--value", "z", *output]

@@ -1,0 +1,61 @@
+"""Accuracy on a folder of real surveys. See docs/accuracy.md for what the folder holds."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from geokrige_gis.core import Kriging
+
+from .workloads import Row
+
+_LEVELS = (np.arange(20) + 0.5) / 20
+_RATIOS, _SHARES = ["rmse", "crps", "interval_score"], ["coverage", "coverage_low", "coverage_high"]
+_BASELINE = "geokrige 1.0.0"
+
+
+def _scores(survey: pd.DataFrame, adaptive: bool) -> dict[str, float]:
+    start, parts = time.perf_counter(), []
+    for fold in sorted(set(survey["fold"]) - {0}):
+        known, held = survey[survey["fold"] != fold], survey[survey["fold"] == fold]
+        estimate = Kriging(adaptive=adaptive).fit(known[["x", "y"]], known["value"]).predict(held[["x", "y"]])
+        parts.append([held["value"], estimate.prediction, *map(estimate.quantile, _LEVELS)])
+    truth, prediction, *quantiles = np.hstack(parts)
+    misses, low, high = truth - np.array(quantiles), quantiles[0], quantiles[-1]
+    outside = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
+    by_level, fifth = outside[np.argsort(prediction, kind="stable")] == 0, len(truth) // 5
+    return {
+        "rmse": np.sqrt(np.mean((prediction - truth) ** 2)),
+        "crps": 2 * np.mean(misses * (_LEVELS[:, None] - (misses < 0))),
+        "interval_score": np.mean(high - low + 40 * outside),
+        "coverage": by_level.mean(),
+        "coverage_low": by_level[:fifth].mean(),
+        "coverage_high": by_level[-fifth:].mean(),
+        "seconds": time.perf_counter() - start,
+    }
+
+
+def against_surveys(folder: Path) -> Iterator[Row]:
+    """Errors are geometric means of the ratio to release 1.0.0, and shares are plain means."""
+    warnings.simplefilter("ignore")
+    ours = [
+        {"survey": path.stem, "method": method, **_scores(pd.read_csv(path), method == "adaptive")}
+        for path in sorted((folder / "surveys").glob("*.csv"))
+        for method in ("plain", "adaptive")
+    ]
+    table = pd.concat([pd.DataFrame(ours), pd.read_csv(folder / "scores.csv")]).set_index(["method", "survey"])
+    for method in table.index.unique("method"):
+        own = table.loc[method]
+        ratios, times = own[_RATIOS] / table.loc[_BASELINE][_RATIOS], own["seconds"] / table.loc["plain"]["seconds"]
+        yield (
+            {"Method": method}
+            | {name: f"{np.exp(np.log(ratios[name]).mean()):.3f}" for name in _RATIOS}
+            | {name: f"{own[name].mean():.1%}" for name in _SHARES}
+            | {f"Worst {name}": f"{ratios[name].max():.3f}, {ratios[name].idxmax()}" for name in ("rmse", "crps")}
+            | {"Time over plain": f"{times.median():.1f}, at most {times.max():.1f}" if times.notna().any() else ""}
+        )
