@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint plugin translations benchmark
 
 demo: $(VENV)/.has-product
-	$(BIN)/geokrige krige sample_shapefiles/germany_pm10.shp --value pm10 --boundary sample_shapefiles/germany.shp -o pm10.tif
+	$(BIN)/geokrige krige sample_shapefiles/germany_pm10.shp --value pm10 --boundary sample_shapefiles/germany.shp --adaptive -o pm10.tif
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -n auto --maxprocesses 4
