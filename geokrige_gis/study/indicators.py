@@ -31,11 +31,11 @@ def train_indicators(
     options: ThresholdOptions, models: Sequence[ModelChoice], frame: Frame, variable: Variable, feedback: Feedback
 ) -> tuple[ThresholdPredictor, list[Training]]:
     """There is a training for each threshold, or for disjunctive kriging one for them all."""
-    is_share = all(0 <= mean <= 1 for mean in options.mean)
-    if options.mean and options.threshold and options.method != "disjunctive" and not is_share:
+    is_one_share = len(set(options.threshold)) == 1 and all(0 <= mean <= 1 for mean in options.mean)
+    if options.mean and options.threshold and options.method != "disjunctive" and not is_one_share:
         raise UsageError(
             f"Here {option('mean')} is the known share of the area at or under the threshold. Give a number from 0 "
-            "to 1, or drop it."
+            f"to 1 and one {option('threshold')}, or drop it."
         )
     settled = [settings_for(options, choice, frame, [variable], feedback) for choice in models]
     allowed = ("none", "normal-score") if options.method == "disjunctive" else ("none",)
