@@ -20,7 +20,7 @@ _BASELINE = "geokrige 1.0.0"
 
 
 def _scores(survey: pd.DataFrame, adaptive: bool) -> dict[str, float]:
-    start, parts = time.perf_counter(), []
+    start, parts = time.process_time(), []
     for fold in sorted(set(survey["fold"]) - {0}):
         known, held = survey[survey["fold"] != fold], survey[survey["fold"] == fold]
         estimate = Kriging(adaptive=adaptive).fit(known[["x", "y"]], known["value"]).predict(held[["x", "y"]])
@@ -36,7 +36,7 @@ def _scores(survey: pd.DataFrame, adaptive: bool) -> dict[str, float]:
         "coverage": by_level.mean(),
         "coverage_low": by_level[:fifth].mean(),
         "coverage_high": by_level[-fifth:].mean(),
-        "seconds": time.perf_counter() - start,
+        "seconds": time.process_time() - start,
     }
 
 
@@ -57,5 +57,5 @@ def against_surveys(folder: Path) -> Iterator[Row]:
             | {name: f"{np.exp(np.log(ratios[name]).mean()):.3f}" for name in _RATIOS}
             | {name: f"{own[name].mean():.1%}" for name in _SHARES}
             | {f"Worst {name}": f"{ratios[name].max():.3f}, {ratios[name].idxmax()}" for name in ("rmse", "crps")}
-            | {"Time over plain": f"{times.median():.1f}, at most {times.max():.1f}" if times.notna().any() else ""}
+            | {"CPU time over plain": f"{times.median():.1f}, at most {times.max():.1f}" if times.notna().any() else ""}
         )

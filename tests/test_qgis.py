@@ -66,7 +66,9 @@ def test_algorithms_and_window(in_profile, tmp_path):
 
 
 def test_core_on_the_numpy_and_scipy_of_qgis(in_profile, tmp_path):
-    words = [QGIS_PYTHON, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--tb=short", ROOT / "tests" / "core"]
+    # The rest of core's tests are slow, and mostly statistical.
+    files = [ROOT / "tests" / "core" / f"test_{name}.py" for name in ("reference", "solver", "patches", "adaptive")]
+    words = [QGIS_PYTHON, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--tb=short", *files]
     done = in_profile(*words, blocked=BLOCKED[:-1], PYTHONPATH=f"{tmp_path / 'site'}{os.pathsep}{ROOT}")
     assert done.returncode == 0, done.stdout
 

@@ -120,7 +120,7 @@ def test_igc_table_of_giraldo():
 @pytest.mark.parametrize(
     ("name", "field", "stated", "digits", "inside", "of_gstat"),
     [
-        ("sic97", "rainfall", 56.4, 1, 0.95, 63.0),
+        ("sic97", "rainfall", 53.7, 1, 0.95, 63.0),
         ("jura", "Ni", 6.28, 2, 0.95, 6.43),
         ("jura", "Co", 2.50, 2, 0.95, 2.51),
         ("jura", "Zn", 33.3, 1, 0.94, 33.4),

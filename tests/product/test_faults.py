@@ -96,7 +96,7 @@ def test_awkward_samples_give_a_whole_map_near_their_values(tmp_path, xy, values
 
 
 def test_negative_predictions_of_a_positive_quantity_are_pointed_out():
-    with pytest.warns(gk.GeoKrigeWarning, match='`transform="log"`, or `limits'):
+    with pytest.warns(gk.GeoKrigeWarning, match='`adaptive`, or use `transform="log"`, or use `limits'):
         gk.krige(points(XY, v=np.r_[100, np.zeros(29)]), "v", model="nugget(0.01) + gaussian(1, 40)", cell_size=2)
 
 

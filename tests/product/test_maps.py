@@ -55,7 +55,7 @@ def test_main_job(shell, tmp_path):
     assert (np.isnan(values) == outside).all()
     assert json.loads((tmp_path / "pm10_model.json").read_text())["model"] == summary["model"]
     report = (tmp_path / "pm10_report.html").read_text()
-    assert report.count("data:image/png") == 2 and "http" not in report.replace("base64", "").split("<img")[0]
+    assert report.count("data:image/png") == 3 and "http" not in report.replace("base64", "").split("<img")[0]
 
 
 @pytest.mark.parametrize("crs", [None, "EPSG:4326", "EPSG:3857"])

@@ -18,6 +18,7 @@ _BLOCK_POINTS = 6
 _FEW_PAIRS = 4000
 # As a share of the places' spread. Beyond it, a distance from a matrix product is good to 1e-13 of that spread.
 _TOO_NEAR = 1e-3
+_NOWHERE = np.empty(0, dtype=np.intp)
 
 
 def squared_distance(a: Array, b: Array) -> Array:
@@ -35,16 +36,16 @@ def _turned(matrix: Array, places: Array) -> Array:
     return (matrix @ places.reshape(len(places), -1)).reshape(places.shape)
 
 
-def _lengths(a: Array, b: Array | None) -> tuple[Array, bool]:
-    """With no `b`, `a` holds the separations. Also whether any may be zero."""
+def _lengths(a: Array, b: Array | None) -> tuple[Array, Array | None]:
+    """With no `b`, `a` holds the separations. Also the flat positions of all that may be zero, if those are known."""
     is_table = b is not None and a.ndim == b.ndim > 2 and a.shape[-1] == b.shape[-2] == 1
     if b is not None and is_table and a.shape[:-2] == b.shape[:-2] and a.shape[-2] * b.shape[-1] > _FEW_PAIRS:
         return _table_of_lengths(a[..., 0], b[..., 0, :])
     squared = np.einsum("i...,i...->...", a, a) if b is None else squared_distance(a, b)
-    return np.sqrt(squared, out=squared), not squared.min(initial=1.0) > 0
+    return np.sqrt(squared, out=squared), _NOWHERE if squared.min(initial=1.0) > 0 and b is None else None
 
 
-def _table_of_lengths(a: Array, b: Array) -> tuple[Array, bool]:
+def _table_of_lengths(a: Array, b: Array) -> tuple[Array, Array]:
     """One matrix product, in place of five passes. Where that loses digits, they are worked out plainly."""
     axes, center = len(a), b[..., :1]
     left, right = np.ones((axes + 2, *a.shape[1:])), np.ones((axes + 2, *b.shape[1:]))
@@ -55,39 +56,46 @@ def _table_of_lengths(a: Array, b: Array) -> tuple[Array, bool]:
     last = a.ndim - 1
     squared = np.empty((*a.shape[1:], b.shape[-1]))
     np.matmul(left.transpose(*range(1, last + 1), 0), right.transpose(*range(1, last), 0, last), out=squared)
-    has_near = not squared.min() > doubtful
-    if has_near:
-        near = np.flatnonzero(squared <= doubtful)
+    near = _NOWHERE if squared.min() > doubtful else np.flatnonzero(squared <= doubtful)
+    if len(near):
         *table, rows, columns = np.unravel_index(near, squared.shape)
         squared.ravel()[near] = squared_distance(a[(slice(None), *table, rows)], b[(slice(None), *table, columns)])
-    return np.sqrt(squared, out=squared), has_near
+    return np.sqrt(squared, out=squared), near
 
 
 class _FlatPairs:
     def __init__(self, a: Array, b: Array | None) -> None:
         """With no `b`, `a` holds the separations."""
         self.a, self.b = a, b
-        self._plain: tuple[Array, bool] | None = None
-        self._are_all_apart = False
+        self._plain: Array | None = None
+        self._doubtful: Array | None = None
 
     @property
     def distance(self) -> Array:
         if self._plain is None:
-            self._plain = _lengths(self.a, self.b)
-        return self._plain[0]
+            self._plain, self._doubtful = _lengths(self.a, self.b)
+        return self._plain
 
     def distance_under(self, anisotropy: Anisotropy) -> Array:
         if anisotropy.is_isotropic:
             return self.distance
         matrix = anisotropy.matrix(len(self.a))
-        distance, may_be_zero = _lengths(_turned(matrix, self.a), None if self.b is None else _turned(matrix, self.b))
-        self._are_all_apart = self._are_all_apart or not may_be_zero
+        distance, self._doubtful = _lengths(
+            _turned(matrix, self.a), None if self.b is None else _turned(matrix, self.b)
+        )
         return distance
 
     def coincide(self) -> Array | None:
-        if self._are_all_apart or (self._plain is not None and not self._plain[1]):
+        if self._doubtful is not None and not len(self._doubtful):
             return None
-        return self.distance == 0
+        if self._doubtful is None or self.b is None:
+            same = self.distance == 0
+            return same if same.any() else None
+        a, b = np.broadcast_arrays(self.a, self.b)
+        where = (slice(None), *np.unravel_index(self._doubtful, a.shape[1:]))
+        same = np.zeros(a.shape[1:], dtype=bool)
+        same.ravel()[self._doubtful] = (a[where] == b[where]).all(axis=0)
+        return same
 
     def for_reuse(self) -> _FlatPairs:
         return self if self.b is None else _FlatPairs(self.a - self.b, None)
