@@ -28,6 +28,15 @@ _PEERS: dict[str, Peer] = {
 # Peers take minutes, so they krige a square in the middle, and their time for a place is carried to all.
 _PART = {"stations": slice(480, 520), "survey": slice(350, 650), "dense": slice(400, 600)}
 _CENTERS = np.arange(1000) * 10.0 + 5
+# PyKrige needs n² distances, and SAGA a grid. With all samples, boitata takes hours, and on a part small enough for
+# the others SAGA's time is lost in its start-up.
+_LEFT_OUT = {
+    ("PyKrige", "dense"),
+    ("PyKrige", "scattered"),
+    ("SAGA", "scattered"),
+    ("boitata", "stations"),
+    ("SAGA", "stations"),
+}
 _SCATTERED, _SCATTERED_PART = 200_000, 30_000
 
 
@@ -63,8 +72,7 @@ def against_peers() -> Iterator[Row]:
         default = timed(work, 3)[0]
         alike = timed(functools.partial(work, neighbors=neighbors), 2)[0] if neighbors else default
         for label, peer in _PEERS.items():
-            # PyKrige needs n² distances, and SAGA a grid.
-            if (label == "PyKrige" and count > 2000) or (label == "SAGA" and name == "scattered"):
+            if (label, name) in _LEFT_OUT:
                 continue
             theirs, answers = _carried(peer, frame, at, neighbors, whole)
             yield {
