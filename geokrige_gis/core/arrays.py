@@ -54,3 +54,10 @@ def is_constant(values: Array) -> bool:
 
 def significant(number: float, digits: int = 6) -> float:
     return float(f"{number:.{digits}g}")
+
+
+def is_code(values: Array, code: float) -> Array:
+    """A code that went through a 32-bit field is no longer exact, and may since have been rounded."""
+    with np.errstate(over="ignore"):
+        stored = np.float32(code)
+        return (values == code) | (values.astype(np.float32) == stored if float(stored) != code else False)

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.feedback import Feedback
+from ..core.feedback import Feedback, SideFeedback
 from ..core.kriging.areas.area import Area
 from ..core.machine import map_on_threads
 from ..core.sites import compact_chunks
@@ -90,7 +90,9 @@ class FeatureTarget:
             raise GeoKrigeError(f"{self.table.name} has no places to predict at. Check the file.")
         if dataset.has_samples:
             samples = dataclasses.replace(dataset.samples.placed, points=dataset.samples.points, crs=self.frame.working)
-            check_near(samples, everywhere, self.frame.working, self.table.name, self.feedback)
+            # Points have no inside for samples to be in.
+            heard = self.feedback if self.polygons else SideFeedback()
+            check_near(samples, everywhere, self.frame.working, self.table.name, heard)
 
     def _clip(self, boundary: Polygons) -> None:
         inside = boundary.contains(self.points)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from pyproj import CRS
 
-from ..core.arrays import Array
+from ..core.arrays import Array, is_code
 from ..core.feedback import Feedback
 from .crs import Mover, read_crs, unwrapped
 from .grid import Window, points_over
@@ -53,9 +53,11 @@ class RasterSampler:
     def _read(self, window: Window) -> Array:
         cells = self.raster.read(window)
         undeclared = np.isin(cells, _USUAL_NODATA) | (np.abs(cells) > 1e30)
-        if undeclared.any() and cells[undeclared][0] not in self.nodata:
+        declared = np.any([is_code(cells, code) for code in self.nodata], axis=0) & np.isfinite(cells)
+        undeclared &= ~declared
+        if undeclared.any():
             self.feedback.notice(f"Cells of {cells[undeclared][0]:g} in {self.raster.name} were taken as no data.")
-        return np.where(undeclared | np.isin(cells, self.nodata), np.nan, cells)
+        return np.where(undeclared | declared, np.nan, cells)
 
     def _at(self, points: Array) -> Array:
         points = self.move(points)

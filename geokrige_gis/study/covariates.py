@@ -15,8 +15,8 @@ from ..spatial.protocols import Raster
 from ..spatial.rasters import RasterSampler
 from ..tables.numbers import Reading
 from ..tables.table import Table
+from .fields import read_field
 from .inputs import reading_of
-from .samples import read_field
 
 
 def sampler_for(raster: Raster, frame: Frame, options: InputOptions, feedback: Feedback) -> RasterSampler:

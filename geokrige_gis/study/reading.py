@@ -11,19 +11,21 @@ from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
 from ..errors import GeoKrigeError, UsageError, counted
 from ..messages import option
-from ..options.groups import InputOptions, ModelOptions
+from ..options.groups import GroupOptions, InputOptions, ModelOptions
 from ..spatial.crs import read_crs
 from ..spatial.frame import Frame
 from ..spatial.protocols import Raster
+from ..tables.numbers import typed_number
 from ..tables.table import Table
 from ..tables.where import select_rows
 from . import crs_choice, placement
 from .covariates import TableCovariates
 from .dataset import Dataset
+from .fields import read_field, read_fields
 from .inputs import area_of, covariates_of, reading_of, told_crs
 from .modeling import check_models
 from .placement import Placed
-from .samples import Samples, read_fields
+from .samples import Samples
 
 
 def read_dataset(options: InputOptions, feedback: Feedback, more_fields: Sequence[str] = ()) -> Dataset:
@@ -90,10 +92,30 @@ def _read_values(
             f"{option('boundary')}."
         )
     values = np.full((table.length, len(names)), np.nan)
-    values[rows] = read_fields(table, names, rows, reading_of(table, options), feedback)
+    reading = dataclasses.replace(reading_of(table, options), detection_limit=_limit(table, rows, options))
+    values[rows] = read_fields(table, names, rows, reading, feedback, isinstance(options, GroupOptions))
     if names:
         rows = rows[np.isfinite(values[rows]).any(axis=1)]
     return rows, values
+
+
+def _limit(table: Table, rows: Array, options: InputOptions) -> Array | float | str | None:
+    """The detection limit, or that of each row."""
+    if options.detection_limit is None:
+        return None
+    text = str(options.detection_limit).strip()
+    if text.lower() == "negative":
+        return "negative"
+    try:
+        limit = typed_number(text)
+    except ValueError:
+        reading = dataclasses.replace(reading_of(table, options), censored="limit")
+        return read_field(table, text, rows, reading, SideFeedback())[0]
+    if not 0 < limit < np.inf:
+        raise UsageError(
+            f'{option("detection_limit")} cannot be {text}. Give a number above zero, a field, or "negative".'
+        )
+    return limit
 
 
 def _usable(placed: Placed, rows_with_values: int, feedback: Feedback) -> Placed:

@@ -12,15 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, is_code
 from ..errors import GeoKrigeError
 from ..messages import option
+from . import limits
 
 MISSING = frozenset(
     """na n/a n.a. n.a nan null none nil nd n.d. n.d n/d s/d sd s.d. s/i - -- --- — – . ? missing nodata <na> nat
     #n/a #n/d #value! #div/0! #num! #null! #ref! #¡valor! #¡div/0! inf -inf +inf \\n""".split()  # noqa: SIM905
 ) | {"", "no data", "sin dato", "sin datos", "sem dado", "sem dados"}
-_UNDETECTED = re.compile(r"<.*|b\.?d\.?l\.?|l\.?o\.?[dq]\.?|trace|tr")
+_SHARE_OF_LIMIT = {"half": 0.5, "limit": 1.0, "drop": np.nan}
 _PLAIN_CHARACTERS = re.compile(r"[-+0-9.eE\n]*")
 _SIMPLE = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?")
 _SPACED = re.compile(r"[-+]?[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]*)?")
@@ -52,6 +53,12 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _WRITTEN_WITH.values())
 
 
+def is_result(text: str) -> bool:
+    """A number, or a laboratory's way of saying that it is beyond a limit."""
+    found = limits.qualified(text)
+    return is_number(text if found is None else found[1]) or limits.is_bare(text)
+
+
 def marks_shown(texts: Iterable[str]) -> dict[str, str]:
     """For each decimal mark, a text that can be read only with it."""
     shown: dict[str, str] = {}
@@ -70,6 +77,8 @@ class Reading:
     decimal: str | None = None
     censored: str = "half"
     usual_mark: str = "."
+    # For cells that only say "not detected": one limit, or each row's. Or "negative", if −5 means <5.
+    detection_limit: Array | float | str | None = None
 
     @property
     def codes(self) -> list[float]:
@@ -93,10 +102,12 @@ def read_numbers(column: Array, reading: Reading, where: Callable[[int], str]) -
     """NaN for a missing value. `where` names a cell, for the message if it cannot be read."""
     numbers = _read_quickly(column, reading) or _read_by_cell(column, reading, where)
     for code in reading.codes:
-        # A code that went through a 32-bit field is no longer exact.
-        with np.errstate(over="ignore"):
-            numbers.values[(numbers.values == code) | (numbers.values == float(np.float32(code)))] = np.nan
+        numbers.values[is_code(numbers.values, code)] = np.nan
     numbers.values[~np.isfinite(numbers.values)] = np.nan
+    if isinstance(reading.detection_limit, str):
+        under = numbers.values < 0
+        numbers.censored.update(f"{value:g}" for value in numbers.values[under])
+        numbers.values[under] *= -_SHARE_OF_LIMIT[reading.censored]
     return numbers
 
 
@@ -122,20 +133,30 @@ def _read_by_cell(column: Array, reading: Reading, where: Callable[[int], str]) 
     numbers, codes = Numbers(np.full(len(column), np.nan)), {tidy(code) for code in reading.nodata}
     texts: dict[int, str] = {}
     signs: dict[int, str] = {}
+    given = reading.detection_limit
+    limit = None if given is None or isinstance(given, str) else np.broadcast_to(given, len(column))
     for row, cell in enumerate(column):
         if isinstance(cell, int | float | np.number | np.bool_):
             numbers.values[row] = cell
             continue
         text = tidy(cell)
-        bare = text.lstrip("<>≤≥= ")
-        if text in MISSING or text in codes:
+        if limit is not None and text not in codes and limits.is_bare(text):
+            if not limit[row] > 0:
+                raise GeoKrigeError(
+                    f'{where(row)} is "{str(cell).strip()}", but its row has no detection limit. Fill it in.'
+                )
+            numbers.values[row], signs[row] = limit[row], "<"
+            numbers.censored[str(cell).strip()] += 1
+        elif text in MISSING or text in codes:
             numbers.missing_words.update([str(cell).strip()] if text else [])
         elif is_number(text):
             texts[row] = text
-        elif text[0] in "<>≤≥" and is_number(bare):
-            texts[row], signs[row] = bare, text[0]
-            numbers.censored[str(cell).strip()] += 1
-        elif _UNDETECTED.fullmatch(text) and reading.censored == "drop":
+        elif (found := limits.qualified(text)) and is_number(found[1]):
+            sign, texts[row] = found
+            if sign != "=":
+                signs[row] = sign
+                numbers.censored[str(cell).strip()] += 1
+        elif (limits.is_bare(text) or text[0] == "<") and reading.censored == "drop":
             numbers.censored[str(cell).strip()] += 1
         else:
             raise _unreadable(cell, text, where(row))
@@ -148,17 +169,22 @@ def _read_by_cell(column: Array, reading: Reading, where: Callable[[int], str]) 
             )
         numbers.values[row] = float(text.replace("," if mark == "." else ".", "").replace(",", "."))
     for row, sign in signs.items():
-        halved = reading.censored == "half" and sign in "<≤" and numbers.values[row] > 0
+        halved = reading.censored == "half" and sign == "<" and numbers.values[row] > 0
         numbers.values[row] *= np.nan if reading.censored == "drop" else 0.5 if halved else 1.0
     return numbers
 
 
 def _unreadable(cell: Any, text: str, place: str) -> GeoKrigeError:
     shown = " ".join(str(cell).split())[:40]
-    if _UNDETECTED.fullmatch(text):
+    if limits.is_bare(text):
         return GeoKrigeError(
-            f'{place} is "{shown}": under a detection limit that it does not give. Write the limit, as in '
-            f'"<0.5", or leave such rows out with {option("censored", "drop")}.'
+            f'{place} is "{shown}": under a detection limit that it does not give. Give it with '
+            f'{option("detection_limit")}, write it as in "<0.5", or leave such rows out with '
+            f"{option('censored', 'drop')}."
+        )
+    if limits.resembles_non_detect(text):
+        return GeoKrigeError(
+            f'{place} is "{shown}", which looks like a non-detect. Write its limit plainly, as in "<0.5".'
         )
     return GeoKrigeError(
         f'{place} is "{shown}", which is not a number. Correct it, or if it means no value, add '

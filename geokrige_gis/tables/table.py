@@ -13,7 +13,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..errors import GeoKrigeError, did_you_mean, listed
 from ..spatial.polygons import Polygons
-from .numbers import MISSING, is_number, marks_shown, tidy
+from .numbers import MISSING, is_result, marks_shown, tidy
 
 _GLANCE = 300
 _SHAPEFILE_NAME_BYTES = 10
@@ -94,7 +94,7 @@ class Table:
 
     def numeric_fields(self) -> list[str]:
         def is_numeric(texts: list[str]) -> bool:
-            return bool(texts) and np.mean([is_number(text.lstrip("<> ")) for text in texts]) > 0.5
+            return bool(texts) and np.mean([is_result(text) for text in texts]) > 0.5
 
         return [name for name in dict.fromkeys(self.fields) if is_numeric(self._glance(name))]
 
