@@ -39,16 +39,16 @@ def label_sites(points: Array) -> tuple[Array, Array]:
     return rank[site], np.sort(first)
 
 
-def average_by_site(site: Array, values: Array) -> Array:
+def average_by_site(site: Array, values: Array, weights: Array | float = 1.0) -> Array:
     """The mean of each site's rows, column by column, passing over NaN."""
     if values.ndim == 2:
         means = np.empty((site.max() + 1, values.shape[1]))
         for index, column in enumerate(values.T):
-            means[:, index] = average_by_site(site, column)
+            means[:, index] = average_by_site(site, column, weights)
         return means
     known = np.isfinite(values)
     with np.errstate(invalid="ignore"):
-        return np.bincount(site, np.where(known, values, 0.0)) / np.bincount(site, known)
+        return np.bincount(site, np.where(known, values, 0.0) * weights) / np.bincount(site, known * weights)
 
 
 def compact_groups(points: Array, size: int) -> list[Array]:

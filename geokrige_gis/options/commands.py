@@ -110,7 +110,7 @@ class ComponentsOptions(ClusterOptions, ModelOptions, AreaOptions, InputOptions)
 
 @dataclass(frozen=True)
 class IgcOptions(InputOptions):
-    omitted = ("duplicates", "crs", "report", "threads", "seed")
+    omitted = ("duplicates", "weight", "crs", "report", "threads", "seed")
     required = ("points", "value", "output")
 
 

@@ -118,6 +118,19 @@ def _limit(table: Table, rows: Array, options: InputOptions) -> Array | float | 
     return limit
 
 
+def _weights(placed: Placed, options: InputOptions) -> Array | None:
+    table = placed.table
+    if options.weight is None or (table.as_read is not options.points and not table.matches(options.weight)):
+        return None
+    weights = np.ones(table.length)
+    weights[placed.rows] = read_field(table, options.weight, placed.rows, reading_of(table, options), SideFeedback())[0]
+    if not (weights >= 0).all():
+        cell = table.cell_name(options.weight, int(np.argmin(weights >= 0)))
+        raise GeoKrigeError(f"{cell} is blank or negative, so it cannot be a weight. Fill it in.")
+    # A site whose weights are all zero gets its plain mean.
+    return np.maximum(weights, 1e-100)
+
+
 def _usable(placed: Placed, rows_with_values: int, feedback: Feedback) -> Placed:
     name = placed.table.name
     if not len(placed.rows):
@@ -153,5 +166,7 @@ def _samples(
             )
         if missing:
             feedback.notice(f'Dropped {counted(missing, "sample")} with no value of the covariate "{label}".')
-    samples = Samples(placed, points, names, values[placed.rows], labels, covariates)
+    samples = Samples(
+        placed, points, names, values[placed.rows], labels, covariates, row_weights=_weights(placed, options)
+    )
     return samples.take(np.isfinite(covariates).all(axis=1)) if labels else samples

@@ -15,6 +15,7 @@ from ..core.space.interface import Space
 from ..core.variable import Variable
 from ..errors import GeoKrigeError, counted, listed
 from ..messages import option
+from ..tables.units import in_one_unit, unit_field
 from .placement import Placed
 
 
@@ -29,6 +30,8 @@ class Samples:
     covariate_names: tuple[str, ...]
     covariates: Array
     space: Space = PLANE
+    # For averaging at a site: one for each row of the table.
+    row_weights: Array | None = None
 
     def __len__(self) -> int:
         return len(self.points)
@@ -56,9 +59,18 @@ class Samples:
         return self.placed.table.row_number(self.placed.rows)
 
     def merged(self, duplicates: str, feedback: Feedback) -> Samples:
-        """One sample for each site."""
-        if not len(self):
-            return self
+        """One sample for each site, in one unit."""
+        return self.in_one_unit(feedback)._by_site(duplicates, feedback) if len(self) else self
+
+    def in_one_unit(self, feedback: Feedback) -> Samples:
+        """Only now are the rows of one map known: a long table's analytes may each have their own unit."""
+        table, values = self.placed.table, self.values.copy()
+        for index, name in enumerate(self.names):
+            if field := unit_field(table, name):
+                values[:, index] = in_one_unit(values[:, index], table.column(field)[self.placed.rows], name, feedback)
+        return dataclasses.replace(self, values=values)
+
+    def _by_site(self, duplicates: str, feedback: Feedback) -> Samples:
         site, first = label_sites(self.space.search_coordinates(self.points))
         if len(first) == len(self):
             return self
@@ -75,9 +87,11 @@ class Samples:
             if len(self) > 2 * len(first)
             else ""
         )
-        feedback.notice(f"{shared}; each site's repeated values were averaged.{hint}")
+        weights = 1.0 if self.row_weights is None else self.row_weights[self.placed.rows]
+        how = "averaged" if self.row_weights is None else "averaged with their weights"
+        feedback.notice(f"{shared}; each site's repeated values were {how}.{hint}")
         return dataclasses.replace(
             self.take(first),
-            values=average_by_site(site, self.values),
-            covariates=average_by_site(site, self.covariates),
+            values=average_by_site(site, self.values, weights),
+            covariates=average_by_site(site, self.covariates, weights),
         )

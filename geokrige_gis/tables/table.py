@@ -8,8 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from ..core.arrays import Array
 from ..errors import GeoKrigeError, did_you_mean, listed
 from ..spatial.polygons import Polygons
@@ -56,6 +54,12 @@ class Table:
     delimiter: str | None = None
     # The front's own rows, for it to write out again with new columns.
     native: Any = None
+    # If stations were joined to it: the table before that, which `native` is of.
+    unjoined: Table | None = None
+
+    @property
+    def as_read(self) -> Table:
+        return self.unjoined or self
 
     def row_number(self, rows: Any) -> Any:
         return rows + 1 if self.lines is None else self.lines[rows]
@@ -92,11 +96,12 @@ class Table:
         texts = map(tidy, self.column(name)[:: max(1, self.length // _GLANCE)])
         return [text for text in texts if text not in MISSING]
 
-    def numeric_fields(self) -> list[str]:
-        def is_numeric(texts: list[str]) -> bool:
-            return bool(texts) and np.mean([is_result(text) for text in texts]) > 0.5
+    def is_numeric(self, name: str) -> bool:
+        texts = self._glance(name)
+        return 2 * sum(map(is_result, texts)) > len(texts)
 
-        return [name for name in dict.fromkeys(self.fields) if is_numeric(self._glance(name))]
+    def numeric_fields(self) -> list[str]:
+        return list(filter(self.is_numeric, dict.fromkeys(self.fields)))
 
     @functools.cached_property
     def usual_mark(self) -> str:
