@@ -23,6 +23,7 @@ def _source_type(name: str) -> Any:
     return _first(f"Qgis.ProcessingSourceType.{name}", f"QgsProcessing.SourceType.Type{name}")
 
 
+TABLES = _source_type("Vector")
 POINTS, LINES, POLYGONS = (_source_type(f"Vector{kind}") for kind in ("Point", "Line", "Polygon"))
 ANY_GEOMETRY, ANY_VECTOR, RASTERS = map(_source_type, ("VectorAnyGeometry", "Vector", "Raster"))
 ADVANCED = _first("Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced")

@@ -65,6 +65,10 @@ class Parameter:
         if widget in ("table", "other layer", "polygons"):
             names = ("Polygon",) if widget == "polygons" else self.declared.geometries
             geometries = [_GEOMETRIES[name] for name in names if name in _GEOMETRIES]
+            # Readings and stations may be plain tables, and a boundary an outline.
+            geometries += {"points": [compat.TABLES], "stations": [compat.TABLES], "boundary": [compat.LINES]}.get(
+                self.option, []
+            )
             return core.QgsProcessingParameterFeatureSource(*named, geometries, optional=optional)
         if widget in ("field", "fields", "other fields"):
             return core.QgsProcessingParameterField(

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError
+from ..io.layers import READINGS
 from ..io.rasters import RasterFile
 from ..io.sources import Sources, existing, is_path, split_layer
 from ..messages import option
@@ -39,7 +40,8 @@ class Inputs:
         # The samples come first, since a name may be one of their fields.
         self.points: Table | None = None
         if arguments.get("points") is not None:
-            self.points = self.sources.table(arguments["points"], "the sample layer", arguments.get("layer"))
+            kinds = ("Point",) if arguments.get("stations") is None else READINGS
+            self.points = self.sources.table(arguments["points"], "the sample layer", arguments.get("layer"), kinds)
             self.values["points"] = self.points
         for name, declared in declarations.items():
             if name != "points" and arguments.get(name) is not None:

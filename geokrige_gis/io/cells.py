@@ -12,6 +12,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, counted
+from ..tables.blocks import table_starts
 from ..tables.coordinates import names_coordinates
 from ..tables.numbers import MISSING, tidy
 from ..tables.table import Table
@@ -103,6 +104,10 @@ def table_of(rows: Iterable[Row], name: str, delimiter: str | None, feedback: Fe
         grid, lines = grid[:-summaries], lines[:-summaries]
     columns = [n for n, field in enumerate(fields) if field or not _is_blank(grid[:, n].tolist())]
     names = [fields[n] or f"column {n + 1}" for n in columns]
+    edges = [0, *table_starts(fields, grid), width]
+    blocks = [
+        tuple(name for n, name in zip(columns, names, strict=True) if a <= n < b) for a, b in itertools.pairwise(edges)
+    ]
     grid, position = grid[:, columns], {field: n for n, field in reversed(list(enumerate(names)))}
     return Table(
         name,
@@ -114,4 +119,5 @@ def table_of(rows: Iterable[Row], name: str, delimiter: str | None, feedback: Fe
         np.array(lines),
         delimiter,
         grid,
+        tuple(blocks) if len(blocks) > 1 else (),
     )

@@ -11,6 +11,8 @@ from ..messages import option
 from ..tables.table import plain_name
 
 LAYER_MARK = "|layername="
+# The kind of a layer with no geometry, as the libraries write it.
+READINGS = ("None",)
 
 
 def choose_layer(

@@ -23,10 +23,10 @@ _BLANK_ROW = re.compile(rb'<row r="[^>]*(?:/>|></row>)')
 _UNNUMBERED = re.compile(rb'<(?:c|row)(?:[>/]| (?!r="))')
 
 
-def read_sheet(path: Path, layer: str | None, feedback: Feedback) -> Table:
+def read_sheet(path: Path, layer: str | None, feedback: Feedback, has_positions: bool = True) -> Table:
     sheets = _all_rows(path)
     headers = {name: find_header(rows[:HEAD]) for name, rows in sheets.items() if rows}
-    likely = [name for name, header in headers.items() if header and header[1]]
+    likely = [name for name, header in headers.items() if header and header[1] == has_positions]
     likely = likely or [name for name, header in headers.items() if header] or list(sheets)[:1]
     return table_of(sheets[choose_layer(path, list(sheets), likely, layer, feedback)], path.name, None, feedback)
 

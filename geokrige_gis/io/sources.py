@@ -18,7 +18,7 @@ from ..errors import GeoKrigeError, did_you_mean
 from ..spatial.polygons import Polygons
 from ..tables.table import Table
 from .frames import as_frame, polygons_of_frame, table_of_frame
-from .layers import LAYER_MARK, choose_layer, layer_kinds
+from .layers import LAYER_MARK, READINGS, choose_layer, layer_kinds
 from .shapefiles import read_shapefile
 from .text import check_encoding, read_text
 
@@ -88,7 +88,7 @@ class Sources:
         if ending in _SHEETS:
             from .sheets import read_sheet
 
-            return read_sheet(path, layer, self.feedback)
+            return read_sheet(path, layer, self.feedback, kinds != READINGS)
         if ending == ".zip":
             return self._read_zip(path, layer, kinds)
         try:
@@ -96,7 +96,7 @@ class Sources:
                 # Such as that measures are dropped, which does not matter here.
                 warnings.simplefilter("ignore")
                 if ending == ".shp":
-                    return read_shapefile(path, self.encoding, needs_fields=kinds == ("Point",))
+                    return read_shapefile(path, self.encoding, needs_fields="Polygon" not in kinds)
                 if ending not in _ONE_LAYER or layer:
                     found = layer_kinds(path)
                     likely = [name for name, kind in found.items() if any(k in kind for k in (*kinds, "Unknown"))]

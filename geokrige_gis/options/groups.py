@@ -41,6 +41,8 @@ class InputOptions(RunOptions):
     layer: str | None = declare(Kind.TEXT, Heading.INPUT, "Layer", "The layer or sheet that holds the samples. If not set, the only one that fits.", metavar="NAME", is_for_front=True)
     x: str | None = declare(Kind.FIELD, Heading.INPUT, "X field", "A table's easting or longitude. If not set, it is found by its name.")
     y: str | None = declare(Kind.FIELD, Heading.INPUT, "Y field", "A table's northing or latitude. If not set, it is found by its name.")
+    stations: Table | None = declare(Kind.TABLE, Heading.INPUT, "Stations", "Another layer or table with the position of each station, if the samples only name theirs.", metavar="FILE")
+    key: str | None = declare(Kind.TEXT, Heading.INPUT, "Field that names the station", "The field that links samples and stations, or both its names, as in well=id. If not set, the only shared field that fits.", metavar="FIELD[=FIELD]")
     input_crs: Any = declare(Kind.CRS, Heading.INPUT, "True CRS of the samples", "The CRS of any input that has none. If all have one, it overrides the samples'.")
     nodata: tuple[float | str, ...] = declare(Kind.TEXT, Heading.INPUT, "Codes for no value", "Numbers or words that stand for a missing value, such as -9999.", default=(), metavar="VALUE")
     where: str | None = declare(Kind.TEXT, Heading.INPUT, "Row filter", "Use only some rows, as in: depth < 30 AND crop = 'maize'", metavar="CONDITION")
@@ -50,6 +52,11 @@ class InputOptions(RunOptions):
     detection_limit: float | str | None = declare(Kind.TEXT, Heading.INPUT, "Detection limit", "For cells that only say ND, BDL or <LOD: a number, or the field that holds it. Or the word negative, if -5 means <5.", metavar="VALUE|FIELD|negative")
     decimal: str | None = declare(Kind.CHOICE, Heading.INPUT, "Decimal mark in text fields", "The decimal mark. Needed only if a field such as 1,234 could be read both ways.", choices=choices.DECIMAL_MARKS, unset_label="Automatic")
     encoding: str | None = declare(Kind.TEXT, Heading.INPUT, "Encoding", "The text encoding, where a file does not show it.", metavar="NAME", is_for_front=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.key is not None and self.stations is None:
+            raise UsageError(f"{option('key')} links the samples to {option('stations')}. Add that, or drop {option('key')}.")
 
     def require_values(self, fewest: int = 1, most: int | None = 1) -> None:
         if self.points is None:

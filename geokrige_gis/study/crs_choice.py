@@ -59,7 +59,11 @@ def _label_to_keep(table: Table, own: CRS, told: CRS, options: InputOptions, fee
     """`input_crs` overrides the samples' CRS, unless that is believable and another input has none."""
     given = [getattr(options, item.name) for item in dataclasses.fields(options)]
     given += [item[0] for item in secondaries_of(options) if isinstance(item, tuple)]
-    others = [item for item in given if isinstance(item, Table | Polygons) and item is not table]
+    others = [
+        item
+        for item in given
+        if isinstance(item, Table | Polygons) and item not in (options.points, options.stations, table)
+    ]
     lacking = [one.name for one in others if read_crs(one.crs) is None and not _is_in_named_degrees(one)]
     points = np.empty((0, 2)) if table.geometry is None else table.geometry.points
     if lacking and not (own.is_geographic and _exceed_degrees(points)):

@@ -15,7 +15,10 @@ from ..options.groups import GroupOptions, InputOptions, ModelOptions
 from ..spatial.crs import read_crs
 from ..spatial.frame import Frame
 from ..spatial.protocols import Raster
+from ..tables.blocks import check_one_table
+from ..tables.coordinates import names_coordinates
 from ..tables.numbers import typed_number
+from ..tables.stations import with_stations
 from ..tables.table import Table
 from ..tables.where import select_rows
 from . import crs_choice, placement
@@ -40,7 +43,11 @@ def read_dataset(options: InputOptions, feedback: Feedback, more_fields: Sequenc
         if boundary is not None:
             boundary = dataclasses.replace(boundary, crs=frame.source)
         return Dataset(frame, boundary, None, np.arange(0))
+    if options.stations is not None:
+        table = with_stations(table, options.stations, options.key, options.x, options.y, feedback)
     names = tuple(table.find(name) for name in (*options.value, *more_fields))
+    if options.stations is None:
+        check_one_table(table, names)
     chosen = _chosen_rows(table, options, feedback)
     rows, values = _read_values(table, names, chosen, options, feedback)
     placed = _usable(crs_choice.place_main(table, rows, options, feedback), len(rows), feedback)
@@ -61,7 +68,10 @@ def read_other_samples(
     feedback: Feedback,
 ) -> Samples:
     """One field of another table, in the data set's working CRS."""
+    if options.stations is not None and table.geometry is None and not names_coordinates(table.fields):
+        table = with_stations(table, options.stations, options.key, options.x, options.y, feedback)
     names = (table.find(name),)
+    check_one_table(table, names)
     rows, values = _read_values(table, names, np.arange(table.length), options, feedback)
     placed = _usable(crs_choice.place_other(table, rows, dataset.frame, options, feedback), len(rows), feedback)
     placement.check_near(dataset.samples.placed, placed.points, placed.crs, table.name, SideFeedback())

@@ -82,7 +82,7 @@ def coordinate_fields(table: Table, x: str | None, y: str | None, plane_first: b
             return xs[0], ys[0], east == _LONGITUDE
     raise GeoKrigeError(
         f"No coordinates were recognized in {table.name}, whose fields are: {listed(table.fields, 30)}. "
-        f"Name them with {option('x')} and {option('y')}."
+        f"Name them with {option('x')} and {option('y')}, or take them from another table with {option('stations')}."
     )
 
 

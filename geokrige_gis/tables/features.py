@@ -34,6 +34,9 @@ class Features:
     source: Table | None = None
     rows: Array | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "source", self.source and self.source.as_read)
+
     def kept_names(self) -> list[str]:
         """What the source's fields are called in the output: one that clashes with a new column gives way."""
         taken = {name.lower() for name in self.columns}

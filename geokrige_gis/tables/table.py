@@ -54,6 +54,8 @@ class Table:
     delimiter: str | None = None
     # The front's own rows, for it to write out again with new columns.
     native: Any = None
+    # If it is really several tables side by side: the fields of each.
+    blocks: tuple[tuple[str, ...], ...] = ()
     # If stations were joined to it: the table before that, which `native` is of.
     unjoined: Table | None = None
 

@@ -1,0 +1,128 @@
+"""Giving readings the positions of their stations, from another table."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.feedback import Feedback
+from ..errors import GeoKrigeError, counted, listed
+from ..messages import option
+from .coordinates import coordinate_fields
+from .numbers import tidy
+from .table import Geometry, Table, plain_name
+
+_NO_KEY = ("", "nan", "none", "<na>", "null")
+
+
+def key_of(cell: Any) -> str:
+    """Without case, padding or type: 7, 7.0 and "7" are one key."""
+    text = plain_name(tidy(cell))
+    return "" if text in _NO_KEY else re.sub(r"^(-?[0-9]+)\.0$", r"\1", text)
+
+
+def _unpadded(key: str) -> str:
+    return re.sub(r"^0+(?=[0-9]+$)", "", key)
+
+
+def _matched(readings: Array, stations: Array) -> tuple[list[str], Array, dict[str, list[int]]]:
+    """The readings' keys, the first station row of each or −1, and all rows of each station."""
+    rows: dict[str, list[int]] = {}
+    for row, key in enumerate(map(key_of, stations)):
+        rows.setdefault(key, []).append(row)
+    rows.pop("", None)
+    # "7" is "007" only if no other station is "07".
+    alike: dict[str, list[str]] = {}
+    for key in rows:
+        alike.setdefault(_unpadded(key), []).append(key)
+    first = {short: rows[keys[0]][0] for short, keys in alike.items() if len(keys) == 1}
+    known = {cell: key_of(cell) for cell in dict.fromkeys(readings.tolist())}
+    keys = [known.get(cell, "") for cell in readings.tolist()]
+    found = {key: rows[key][0] if key in rows else first.get(_unpadded(key), -1) for key in set(keys)}
+    return keys, np.array([found[key] for key in keys], dtype=int), rows
+
+
+def _key_fields(readings: Table, stations: Table, given: str | None, position: tuple[str, ...]) -> tuple[str, str]:
+    if given is not None:
+        own, _, other = (given, "", "") if readings.matches(given) else given.partition("=")
+        return readings.find(own), stations.find(other or own)
+    shared = [
+        (own, found[0]) for own in readings.fields if (found := stations.matches(own)) and found[0] not in position
+    ]
+
+    def fits(own: str, other: str) -> bool:
+        _, row, rows = _matched(readings.column(own), stations.column(other))
+        return bool((row >= 0).any()) and 2 * len(rows) > stations.length
+
+    fitting = [pair for pair in shared if fits(*pair)]
+    if len(fitting) == 1 or len(shared) == 1:
+        return (fitting or shared)[0]
+    cause = (
+        f"several fields that could link them: {listed(own for own, _ in fitting)}"
+        if fitting
+        else "no field that links them"
+    )
+    raise GeoKrigeError(
+        f"{readings.name} and {stations.name} share {cause}. Name it with {option('key', 'FIELD')}, or "
+        f"{option('key', 'FIELD=FIELD')} if its names differ."
+    )
+
+
+def _position_reader(stations: Table, fields: tuple[str, ...]) -> Callable[[int], object]:
+    if (geometry := stations.geometry) is not None and not fields:
+        places = dict(zip(geometry.point_rows.tolist(), map(tuple, geometry.points.tolist()), strict=True))
+        return places.get
+    columns = [stations.column(field) for field in fields]
+    return lambda row: tuple(re.sub(r"([.,][0-9]*?)0*$", r"\1", tidy(one[row])).rstrip(".,") for one in columns)
+
+
+def with_stations(
+    readings: Table, stations: Table, key: str | None, x: str | None, y: str | None, feedback: Feedback
+) -> Table:
+    """The readings' rows and fields, then the stations' other fields. The position is always the station's."""
+    geometry, position = stations.geometry if x is None else None, tuple[str, ...]()
+    if geometry is None:
+        position = coordinate_fields(stations, x, y, plane_first=False)[:2]
+    elif not len(geometry.points):
+        raise GeoKrigeError(f"{stations.name} has no points. Give stations as points, or as a table with coordinates.")
+    own, other = _key_fields(readings, stations, key, position)
+    keys, row, rows = _matched(readings.column(own), stations.column(other))
+    place_of, used = _position_reader(stations, position), set(row.tolist())
+    for repeats in rows.values():
+        if repeats[0] in used and len(set(map(place_of, repeats))) > 1:
+            raise GeoKrigeError(
+                f'"{stations.column(other)[repeats[0]]}" has different positions in {stations.name} '
+                f"({listed(map(stations.row_name, repeats), 3)}). Keep one, or give each its own name."
+            )
+    if (row < 0).any():
+        cells = readings.column(own)
+        names = listed(dict.fromkeys(f'"{cells[n]}"' if keys[n] else "a blank" for n in np.flatnonzero(row < 0)), 8)
+        if (row < 0).all():
+            raise GeoKrigeError(f'No "{own}" of {readings.name} is in {stations.name}: {names}. Check {option("key")}.')
+        feedback.notice(
+            f'Dropped {counted(int((row < 0).sum()), "row")} whose "{own}" is not in {stations.name}: {names}.'
+        )
+    feedback.chose("Stations", f'positions from {stations.name}, by "{own}"')
+    added = [field for field in stations.fields if field in position or not readings.matches(field)]
+
+    def column(field: str) -> Array:
+        if field not in added:
+            return readings.column(field)
+        cells = stations.column(field)[row]
+        return np.where(row < 0, np.nan if cells.dtype.kind in "fiub" else None, cells)  # type: ignore[call-overload]
+
+    if geometry is not None:
+        point = np.full(stations.length + 1, -1)
+        point[geometry.point_rows] = np.arange(len(geometry.points))
+        placed = np.flatnonzero(point[row] >= 0)
+        geometry = Geometry(geometry.points[point[row[placed]]], placed)
+    replaced = {plain_name(field) for field in position}
+    fields = (*(field for field in readings.fields if plain_name(field) not in replaced), *added)
+    return dataclasses.replace(
+        readings, fields=fields, column=column, geometry=geometry, crs=stations.crs, unjoined=readings
+    )
