@@ -49,10 +49,11 @@ def _rings(polygon: QgsGeometry) -> list[Array]:
 
 
 def boundary_of(features: Iterable[QgsFeature], crs: Any, name: str) -> Polygons:
-    parts = (part for feature in features for part in _single_parts(feature.geometry()))
-    return Polygons.boundary(
-        [_rings(part) for part in parts if part.type() == compat.POLYGON_SHAPE], crs_text(crs), name
-    )
+    parts = [part for feature in features for part in _single_parts(feature.geometry())]
+    polygons = [_rings(part) for part in parts if part.type() == compat.POLYGON_SHAPE]
+    others = (QgsGeometry(part.constGet().segmentize()) for part in parts if part.type() != compat.POLYGON_SHAPE)
+    lines = [np.array([(point.x(), point.y()) for point in line.vertices()]) for line in others]
+    return Polygons.boundary(polygons, crs_text(crs), name, lines)
 
 
 def table_of(

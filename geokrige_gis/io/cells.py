@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 import re
 from collections.abc import Iterable, Sequence
@@ -14,7 +15,7 @@ from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, counted
 from ..tables.blocks import table_starts
 from ..tables.coordinates import names_coordinates
-from ..tables.numbers import MISSING, tidy
+from ..tables.numbers import MISSING, is_number, tidy
 from ..tables.table import Table
 
 Row = tuple[int, Sequence[Any]]
@@ -36,6 +37,20 @@ def _numbers_in(cells: Sequence[Any]) -> int:
     return sum(bool(_NUMERIC.fullmatch(tidy(cell))) for cell in cells)
 
 
+def count_plain_numbers(cells: Sequence[Any]) -> int:
+    return sum(is_number(tidy(cell)) for cell in cells)
+
+
+def _heads_years(cells: Sequence[Any]) -> bool:
+    """A key's name, then a column for each year or month."""
+    texts = [text for text in map(tidy, cells) if text]
+    years = [text for text in texts if _NUMERIC.fullmatch(text)]
+    are_dates = all(
+        re.fullmatch(r"(?:1[89]|2[01])[0-9]{2}(?:[-/]?[01][0-9](?:[-/]?[0-3][0-9])?)?", text) for text in years
+    )
+    return 2 <= len(years) < len(texts) and are_dates and years == sorted(set(years)) and texts[0] not in years
+
+
 def find_header(head: Sequence[Row]) -> tuple[int, bool] | None:
     """Its position, and whether it names coordinates. Failing those, it is the fullest row before the data."""
     for position, (_, cells) in enumerate(head):
@@ -43,9 +58,15 @@ def find_header(head: Sequence[Row]) -> tuple[int, bool] | None:
             return position, True
     filled = [sum(map(bool, _texts(cells))) for _, cells in head]
     is_data = (
-        _numbers_in(cells) >= 2 and count * 2 >= max(filled) for (_, cells), count in zip(head, filled, strict=True)
+        _numbers_in(cells) >= 2 and count * 2 >= max(filled) and not _heads_years(cells)
+        for (_, cells), count in zip(head, filled, strict=True)
     )
     first_data = next((position for position, found in enumerate(is_data) if found), len(head))
+    if first_data == len(head) > 1:
+        # Rows with one number each, such as readings beside their stations' names.
+        first_data = next(
+            (position for position, (_, cells) in enumerate(head) if position and _numbers_in(cells)), first_data
+        )
     if not first_data or max(filled[:first_data]) < 2:
         return None
     return max(range(first_data), key=lambda position: (filled[position], position)), False
@@ -58,11 +79,18 @@ def _closing_summaries(grid: Array) -> int:
     return 0 if np.any(labeled[: len(labeled) - count]) else count
 
 
-def table_of(rows: Iterable[Row], name: str, delimiter: str | None, feedback: Feedback) -> Table:
+def table_of(
+    rows: Iterable[Row], name: str, delimiter: str | None, feedback: Feedback, header_is_first: bool = False
+) -> Table:
     """Each row comes with its line number."""
     rest = iter(rows)
     head = list(itertools.islice((row for row in rest if not _is_blank(row[1])), HEAD))
-    found = find_header(head) if head else None
+    found = (0, False) if header_is_first else find_header(head) if head else None
+    first_data = next((n for n, (_, cells) in enumerate(head) if count_plain_numbers(cells) >= 2), None)
+    if found is None and first_data is not None:
+        numbers = [str(number + 1) for number in range(max(len(cells) for _, cells in head[first_data:]))]
+        table = table_of(itertools.chain([(0, numbers)], head[first_data:], rest), name, delimiter, feedback, True)
+        return dataclasses.replace(table, is_numbered=True)
     if found is None:
         raise GeoKrigeError(
             f"{name} {'has no header row' if head else 'is empty'}. It needs a row of column names, such as "
@@ -90,7 +118,7 @@ def table_of(rows: Iterable[Row], name: str, delimiter: str | None, feedback: Fe
             short += [line] * (len(cells) < width and delimiter is not None)
             cells = [*cells[:width], *[None] * (width - len(cells))]
         # A header may come again where files were joined.
-        if first != header[0] or cells != header:
+        if first != header[0] or cells != header or header_is_first:
             lines.append(line)
             flat.extend(cells)
     if short:
@@ -119,5 +147,5 @@ def table_of(rows: Iterable[Row], name: str, delimiter: str | None, feedback: Fe
         np.array(lines),
         delimiter,
         grid,
-        tuple(blocks) if len(blocks) > 1 else (),
+        blocks=tuple(blocks) if len(blocks) > 1 else (),
     )

@@ -87,11 +87,12 @@ def table_of_frame(frame: pd.DataFrame, name: str) -> Table:
 
 
 def polygons_of_frame(frame: pd.DataFrame, name: str) -> Polygons:
-    parts = []
+    parts, lines = [], []
     if _geometry_name(frame) is not None:
         shapes, _ = _single_parts(frame.geometry.to_numpy())
         parts = [_rings(polygon) for polygon in shapes[shapely.get_type_id(shapes) == _POLYGON]]
-    return Polygons.boundary(parts, getattr(frame, "crs", None) if parts else None, name)
+        lines = [shapely.get_coordinates(line) for line in shapes[np.isin(shapely.get_type_id(shapes), (_LINE, _RING))]]
+    return Polygons.boundary(parts, frame.crs if parts or lines else None, name, lines)
 
 
 def _typed(table: Table, cells: Array) -> Any:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+import pyogrio
+
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, listed
 from ..messages import option
@@ -38,15 +40,9 @@ def choose_layer(
 
 
 def layer_kinds(path: Path) -> dict[str, str]:
-    """Each layer's geometry type."""
-    try:
-        import fiona
-    except ImportError:
-        import pyogrio
-
-        return {str(name): str(kind) for name, kind in pyogrio.list_layers(path)}
-    kinds = {}
-    for name in fiona.listlayers(path):
-        with fiona.open(path, layer=name) as layer:
-            kinds[name] = str(layer.schema["geometry"])
-    return kinds
+    """Each layer's geometry type. Among several, one with no features is "empty", as some always are in GPX."""
+    kinds = {str(name): str(kind) for name, kind in pyogrio.list_layers(path)}
+    if len(kinds) == 1:
+        return kinds
+    counts = {name: pyogrio.read_info(path, layer=name, force_feature_count=True)["features"] for name in kinds}
+    return {name: kind if counts[name] else "empty" for name, kind in kinds.items()}

@@ -1,4 +1,4 @@
-"""Excel workbooks."""
+"""Workbooks: Excel's, new and old, and OpenDocument."""
 
 from __future__ import annotations
 
@@ -7,9 +7,12 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import openpyxl
+import pyogrio
 
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError
@@ -24,11 +27,59 @@ _UNNUMBERED = re.compile(rb'<(?:c|row)(?:[>/]| (?!r="))')
 
 
 def read_sheet(path: Path, layer: str | None, feedback: Feedback, has_positions: bool = True) -> Table:
-    sheets = _all_rows(path)
+    sheets = {".ods": _open_document_rows, ".xls": _old_excel_rows}.get(path.suffix.lower(), _all_rows)(path)
     headers = {name: find_header(rows[:HEAD]) for name, rows in sheets.items() if rows}
     likely = [name for name, header in headers.items() if header and header[1] == has_positions]
     likely = likely or [name for name, header in headers.items() if header] or list(sheets)[:1]
     return table_of(sheets[choose_layer(path, list(sheets), likely, layer, feedback)], path.name, None, feedback)
+
+
+def _filled(rows: Iterable[Sequence[Any]]) -> list[Row]:
+    return [(line, cells) for line, cells in enumerate(rows, 1) if any(cell is not None for cell in cells)]
+
+
+def _damaged(path: Path) -> GeoKrigeError:
+    return GeoKrigeError(
+        f"{path.name} is damaged, locked by a password, or not an Excel workbook. Save it again, or as CSV."
+    )
+
+
+def _open_document_rows(path: Path) -> dict[str, list[Row]]:
+    # GDAL would guess at a header and at types, and is told not to only by these.
+    settings = {"OGR_ODS_HEADERS": "DISABLE", "OGR_ODS_FIELD_TYPES": "STRING"}
+    before = {name: pyogrio.get_gdal_config_option(name) for name in settings}
+    pyogrio.set_gdal_config_options(settings)
+    try:
+        frames = {str(name): pyogrio.read_dataframe(path, layer=name) for name, _ in pyogrio.list_layers(path)}
+    except RuntimeError:
+        raise GeoKrigeError(f"{path.name} is damaged, or locked by a password. Save it again, or as CSV.") from None
+    finally:
+        pyogrio.set_gdal_config_options(before)
+    return {
+        name: _filled(one.astype(object).where(one.notna(), None).to_numpy().tolist()) for name, one in frames.items()
+    }
+
+
+def _old_excel_rows(path: Path) -> dict[str, list[Row]]:
+    try:
+        import xlrd
+    except ImportError:
+        raise GeoKrigeError(
+            f'Reading {path.name} needs xlrd. Install it with: pip install "geokrige-gis[xls]"; or save it as .xlsx.'
+        ) from None
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_NUMBER and cell.value.is_integer():
+            return int(cell.value)
+        return None if cell.ctype == xlrd.XL_CELL_ERROR or cell.value == "" else cell.value
+
+    try:
+        book = xlrd.open_workbook(file_contents=path.read_bytes(), logfile=io.StringIO())
+        return {sheet.name: _filled([list(map(value, row)) for row in sheet.get_rows()]) for sheet in book.sheets()}
+    except Exception:
+        raise _damaged(path) from None
 
 
 def _without_blanks(path: Path) -> io.BytesIO:
@@ -54,11 +105,8 @@ def _all_rows(path: Path) -> dict[str, list[Row]]:
                 for sheet in book.worksheets:
                     # Some programs record a wrong size.
                     sheet.reset_dimensions()
-                    rows = enumerate(sheet.iter_rows(values_only=True), 1)
-                    sheets[sheet.title] = [(line, cells) for line, cells in rows if any(c is not None for c in cells)]
+                    sheets[sheet.title] = _filled(sheet.iter_rows(values_only=True))
                 return sheets
     # A damaged workbook can fail in any of several parsers, each with its own exceptions.
     except Exception:
-        raise GeoKrigeError(
-            f"{path.name} is damaged, locked by a password, or not an Excel workbook. Save it again, or as CSV."
-        ) from None
+        raise _damaged(path) from None

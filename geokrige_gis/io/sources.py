@@ -19,13 +19,15 @@ from ..spatial.polygons import Polygons
 from ..tables.table import Table
 from .frames import as_frame, polygons_of_frame, table_of_frame
 from .layers import LAYER_MARK, READINGS, choose_layer, layer_kinds
+from .legacy import read_blanking
 from .shapefiles import read_shapefile
-from .text import check_encoding, read_text
+from .text import check_encoding, decode, read_text
 
-_TEXT = (".csv", ".tsv", ".txt", ".dat", ".xyz", ".psv")
-_SHEETS = (".xlsx", ".xlsm")
+_TEXT = (".csv", ".tsv", ".txt", ".dat", ".xyz", ".psv", ".gslib", ".eas", ".geoeas", ".out", ".prn")
+_SHEETS = (".xlsx", ".xlsm", ".xls", ".ods")
+_PARQUET = (".parquet", ".geoparquet")
 _ONE_LAYER = (".geojson", ".json", ".fgb")
-_ZIPPED = (".shp", ".gpkg", ".geojson")
+_ZIPPED = (".shp", ".gpkg", ".geojson", ".kml")
 _LARGEST_UNZIPPED = 8 << 30
 
 
@@ -46,6 +48,20 @@ def split_layer(source: Any) -> tuple[Path, str | None]:
 
 def is_path(source: Any) -> bool:
     return isinstance(source, str | os.PathLike)
+
+
+def _read_parquet(path: Path) -> pd.DataFrame:
+    try:
+        from pyarrow import ArrowException, parquet
+    except ImportError:
+        raise GeoKrigeError(
+            f'Reading {path.name} needs pyarrow. Install it with: pip install "geokrige-gis[parquet]".'
+        ) from None
+    try:
+        has_geometry = b"geo" in (parquet.read_schema(path).metadata or {})
+        return gpd.read_parquet(path) if has_geometry else pd.read_parquet(path)
+    except (ArrowException, ValueError):
+        raise GeoKrigeError(f"{path.name} is damaged, or not a Parquet file. Export it again.") from None
 
 
 class Sources:
@@ -89,6 +105,10 @@ class Sources:
             from .sheets import read_sheet
 
             return read_sheet(path, layer, self.feedback, kinds != READINGS)
+        if ending == ".bln":
+            return read_blanking(decode(path.read_bytes(), path.name, self.encoding, self.feedback), path.name)
+        if ending in _PARQUET:
+            return _read_parquet(path)
         if ending == ".zip":
             return self._read_zip(path, layer, kinds)
         try:
@@ -100,6 +120,8 @@ class Sources:
                 if ending not in _ONE_LAYER or layer:
                     found = layer_kinds(path)
                     likely = [name for name, kind in found.items() if any(k in kind for k in (*kinds, "Unknown"))]
+                    if not likely and kinds == ("Polygon",):
+                        likely = [name for name, kind in found.items() if "Line" in kind]
                     layer = choose_layer(path, list(found), likely, layer, self.feedback)
                 return gpd.read_file(path, layer=layer)
         except GeoKrigeError:
@@ -108,7 +130,7 @@ class Sources:
         except Exception:
             raise GeoKrigeError(
                 f"{path.name} cannot be read as a layer: it is damaged, or not a vector format. "
-                "Use a shapefile, GeoPackage, GeoJSON, CSV or xlsx file."
+                "Use a shapefile, GeoPackage, GeoJSON, KML, CSV or xlsx file."
             ) from None
 
     def _read_zip(self, path: Path, layer: str | None, kinds: tuple[str, ...]) -> Table | pd.DataFrame:

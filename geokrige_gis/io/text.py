@@ -15,7 +15,8 @@ from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError
 from ..messages import option
 from ..tables.table import Table
-from .cells import HEAD, Row, find_header, table_of
+from .cells import HEAD, Row, count_plain_numbers, find_header, table_of
+from .legacy import gslib_rows
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _MARKS = (
@@ -61,6 +62,8 @@ def read_text(path: Path, encoding: str | None, feedback: Feedback) -> Table:
 
 
 def parse_text(text: str, name: str, feedback: Feedback) -> Table:
+    if rows := gslib_rows(text):
+        return table_of(rows, name, " ", feedback, header_is_first=True)
     declared = re.match(r'"?sep=([^\r\n"])"?(?=[\r\n])', text)
     if declared:
         delimiter, text = declared.group(1), text[declared.end() :]
@@ -100,7 +103,11 @@ def _fitness(text: str, delimiter: str, name: str) -> tuple[bool, bool, float]:
     with contextlib.suppress(GeoKrigeError):
         head.extend(itertools.islice((row for row in _rows(text, delimiter, name) if any(row[1])), HEAD))
     found = find_header(head) if head else None
-    if found is None:
+    numbers = count_plain_numbers(head[0][1]) if head and found is None else 0
+    if found is None and numbers < 2:
         return False, False, 0.0
-    widths = [len(cells) for _, cells in head[found[0] :]]
-    return True, found[1], widths.count(widths[0]) / len(widths) * (0.9 if delimiter == " " else 1.0)
+    position, names_coordinates = found or (0, False)
+    widths = [len(cells) for _, cells in head[position:]]
+    # With no header, the right mark is the one that leaves most numbers.
+    favor = 1 + numbers / 10 if found is None else 0.9 if delimiter == " " else 1.0
+    return True, names_coordinates, widths.count(widths[0]) / len(widths) * favor

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from ..errors import UsageError, counted
@@ -55,6 +55,10 @@ class InputOptions(RunOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        # A column's number may come as one.
+        for name in ("x", "y"):
+            if isinstance(getattr(self, name), Integral):
+                object.__setattr__(self, name, str(getattr(self, name)))
         if self.key is not None and self.stations is None:
             raise UsageError(f"{option('key')} links the samples to {option('stations')}. Add that, or drop {option('key')}.")
 

@@ -13,6 +13,7 @@ from ..core.arrays import Array
 from ..core.kriging.areas.area import Area
 from ..errors import GeoKrigeError
 from .grid import Bounds, bounds_of
+from .outlines import closed_parts
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +38,13 @@ class Polygons:
         return Polygons(np.vstack(closed), number, np.array([hole for _, hole in rings]), crs, name)
 
     @staticmethod
-    def boundary(parts: list[list[Array]], crs: Any, name: str) -> Polygons:
-        polygons = Polygons.of(parts, crs, name)
+    def boundary(parts: list[list[Array]], crs: Any, name: str, lines: list[Array] | None = None) -> Polygons:
+        """`lines` are used only if there is no polygon."""
+        polygons = Polygons.of(parts or closed_parts(lines or []), crs, name)
         if polygons is None or not np.isfinite(polygons.vertices).all():
             raise GeoKrigeError(
-                f"There are no usable polygons in {name}, so it cannot be a boundary. Give a polygon layer; "
-                "an outline drawn as lines must be turned into polygons first."
+                f"There are no usable polygons in {name}, so it cannot be a boundary. Give polygons, "
+                "or lines that all close."
             )
         return polygons
 

@@ -47,16 +47,39 @@ def _named(fields: Sequence[str], names: str) -> list[str]:
     return []
 
 
+def _affixed(fields: Sequence[str]) -> tuple[str, str, bool] | None:
+    """The only two that differ just in a coordinate's name, as VL_LONGITUDE and VL_LATITUDE; and if in degrees."""
+    words = {
+        field: re.findall("[a-z]+|[0-9]+", plain_name(re.sub("(?<=[a-z])(?=[A-Z])", " ", field))) for field in fields
+    }
+
+    def by_rest(names: str) -> dict[tuple[str, ...], str]:
+        known = set(names.split("|")) - {"e", "n"}
+        return {
+            tuple("" if word in known else word for word in own): field
+            for field, own in words.items()
+            if known & set(own)
+        }
+
+    for east, north in ((_LONGITUDE, _LATITUDE), (_EAST, _NORTH)):
+        xs, ys = by_rest(east), by_rest(north)
+        if len(shared := [rest for rest in xs if rest in ys and xs[rest] != ys[rest]]) == 1:
+            return xs[shared[0]], ys[shared[0]], east == _LONGITUDE
+    return None
+
+
 def looks_swapped(x: str, y: str) -> bool:
     return any(_named([x], north) and _named([y], east) for east, north in ((_LONGITUDE, _LATITUDE), (_EAST, _NORTH)))
 
 
 def names_degrees(fields: Sequence[str]) -> bool:
-    return bool(_named(fields, _LONGITUDE) and _named(fields, _LATITUDE))
+    if _named(fields, _LONGITUDE) and _named(fields, _LATITUDE):
+        return True
+    return bool((affixed := _affixed(fields)) and affixed[2])
 
 
 def names_coordinates(fields: Sequence[str]) -> bool:
-    return any(
+    return bool(_affixed(fields)) or any(
         _named(fields, east) and _named(fields, north) for east, north in ((_LONGITUDE, _LATITUDE), (_EAST, _NORTH))
     )
 
@@ -69,7 +92,12 @@ def coordinate_fields(table: Table, x: str | None, y: str | None, plane_first: b
         x, y = table.find(x), table.find(y)
         if x == y:
             raise UsageError(f'{option("x")} and {option("y")} are both "{x}". Give two different fields.')
-        return x, y, {x, y} <= {*_named(table.fields, _LONGITUDE), *_named(table.fields, _LATITUDE)}
+        return (
+            x,
+            y,
+            (x, y, True) == _affixed([x, y])
+            or {x, y} <= {*_named(table.fields, _LONGITUDE), *_named(table.fields, _LATITUDE)},
+        )
     pairs = [(_LONGITUDE, _LATITUDE), (_EAST, _NORTH)]
     for east, north in pairs[:: -1 if plane_first else 1]:
         xs, ys = _named(table.fields, east), _named(table.fields, north)
@@ -80,6 +108,9 @@ def coordinate_fields(table: Table, x: str | None, y: str | None, plane_first: b
             )
         if xs and ys:
             return xs[0], ys[0], east == _LONGITUDE
+    if affixed := _affixed(table.fields):
+        return affixed
+    table.require_names()
     raise GeoKrigeError(
         f"No coordinates were recognized in {table.name}, whose fields are: {listed(table.fields, 30)}. "
         f"Name them with {option('x')} and {option('y')}, or take them from another table with {option('stations')}."

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..core.arrays import Array
 from ..errors import GeoKrigeError, did_you_mean, listed
+from ..messages import option
 from ..spatial.polygons import Polygons
 from .numbers import MISSING, is_result, marks_shown, tidy
 
@@ -54,6 +55,8 @@ class Table:
     delimiter: str | None = None
     # The front's own rows, for it to write out again with new columns.
     native: Any = None
+    # Whether it has no header row, so that its fields are "1", "2" and so on.
+    is_numbered: bool = False
     # If it is really several tables side by side: the fields of each.
     blocks: tuple[tuple[str, ...], ...] = ()
     # If stations were joined to it: the table before that, which `native` is of.
@@ -88,11 +91,19 @@ class Table:
             return found[0]
         if found:
             raise GeoKrigeError(f'{self.name} has {len(found)} fields named "{name}". Rename all but one.')
+        self.require_names()
         numeric = self.numeric_fields()
         available = f"Numeric fields: {listed(numeric, 30)}." if numeric else f"Its fields: {listed(self.fields)}."
         raise GeoKrigeError(
             f'Field "{name}" not found in {self.name}. {available}{did_you_mean(str(name), self.fields)}'
         )
+
+    def require_names(self) -> None:
+        if self.is_numbered:
+            raise GeoKrigeError(
+                f"{self.name} has no header row. Give its columns by number, from 1 to {len(self.fields)}, as in "
+                f"{option('x', '1')}, {option('y', '2')} and {option('value', '3')}; or add a row of names."
+            )
 
     def _glance(self, name: str) -> list[str]:
         texts = map(tidy, self.column(name)[:: max(1, self.length // _GLANCE)])
