@@ -19,6 +19,8 @@ from qgis.PyQt.QtCore import QUrl
 from geokrige_gis.core.feedback import Feedback
 from geokrige_gis.errors import GeoKrigeError, UsageError
 from geokrige_gis.options.declaration import Kind
+from geokrige_gis.spatial.bands import Band
+from geokrige_gis.spatial.protocols import Raster
 from geokrige_gis.study.model_file import ModelFile, model_or_file
 from geokrige_gis.tables.numbers import typed_number
 
@@ -72,6 +74,8 @@ class Arguments:
             self.other_layers[parameter.id] = value
         elif parameter.declared.kind in _GATHERED:
             self.values[parameter.option] = [*self.values.get(parameter.option, ()), *value]
+        elif parameter.id == "MORE_FIELDS":
+            self.values["value"] = list(dict.fromkeys([self.values["value"], *value]))
         elif parameter.declared.kind is Kind.LIMITS:
             low, high = self.values.get(parameter.option, (None, None))
             self.values[parameter.option] = (value, high) if parameter.widget == "lowest" else (low, value)
@@ -167,12 +171,15 @@ class Arguments:
             self.feedback,
         )
 
-    def _raster(self, layer: Any) -> GdalRaster:
+    def _raster(self, layer: Any) -> Raster:
         if layer is None or layer.providerType() != "gdal":
             raise GeoKrigeError(tr("A raster input is missing, or is a web map. Use a raster file, such as a GeoTIFF."))
         self.sources.append(layer.source())
         raster = GdalRaster(layer.source(), vectors.crs_text(layer.crs()))
-        return self.stack.enter_context(contextlib.closing(raster))
+        self.stack.callback(raster.close)
+        # The first band is shown unless the user chooses, so only another counts as a choice.
+        shown = layer.renderer().usesBands() if layer.renderer() else []
+        return Band(raster, shown[0]) if len(shown) == 1 and shown[0] > 1 else raster
 
 
 def _numbers(text: str) -> list[float]:

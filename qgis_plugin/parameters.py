@@ -160,9 +160,22 @@ def _models(declared: Option) -> list[Parameter]:
     return [typed, Parameter("MODEL_FILE", declared, "model file", tr("Model file"), tr("A model saved earlier, instead of a typed one. Its transform and trend come with it."))]
 
 
-def _covariates(declared: Option) -> list[Parameter]:
+def one_field_or_more(declared: Option) -> list[Parameter]:
+    """For a map, whose dialog asks for one field first."""
     return [
-        Parameter("COVARIATES", declared, "rasters", tr("Covariate rasters"), tr("Variables known everywhere that the values follow, such as elevation. Any CRS and resolution; the first band is used.")),
+        Parameter("FIELD", declared, "field", tr(declared.label), tr(declared.help)),
+        Parameter("MORE_FIELDS", declared, "fields", tr("More fields"), tr("Each field gets its own band and its own model.")),
+    ]
+
+
+def _covariates(declared: Option) -> list[Parameter]:
+    if declared.name == "classes":
+        return [
+            Parameter("CLASSES", declared, "rasters", tr("Class rasters"), tr(declared.help)),
+            Parameter("CLASS_FIELDS", declared, "fields", tr("Class fields"), tr("Fields of classes. Any features to predict at need fields of the same names.")),
+        ]
+    return [
+        Parameter("COVARIATES", declared, "rasters", tr("Covariate rasters"), tr("Variables known everywhere that the values follow, such as elevation. Any CRS and resolution; the band that is shown is used.")),
         Parameter("COVARIATE_FIELDS", declared, "fields", tr("Covariate fields"), tr("Variables that the values follow. Any features to predict at need fields of the same names.")),
     ]
 

@@ -13,6 +13,7 @@ from osgeo import gdal
 from geokrige_gis.core.arrays import Array
 from geokrige_gis.core.disk import check_room
 from geokrige_gis.errors import GeoKrigeError
+from geokrige_gis.spatial.bands import dated_band_name
 from geokrige_gis.spatial.grid import Window
 from geokrige_gis.spatial.protocols import RasterSpec
 
@@ -45,6 +46,9 @@ class GdalRaster:
             self.dataset: Any = gdal.Open(str(source))
             self.width, self.height = self.dataset.RasterXSize, self.dataset.RasterYSize
             self.geotransform: tuple[float, ...] = tuple(self.dataset.GetGeoTransform())
+            layers = map(self.dataset.GetRasterBand, range(1, self.dataset.RasterCount + 1))
+            tags = self.dataset.GetMetadata()
+            self.bands = tuple(dated_band_name(one.GetDescription(), one.GetMetadata(), tags) for one in layers)
 
     def read(self, window: Window, band: int = 1) -> Array:
         box = (window.column, window.row, window.width, window.height)

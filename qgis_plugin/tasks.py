@@ -11,7 +11,7 @@ from geokrige_gis.jobs.registry import OPTIONS
 
 from . import outputs as o
 from .outputs import Output
-from .parameters import Parameter, as_degree, parameters_for
+from .parameters import Parameter, as_degree, one_field_or_more, parameters_for
 from .translation import tr
 
 
@@ -41,13 +41,17 @@ class Task:
     def parameters(self) -> list[Parameter]:
         options = OPTIONS[self.job]
         offered = {one.id: one for declared in options.declarations().values() for one in parameters_for(declared)}
+        if "FIELD" in self.shown and "FIELDS" in offered:
+            offered |= {one.id: one for one in one_field_or_more(offered.pop("FIELDS").declared)}
         if "DEGREE" in self.shown:
             offered["DEGREE"] = as_degree(offered["TREND"])
         # An option with the id of an output is switched on by asking for that output.
         left_out = {*self.without, *(output.id for output in (*self.outputs, *self.more_outputs))}
         chosen = [offered[name] for name in dict.fromkeys([*self.shown, *offered]) if name not in left_out]
         return [
-            dataclasses.replace(one, is_required=one.id in self.required or one.option in options.required)
+            dataclasses.replace(
+                one, is_required=one.id in self.required or (one.option in options.required and one.id != "MORE_FIELDS")
+            )
             for one in chosen
         ]
 
@@ -66,7 +70,7 @@ GROUPS = {
 _SAMPLES, _AREA = ("INPUT", "FIELD"), ("BOUNDARY", "CELL_SIZE")
 _MEAN = ("MEAN", "TREND", "COVARIATES")
 # Each of these has an algorithm of its own, and is left out of the other kriging dialogs to keep them short.
-_VARIANTS = (*_MEAN, "COVARIATE_FIELDS", "RESIDUAL", "GLS", "BY", "POOLED", "PLACES")
+_VARIANTS = (*_MEAN, "COVARIATE_FIELDS", "CLASSES", "CLASS_FIELDS", "RESIDUAL", "GLS", "BY", "POOLED", "PLACES")
 _SECONDARIES = ("SECONDARY_FIELDS", "SECONDARY_LAYER", "SECONDARY_LAYER_FIELDS", "SECONDARY_RASTERS", "CONDENSE")
 _MAPS = (o.PREDICTION, o.VARIANCE, o.REPORT)
 _MORE_MAPS = (o.SAVED_MODEL, o.STD, o.LOWER, o.UPPER, o.QUANTILE, o.EXCEEDANCE, o.CONTOURS)
@@ -117,12 +121,12 @@ TASKS = (
     _kriging(
         "externaldriftkriging", tr("Kriging with external drift"),
         tr("Kriging guided by rasters that the values follow, such as elevation for temperature. The relation is estimated together with the map, and its uncertainty is part of the variance."),
-        ("COVARIATES",), ("TREND",), required=("COVARIATES",),
+        ("COVARIATES",), ("TREND", "CLASSES"), required=("COVARIATES",),
     ),
     _kriging(
         "regressionkriging", tr("Regression kriging"),
         tr("Fits a regression on rasters or on the coordinates, and kriges what it leaves (residual kriging). The variance covers only those residuals."),
-        ("COVARIATES", "TREND"), ("GLS",), residual=True,
+        ("COVARIATES", "TREND"), ("GLS", "CLASSES"), residual=True,
     ),
     _kriging(
         "blockkriging", tr("Block kriging"),
@@ -132,7 +136,7 @@ TASKS = (
     _kriging(
         "krigingbygroup", tr("Kriging by date or category"),
         tr("Makes a map for each date, hour or category of a long table, as named bands of one raster. A group with too few samples gets an empty band and a notice."),
-        ("BY", "POOLED"), (*_MEAN, "RESIDUAL", "GLS"), required=("BY",),
+        ("BY", "POOLED"), (*_MEAN, "CLASSES", "RESIDUAL", "GLS"), required=("BY",),
     ),
     Task(
         "indicatorkriging", "indicator", "kriging", tr("Indicator kriging"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,13 @@ from ..io.rasters import RasterFile
 from ..io.sources import Sources, existing, is_path, split_layer
 from ..messages import option
 from ..options.declaration import Kind, Option
+from ..spatial.bands import Band
+from ..spatial.protocols import Raster
 from ..study.model_file import ModelFile, model_or_file
 from ..tables.table import Table
 
 _RASTER_ENDINGS = (".tif", ".tiff", ".asc", ".img", ".vrt", ".nc", ".sdat", ".grd", ".jp2")
+_RASTER_PART = re.compile(r"\|(band|variable)=")
 
 
 def _each(value: Any) -> list[Any]:
@@ -71,13 +75,16 @@ class Inputs:
             self.sources.paths.append(Path(model))
         return found
 
-    def _raster(self, source: Any) -> RasterFile:
+    def _raster(self, source: Any) -> Raster:
+        chosen: dict[str, str] = {}
         if is_path(source):
-            source = existing(Path(source).expanduser())
+            path, *parts = _RASTER_PART.split(os.fspath(source))
+            source, chosen = existing(Path(path).expanduser()), dict(zip(parts[::2], parts[1::2], strict=True))
         elif not hasattr(source, "transform") or not hasattr(source, "read"):
             raise GeoKrigeError(f"A {type(source).__name__} is not a raster. Give a path, or an open rasterio dataset.")
         self.sources.paths.append(source if isinstance(source, Path) else Path(source.name))
-        return self.stack.enter_context(contextlib.closing(RasterFile(source)))
+        raster = self.stack.enter_context(contextlib.closing(RasterFile(source, chosen.get("variable"))))
+        return Band.named(raster, chosen["band"]) if "band" in chosen else raster
 
     def _is_field(self, source: Any) -> bool:
         return isinstance(source, str) and self.points is not None and source in self.points.fields
@@ -89,10 +96,17 @@ class Inputs:
         return not self._is_field(source) and os.path.isfile(path) and path.suffix.lower() not in _RASTER_ENDINGS
 
     def _field_or_raster(self, source: Any) -> Any:
-        names_file = not isinstance(source, str) or os.path.isfile(source) or source.lower().endswith(_RASTER_ENDINGS)
+        names_file = (
+            not isinstance(source, str)
+            or os.path.isfile(source)
+            or source.lower().endswith(_RASTER_ENDINGS)
+            or bool(_RASTER_PART.search(source))
+        )
         return self._raster(source) if names_file and not self._is_field(source) else source
 
     def _secondary(self, source: Any) -> Any:
+        if isinstance(source, str) and _RASTER_PART.search(source):
+            return self._raster(source)
         if isinstance(source, str) and not self._is_field(source) and not os.path.isfile(source):
             file, _, field = source.rpartition(":")
             # One letter before the colon is a Windows drive.

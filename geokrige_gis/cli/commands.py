@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import signal
 import sys
+from collections import Counter
 from typing import Any
 
 import click
@@ -12,7 +13,7 @@ import click
 from ..api import functions
 from ..errors import GeoKrigeError, UsageError
 from ..jobs.registry import OPTIONS
-from ..messages import SHELL
+from ..messages import SHELL, option
 from ..options.declaration import Heading, Kind, Option
 from ..version import __version__
 from .flags import flag_for
@@ -35,10 +36,20 @@ class _Command(click.Command):
             job.removeprefix("network_"), callback=self._run, params=[points, *flags], help=summary, short_help=summary
         )
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Click keeps only the last of a repeated option, and says nothing."""
+        given = Counter(one for one in self.make_parser(ctx).parse_args(args=list(args))[2] if not one.multiple)
+        ctx.meta["repeated"] = [
+            one.name for one, count in given.items() if count > 1 and not getattr(one, "is_flag", True)
+        ]
+        if "value" in ctx.meta["repeated"]:
+            raise UsageError(f"This command takes one {option('value')}. Run it for each field in turn.")
+        return super().parse_args(ctx, args)
+
     def _run(self, **arguments: Any) -> None:
         from .console import run_command
 
-        run_command(self.job, arguments)
+        run_command(self.job, arguments, click.get_current_context().meta["repeated"])
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         flags = {parameter.name: parameter for parameter in self.params}

@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from ..api.running import execute
 from ..core.feedback import Feedback
-from ..messages import SHELL
+from ..messages import SHELL, option
 
 
 class _Console(Feedback):
@@ -38,8 +38,10 @@ class _Console(Feedback):
             self.bar.close()
 
 
-def run_command(command: str, arguments: dict[str, Any]) -> None:
+def run_command(command: str, arguments: dict[str, Any], repeated: list[str]) -> None:
     console = _Console(arguments["quiet"])
+    for name in repeated:
+        console.notice(f"{option(name)} was given more than once, and takes one value. The last was used.")
     try:
         result = execute(command, arguments, console)
         summary = result.summary if arguments.get("report", True) else result.unchecked_summary

@@ -17,7 +17,8 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from ..core.arrays import Array
 from ..core.disk import check_room
-from ..errors import GeoKrigeError
+from ..errors import GeoKrigeError, listed
+from ..spatial.bands import dated_band_name
 from ..spatial.grid import Window
 from ..spatial.protocols import RasterSpec
 
@@ -44,7 +45,7 @@ def _any_transform() -> Iterator[None]:
 class RasterFile:
     """A path, or an open rasterio dataset, which is left open."""
 
-    def __init__(self, source: Any) -> None:
+    def __init__(self, source: Any, variable: str | None = None) -> None:
         self.is_own = isinstance(source, Path)
         try:
             with _any_transform():
@@ -53,12 +54,35 @@ class RasterFile:
             raise GeoKrigeError(
                 f"{source.name} cannot be read as a raster. Give a GeoTIFF, or check the file."
             ) from None
-        self.name, self.width, self.height = Path(dataset.name).name, dataset.width, dataset.height
+        self.name = Path(dataset.name).name
+        if variable is not None or (dataset.subdatasets and not dataset.count):
+            self.dataset = dataset = self._variable(variable)
+        self.width, self.height, tags = dataset.width, dataset.height, dataset.tags()
+        self.bands = tuple(
+            dated_band_name(name or "", dataset.tags(band), tags) for band, name in enumerate(dataset.descriptions, 1)
+        )
         self.crs = dataset.crs.to_wkt() if dataset.crs else None
         self.geotransform: tuple[float, ...] = dataset.transform.to_gdal()
         if not dataset.count or (dataset.transform.is_identity and self.crs is None):
             self.close()
             raise GeoKrigeError(f"{self.name} is not a georeferenced grid. Export it from a GIS as a GeoTIFF.")
+
+    def _variable(self, wanted: str | None) -> Any:
+        """Of a NetCDF or HDF file."""
+        parts = {source.rpartition(":")[2].lstrip("/"): source for source in self.dataset.subdatasets}
+        only = self.dataset.tags(1).get("NETCDF_VARNAME") if self.dataset.count else None
+        if wanted is not None and wanted == only:
+            return self.dataset
+        self.close()
+        if wanted not in parts:
+            names = [*parts] or [only or "none"]
+            raise GeoKrigeError(
+                f'Say which variable of {self.name} to use, as in "{self.name}|variable={names[0]}". It has: '
+                f"{listed(names)}."
+            )
+        self.is_own, self.name = True, f"{self.name}, {wanted}"
+        with self._reading(), _any_transform():
+            return rasterio.open(parts[wanted])
 
     @contextlib.contextmanager
     def _reading(self) -> Iterator[None]:

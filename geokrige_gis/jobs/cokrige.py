@@ -140,7 +140,7 @@ def run(options: CokrigeOptions, context: Context) -> CokrigeOutcome:
         )
     feedback = context.feedback
     dataset = read_dataset(options, feedback, secondaries.secondary_fields(options))
-    sources = [*options.covariate, *secondaries.secondary_rasters(options)]
+    sources = [*dataset.covariates, *secondaries.secondary_rasters(options)]
     target = target_for(dataset, options, context, sources, options.block, options.contours)
     sites = dataset.sites(options.duplicates, feedback)
     primary = sites.variable()

@@ -15,6 +15,7 @@ from ..core.kriging.training import Training
 from ..core.sites import random_subset
 from ..core.validation import Holdout
 from ..core.variogram.model import Model
+from ..errors import listed
 from ..mapping.evaluators import ProbabilityEvaluator, StackedEvaluator
 from ..mapping.predictions import use_of
 from ..mapping.targets import Target, target_for
@@ -26,7 +27,7 @@ from ..study.assessment import Assessment, MapUse
 from ..study.backdrop import backdrop_of
 from ..study.dataset import Dataset, FrameLabels
 from ..study.diagnosis import MOST_CHECKED
-from ..study.grouping import Skipped, each_group, mapped_groups
+from ..study.grouping import Skipped, covariate_columns, each_group, mapped_groups
 from ..study.indicators import assess_indicators, leave_one_out, train_indicators
 from ..study.reading import read_dataset
 from ..study.samples import Samples
@@ -182,12 +183,12 @@ def outputs(options: IndicatorOptions) -> dict[str, str]:
 
 
 def run(options: IndicatorOptions, context: Context) -> IndicatorOutcome | GroupedIndicatorOutcome:
-    options.require_values()
+    options.require_values(most=None)
     feedback = context.feedback
     dataset = read_dataset(options, feedback)
-    target = target_for(dataset, options, context, options.covariate, options.block)
+    target = target_for(dataset, options, context, dataset.covariates, options.block)
     feedback.chose("Method", f"{options.method} kriging; probabilities are held in [0, 1] and in order")
-    if options.by is not None:
+    if options.has_groups:
         return _run_by_group(dataset, options.by, target, options, feedback)
     sites = dataset.sites(options.duplicates, feedback)
     trained = _train(dataset, sites, options, feedback)
@@ -206,7 +207,7 @@ def run(options: IndicatorOptions, context: Context) -> IndicatorOutcome | Group
 
 
 def _run_by_group(
-    dataset: Dataset, by: str, target: Target, options: IndicatorOptions, feedback: Feedback
+    dataset: Dataset, by: str | None, target: Target, options: IndicatorOptions, feedback: Feedback
 ) -> GroupedIndicatorOutcome:
     def train(label: str, sites: Samples) -> IndicatorModels:
         return _train(dataset, sites, options, SideFeedback(feedback, label))
@@ -222,10 +223,10 @@ def _run_by_group(
         feedback=feedback,
         frame=FrameLabels.of(dataset.frame),
         backdrop=backdrop_of(dataset),
-        map=target.evaluate(StackedEvaluator(parts)),
-        field=dataset.samples.names[0],
+        map=target.evaluate(StackedEvaluator(parts, columns=covariate_columns(dataset, by))),
+        field=listed(dataset.samples.names),
         method=options.method,
-        by=by,
+        by=by or "field",
         groups=groups,
         use=use_of(target, options, next(iter(mapped.values())).trainings[0].predictor),
     )

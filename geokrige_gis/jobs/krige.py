@@ -5,8 +5,9 @@ from __future__ import annotations
 import functools
 from dataclasses import dataclass
 
-from ..core.feedback import Feedback, SideFeedback
+from ..core.feedback import Concern, Feedback, SideFeedback
 from ..core.variogram.model import Model
+from ..errors import listed
 from ..mapping.evaluators import KrigingEvaluator, StackedEvaluator
 from ..mapping.predictions import map_predictions, use_of
 from ..mapping.targets import Target, target_for
@@ -19,7 +20,7 @@ from ..study.assessment import Assessment, MapUse, assess
 from ..study.backdrop import backdrop_of
 from ..study.dataset import Dataset, FrameLabels
 from ..study.diagnosis import CrossValidation, cross_validate
-from ..study.grouping import Skipped, mapped_groups, train_groups
+from ..study.grouping import Skipped, covariate_columns, mapped_groups, train_groups
 from ..study.model_file import ModelFile
 from ..study.modeling import FieldModel
 from ..study.reading import read_dataset
@@ -40,6 +41,9 @@ class GroupedKrigeOutcome(MapOutcome):
 
     field: str
     by: str
+    fields: tuple[str, ...]
+    # Which of the covariates at a place are each group's.
+    columns: dict[str, list[int]]
     samples: int
     groups: dict[str, FieldModel | Skipped]
     file: ModelFile
@@ -63,9 +67,18 @@ class GroupedKrigeOutcome(MapOutcome):
 
     @functools.cached_property
     def assessment(self) -> Assessment:
-        groups = mapped_groups(self.groups)
-        checked = [(groups[label].training.predictor, one) for label, one in self.cross_validations.items()]
-        return assess(checked, self.use, self.feedback)
+        """Groups of one field are judged together, and different fields each by themselves."""
+        groups, found = mapped_groups(self.groups), []
+        for name in self.fields:
+            labels = [label for label, group in groups.items() if group.field == name]
+            if not labels:
+                continue
+            checked = [(groups[label].training.predictor, self.cross_validations[label]) for label in labels]
+            one = assess(checked, self.use, self.feedback, [self.columns[label] for label in labels])
+            if len(self.fields) == 1:
+                return one
+            found += [Concern(code, f"{name}: {text}") for code, text in one.concerns]
+        return Assessment(found)
 
     def verdict(self) -> Verdict:
         checks = self.cross_validations.values()
@@ -80,6 +93,7 @@ class GroupedKrigeOutcome(MapOutcome):
         return {
             "field": self.field,
             "by": self.by,
+            "fields": self.fields,
             "samples": self.samples,
             **self.frame.summary(),
             **({} if self.model is None else {"model": str(self.model)}),
@@ -100,11 +114,11 @@ def outputs(options: KrigeOptions) -> dict[str, str]:
 
 
 def run(options: KrigeOptions, context: Context) -> KrigeOutcome | GroupedKrigeOutcome:
-    options.require_values()
+    options.require_values(most=None)
     feedback = context.feedback
     dataset = read_dataset(options, feedback)
-    target = target_for(dataset, options, context, options.covariate, options.block, options.contours)
-    if options.by is not None:
+    target = target_for(dataset, options, context, dataset.covariates, options.block, options.contours)
+    if options.has_groups:
         return _run_by_group(dataset, options.by, target, options, feedback)
     sites = dataset.sites(options.duplicates, feedback)
     field_model = modeling.settle_model(options, dataset.frame, [sites.variable()], feedback)
@@ -123,7 +137,7 @@ def run(options: KrigeOptions, context: Context) -> KrigeOutcome | GroupedKrigeO
 
 
 def _run_by_group(
-    dataset: Dataset, by: str, target: Target, options: KrigeOptions, feedback: Feedback
+    dataset: Dataset, by: str | None, target: Target, options: KrigeOptions, feedback: Feedback
 ) -> GroupedKrigeOutcome:
     groups = train_groups(dataset, by, options, feedback)
     file = modeling.model_file({label: one.training for label, one in mapped_groups(groups).items()}, dataset.frame)
@@ -131,14 +145,19 @@ def _run_by_group(
         label: None if isinstance(group, Skipped) else KrigingEvaluator(group.training.predictor, options)
         for label, group in groups.items()
     }
+    columns = covariate_columns(dataset, by)
     use = use_of(target, options, next(iter(mapped_groups(groups).values())).training.predictor)
     return GroupedKrigeOutcome(
         feedback=feedback,
         frame=FrameLabels.of(dataset.frame),
         backdrop=backdrop_of(dataset),
-        map=map_predictions(StackedEvaluator(parts), file.only_model, target, use, dataset.samples, options, feedback),
-        field=dataset.samples.names[0],
-        by=by,
+        map=map_predictions(
+            StackedEvaluator(parts, columns=columns), file.only_model, target, use, dataset.samples, options, feedback
+        ),
+        field=listed(dataset.samples.names),
+        by=by or "field",
+        fields=dataset.samples.names,
+        columns=columns,
         samples=len(dataset.samples),
         groups=groups,
         file=file,

@@ -80,7 +80,7 @@ def run(options: NetworkAddOptions, context: Context) -> NetworkAddOutcome:
 def _candidates(network: Network, options: NetworkAddOptions, feedback: Feedback) -> tuple[Array, Array, Array | None]:
     """Their points and covariates, and their rows if they come from a table."""
     if options.candidates is not None:
-        given = FeatureTarget(network.dataset, options, feedback, options.candidates, options.covariate)
+        given = FeatureTarget(network.dataset, options, feedback, options.candidates, network.dataset.covariates)
         usable = np.isfinite(np.column_stack([given.points, given.covariates])).all(axis=1)
         return given.points[usable], given.covariates[usable], given.rows[usable]
     places = network.target.refined().spread_places(_USUAL_CANDIDATES)

@@ -133,7 +133,7 @@ def run(options: SimulateOptions, context: Context) -> SimulateOutcome:
     elif not options.unconditional:
         raise UsageError(f"Give samples to condition on, or {option('unconditional')} with a {option('model')}.")
     dataset = read_dataset(options, feedback)
-    target = target_for(dataset, options, context, options.covariate)
+    target = target_for(dataset, options, context, dataset.covariates)
     places = target.fixed_places() if isinstance(target, FeatureTarget) else None
     if dataset.has_samples:
         sites = dataset.sites(options.duplicates, feedback)

@@ -186,7 +186,7 @@ def _assess(best: JudgedModel, options: ValidateOptions, unit: str, feedback: Fe
 
 def _scheme(dataset: Dataset, sites: Samples, options: ValidateOptions, feedback: Feedback) -> _Scheme:
     if options.test is not None:
-        test = read_other_samples(dataset, options.test, options.value[0], options.covariate, options, feedback)
+        test = read_other_samples(dataset, options.test, options.value[0], dataset.covariates, options, feedback)
         if repeats := int((sites.space.tree(sites.points).nearest(test.points)[0] == 0).sum()):
             feedback.notice(f"{repeats:,} of the test samples are at training sites, which flatters the result.")
         return _Scheme(f"a separate test set of {len(test):,} samples", test)

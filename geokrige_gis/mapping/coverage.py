@@ -6,11 +6,11 @@ from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, counted
 from ..messages import option
 from ..options.groups import InputOptions
-from ..study.inputs import covariates_of
+from ..study.inputs import classes_of, covariates_of
 
 
 def check_coverage(wanted: int, filled: int, noun: str, unit: str, options: InputOptions, feedback: Feedback) -> None:
-    has_covariates = bool(covariates_of(options))
+    has_covariates = bool(covariates_of(options) or classes_of(options))
     causes, remedy = [], f"Check that, minding that distances are in {unit}."
     if options.is_given("radius"):
         causes.append(f"too few samples are within {option('radius')}")

@@ -245,18 +245,24 @@ def _quantiles(values: Array, levels: tuple[float, ...]) -> Array:
 class StackedEvaluator:
     """Like evaluators as the bands of one, each under its label. None gives empty bands.
 
-    The outputs in `bare` have one column for each part, named by its label alone.
+    The outputs in `bare` have one column for each part, named by its label alone. `columns` says
+    which of a place's covariates are each part's, if not all.
     """
 
-    def __init__(self, parts: Mapping[str, Evaluator | None], bare: Collection[str] = ()) -> None:
-        self.parts = list(parts.values())
+    def __init__(
+        self,
+        parts: Mapping[str, Evaluator | None],
+        bare: Collection[str] = (),
+        columns: Mapping[str, list[int]] | None = None,
+    ) -> None:
+        self.parts, self._columns = list(parts.values()), [(columns or {}).get(label) for label in parts]
         self.each = next(part for part in self.parts if part is not None).outputs
         self.outputs = {
             key: OutputNames(
                 tuple(
                     label if key not in ("quantile", "exceed") and len(names.bands) == 1 else f"{label}: {band}"
-                    for label in parts
-                    for band in names.bands
+                    for label, part in parts.items()
+                    for band in (names if part is None else part.outputs[key]).bands
                 ),
                 tuple(f"{column}_{label}" for label in parts for column in names.columns),
             )
@@ -270,5 +276,10 @@ class StackedEvaluator:
     def __call__(self, places: Places) -> dict[str, Array]:
         count = len(places.points) if places.area is None else 1
         nothing = {key: np.full((len(names.bands), count), np.nan) for key, names in self.each.items()}
-        results = [nothing if part is None else part(places) for part in self.parts]
+        results = [
+            nothing
+            if part is None
+            else part(places if own is None else dataclasses.replace(places, covariates=places.covariates[:, own]))
+            for part, own in zip(self.parts, self._columns, strict=True)
+        ]
         return {key: np.vstack([result[key] for result in results]) for key in self.outputs}

@@ -19,12 +19,11 @@ from ..errors import GeoKrigeError, UsageError, counted
 from ..messages import option
 from ..options.groups import InputOptions
 from ..spatial.polygons import Polygons
-from ..spatial.protocols import Raster
 from ..study.covariates import TableCovariates
 from ..study.crs_choice import place_other
 from ..study.dataset import Dataset
-from ..study.inputs import covariates_of
 from ..study.placement import check_near
+from ..study.sources import Source
 from ..tables.features import Features
 from ..tables.table import Table
 from .coverage import check_coverage
@@ -45,7 +44,7 @@ class FeatureTarget:
         options: InputOptions,
         feedback: Feedback,
         table: Table,
-        sources: Sequence[Raster | str] = (),
+        sources: Sequence[Source] = (),
         block: float | str | None = None,
     ) -> None:
         self.frame, self.options, self.feedback, self.table = dataset.frame, options, feedback, table
@@ -77,6 +76,7 @@ class FeatureTarget:
         self.boundary = dataset.boundary_in_working()
         if self.boundary is not None:
             self._clip(self.boundary)
+        self._drift_columns = len(dataset.covariates)
         self.sources = TableCovariates(sources, table, self.frame, options, feedback)
         self.covariates = self.sources.at(self.rows, self.points, self.support)
         if self.support is not None:
@@ -128,7 +128,7 @@ class FeatureTarget:
         for row in self.areas:
             area, weight = self._fine_enough(row, evaluator)
             covariates = self.sources.at(np.full(len(area), row), area.points)
-            known = np.isfinite(covariates[:, : len(covariates_of(self.options))]).all(axis=1)
+            known = np.isfinite(covariates[:, : self._drift_columns]).all(axis=1)
             if known.any() and not known.all():
                 self.feedback.notice("Polygons that a covariate only partly covers get the mean of that part.")
                 area, covariates = area.take(known), covariates[known]

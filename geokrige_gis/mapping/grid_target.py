@@ -22,10 +22,11 @@ from ..messages import SHELL, option
 from ..options.groups import InputOptions
 from ..spatial import grid as grids
 from ..spatial.grid import Window
-from ..spatial.protocols import Raster, RasterSpec, Region
+from ..spatial.protocols import RasterSpec, Region
 from ..study.covariates import sampler_for
 from ..study.dataset import Dataset
 from ..study.inputs import area_of
+from ..study.sources import Source, is_field, name_of
 from ..version import __version__
 from .context import Context
 from .contours import contour_lines
@@ -49,15 +50,15 @@ class GridTarget:
         dataset: Dataset,
         options: InputOptions,
         context: Context,
-        sources: Sequence[Raster | str] = (),
+        sources: Sequence[Source] = (),
         block: float | str | None = None,
         contour_step: float | None = None,
     ) -> None:
         self.frame, self.options, self.context, self.contour_step = dataset.frame, options, context, contour_step
         feedback = context.feedback
-        rasters = [source for source in sources if not isinstance(source, str)]
+        rasters = [source for source in sources if not isinstance(source, str) and not is_field(source)]
         if len(rasters) < len(sources):
-            name = next(source for source in sources if isinstance(source, str))
+            name = next(name_of(source) for source in sources if is_field(source))
             raise UsageError(
                 f'The covariate "{name}" is a field, but a map needs its value in every cell. Give it as a '
                 f"raster, or predict with {option('at')} at places that have this field."

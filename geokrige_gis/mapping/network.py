@@ -60,7 +60,7 @@ def read_network(options: NetworkChangeOptions, context: Context) -> Network:
     options.require_values(0, 1)
     feedback = context.feedback
     dataset = read_dataset(options, feedback)
-    target, samples = GridTarget(dataset, options, context, options.covariate), dataset.samples
+    target, samples = GridTarget(dataset, options, context, dataset.covariates), dataset.samples
     if not options.value:
         samples = dataclasses.replace(samples, names=("value",), values=np.zeros((len(samples), 1)))
     sites = samples.merged(options.duplicates, feedback)

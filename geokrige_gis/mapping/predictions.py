@@ -36,7 +36,7 @@ def map_predictions(
     options: MapOptions,
     feedback: Feedback,
 ) -> Map:
-    values = samples.values[:, 0]
+    values = samples.values[:, : len(options.value)].ravel()
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     if options.contours:
         # A step that is far too small is refused before the slow part.

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..options.groups import InputOptions
-from ..spatial.protocols import Raster
 from ..study.dataset import Dataset
 from ..study.inputs import area_of
+from ..study.sources import Source
 from .context import Context
 from .feature_target import FeatureTarget
 from .grid_target import GridTarget
@@ -19,7 +19,7 @@ def target_for(
     dataset: Dataset,
     options: InputOptions,
     context: Context,
-    sources: Sequence[Raster | str] = (),
+    sources: Sequence[Source] = (),
     block: float | str | None = None,
     contour_step: float | None = None,
 ) -> Target:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 MOST_REALIZATIONS = 10_000
 _REGRESSION = ("residual", "gls")
-_MEAN = ("mean", "trend", "covariate", *_REGRESSION)
+_MEAN = ("mean", "trend", "covariate", "classes", *_REGRESSION)
 _SEARCH = ("min_neighbors", "radius", "sectors")
 _ONE_OF_EACH = ("value", "model", "mean")
 
@@ -44,7 +44,7 @@ class MapOptions(ClusterOptions, DecisionOptions, BlockOptions, ModelOptions, Ar
 
 @dataclass(frozen=True)
 class KrigeOptions(GroupOptions, AdaptiveOptions, MapOptions):
-    single = _ONE_OF_EACH
+    single = ("model", "mean")
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class CokrigeOptions(SecondaryOptions, MapOptions):
 @dataclass(frozen=True)
 class IndicatorOptions(ClusterOptions, GroupOptions, BlockOptions, ThresholdOptions, AreaOptions, InputOptions):
     omitted = ("transform", "shift", "pooled", *_REGRESSION)
-    single = ("value", "mean")
+    single = ("mean",)
     required = ("points", "value", "output")
 
     above: bool = declare(Kind.SWITCH, Heading.MAIN, "Probability of being above", "Give the probability of being above each threshold, instead of at or under it.")

@@ -59,6 +59,8 @@ class InputOptions(RunOptions):
         for name in ("x", "y"):
             if isinstance(getattr(self, name), Integral):
                 object.__setattr__(self, name, str(getattr(self, name)))
+        if self.points is not None:
+            object.__setattr__(self, "value", self.points.expanded(self.value))
         if self.key is not None and self.stations is None:
             raise UsageError(f"{option('key')} links the samples to {option('stations')}. Add that, or drop {option('key')}.")
 
@@ -111,6 +113,7 @@ class ModelOptions(RunOptions):
     mean: tuple[float, ...] = declare(Kind.NUMBER, Heading.MEAN, "Known mean", "The mean over the whole area, if it is known. With a transform, give it on the transformed scale.", default=())
     trend: int | None = declare(Kind.CHOICE, Heading.MEAN, "Trend", "A linear or quadratic trend, for values that rise or fall steadily across the area.", choices=choices.TRENDS)
     covariate: tuple[Raster | str, ...] = declare(Kind.FIELD_OR_RASTER, Heading.MEAN, "Covariates", "A variable that the values follow, such as elevation: a raster, or a field that the places to predict at also have.", default=())
+    classes: tuple[Raster | str, ...] = declare(Kind.FIELD_OR_RASTER, Heading.MEAN, "Classes", "A covariate whose values are classes, such as land use or soil type. Each class gets its own mean.", default=())
     residual: bool = declare(Kind.SWITCH, Heading.MEAN, "Krige the residuals of a regression", "Fit the trend first, and krige what it leaves.")
     gls: bool = declare(Kind.SWITCH, Heading.MEAN, "Re-estimate the regression", "Fit that trend again by generalized least squares, which allows for clustered samples.")
     neighbors: int | str | None = declare(Kind.WHOLE, Heading.SEARCH, "Neighbors", "How many of the nearest samples each prediction uses, or the word all. If not set: all, or above 1,000 samples a mix of near and far ones.", word="all")
@@ -173,9 +176,14 @@ class GroupOptions(Options):
     by: str | None = declare(Kind.FIELD, Heading.OUTPUTS, "Field to group by", "A date, hour or category. Each of its values gets a band.")
     pooled: bool = declare(Kind.SWITCH, Heading.OUTPUTS, "One model for all groups", "One model for all groups: steadier when each has few samples, provided that they vary alike.")
 
+    @property
+    def has_groups(self) -> bool:
+        """Several fields are groups too."""
+        return self.by is not None or len(getattr(self, "value", ())) > 1
+
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.pooled and self.by is None:
+        if self.pooled and not self.has_groups:
             raise UsageError(f"{option('pooled')} fits one model to all the groups of {option('by')}. Add that, or drop {option('pooled')}.")
 
 

@@ -43,12 +43,28 @@ def exceedance_pictures(outcome: MapOutcome) -> list[Picture]:
     return [maps.small_maps(outcome, "exceed", caption, "Probability", maps.CHANCE_COLORS, span=(0, 1))]
 
 
+def _each_on_its_own_scale(outcome: GroupedKrigeOutcome) -> Picture:
+    (names, predictions), variances = outcome.map.preview("prediction"), outcome.map.preview("variance").values
+    panels = []
+    for name, prediction, variance in zip(names, predictions, variances, strict=True):
+        if np.isfinite(prediction).any():
+            panels.append(maps.map_panel(outcome, prediction, name[:30], "", maps.VALUE_COLORS, labeled=False))
+            panels.append(
+                maps.map_panel(outcome, np.sqrt(variance), "Standard error", "", maps.ERROR_COLORS, labeled=False)
+            )
+    return Picture(
+        "Each field and its standard error, on their own color scales.", panels, 4, maps.map_height(outcome, 1.8)
+    )
+
+
 def grouped_krige(outcome: GroupedKrigeOutcome) -> Page:
     name, caption = outcome.field, f"One map for each {outcome.by}, on a common color scale."
     pictures = [
         maps.small_maps(outcome, "prediction", caption, name, maps.VALUE_COLORS),
         maps.small_maps(outcome, "variance", "Their standard errors.", f"± {name}", maps.ERROR_COLORS, convert=np.sqrt),
     ]
+    if len(outcome.fields) > 1:
+        pictures = [_each_on_its_own_scale(outcome)]
     columns = {
         "RMSE": "cross_validation.rmse",
         "RMSE of the mean": "cross_validation.baselines.mean.rmse",

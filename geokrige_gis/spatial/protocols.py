@@ -27,6 +27,8 @@ class Raster(Protocol):
     geotransform: tuple[float, ...]
     width: int
     height: int
+    # The name of each, which may be empty.
+    bands: tuple[str, ...]
 
     def read(self, window: Window, band: int = 1) -> Array:
         """Floats, scaled to their real values, with NaN for no data."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from pyproj import CRS
@@ -25,28 +25,36 @@ def outline(raster: Raster) -> Array:
 
 
 class RasterSampler:
-    """Bilinear between cell centers. A point in a cell with no data, or outside the raster, gets NaN.
+    """Bilinear between cell centers, or for classes the nearest. A point in a cell with no data, or outside the raster, gets NaN.
 
     A raster with no CRS is taken to be in `assumed`.
     """
 
     def __init__(
-        self, raster: Raster, working: CRS | None, assumed: CRS | None, nodata: Sequence[float], feedback: Feedback
+        self,
+        raster: Raster,
+        working: CRS | None,
+        assumed: CRS | None,
+        nodata: Sequence[float],
+        feedback: Feedback,
+        is_nearest: bool = False,
     ) -> None:
-        self.raster, self.nodata, self.feedback = raster, nodata, feedback
+        self.raster, self.nodata, self.feedback, self.is_nearest = raster, nodata, feedback, is_nearest
         crs = read_crs(raster.crs) or assumed
         self.move = Mover(working, crs)
         self.longitude = float(outline(raster)[:, 0].mean()) if crs and crs.is_geographic else None
         x, x_column, x_row, y, y_column, y_row = raster.geotransform
         self.corner, self.inverse = np.array([x, y]), np.linalg.inv([[x_column, x_row], [y_column, y_row]])
 
-    def __call__(self, points: Array, support: Array | None = None) -> Array:
-        """With `support`, the mean over those offsets from each point, as far as the raster covers them."""
+    def __call__(
+        self, points: Array, support: Array | None = None, convert: Callable[[Array], Array] = np.asarray
+    ) -> Array:
+        """With `support`, the mean of the converted values at those offsets, as far as the raster covers them."""
         if support is None:
-            return self._at(points)
+            return convert(self._at(points))
         total, count = np.zeros(len(points)), np.zeros(len(points))
         for offset in support:
-            values = self._at(points + offset)
+            values = convert(self._at(points + offset))
             total, count = total + np.nan_to_num(values), count + np.isfinite(values)
         return total / np.where(count > 0, count, np.nan)
 
@@ -77,6 +85,8 @@ class RasterSampler:
         return values
 
     def _interpolate(self, row: Array, column: Array) -> Array:
+        if self.is_nearest:
+            row, column = np.floor(row + 0.5), np.floor(column + 0.5)
         top, left = int(row.min()), int(column.min())
         bottom, right = int(np.ceil(row.max())), int(np.ceil(column.max()))
         cells = self._read(Window(top, left, bottom - top + 1, right - left + 1))

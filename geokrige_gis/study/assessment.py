@@ -67,15 +67,25 @@ class Assessment:
         return {} if self.at_map_distances is None else {"at_map_distances": self.at_map_distances.summary()}
 
 
-def assess(checked: Sequence[tuple[Predictor, CrossValidation]], use: MapUse, feedback: Feedback) -> Assessment:
-    """Several maps, such as those of groups, are judged together, lest one of them fail by chance."""
+def assess(
+    checked: Sequence[tuple[Predictor, CrossValidation]],
+    use: MapUse,
+    feedback: Feedback,
+    columns: Sequence[list[int]] = (),
+) -> Assessment:
+    """Several maps, such as those of groups, are judged together, lest one of them fail by chance.
+
+    `columns` says which of the places' covariates are each map's, if not all.
+    """
     held = Outcomes.pooled([one.outcomes for _, one in checked])
     found = [*concerns.biased(held, use.remedies), *concerns.beaten(held, use.remedies)]
     distant = assess_distances(*max(checked, key=lambda pair: pair[1].count), use, feedback)
     codes = {concern.code for concern in found}
     found = [concern for concern in distant.concerns if concern.code not in codes] + found
     found += concerns.uneven(held, use.remedies)
-    found += _on_bounds(checked[:: math.ceil(len(checked) / _MOST_MAPS_WITH_BOUNDS)], use, feedback)
+    step = math.ceil(len(checked) / _MOST_MAPS_WITH_BOUNDS)
+    covariates = [use.covariates[:, own] for own in columns[::step]] or [use.covariates] * len(checked[::step])
+    found += _on_bounds(checked[::step], covariates, use, feedback)
     return Assessment(found, distant.at_map_distances)
 
 
@@ -104,11 +114,14 @@ def assess_distances(predictor: Predictor, near: CrossValidation, use: MapUse, f
     return Assessment(found, far)
 
 
-def _on_bounds(checked: Sequence[tuple[Predictor, CrossValidation]], use: MapUse, feedback: Feedback) -> list[Concern]:
+def _on_bounds(
+    checked: Sequence[tuple[Predictor, CrossValidation]], covariates: Sequence[Array], use: MapUse, feedback: Feedback
+) -> list[Concern]:
     """At the map's places; or with no map, at the samples held back."""
     if len(use.points):
         estimates = [
-            one.predict_many(use.points, use.covariates, SideFeedback(feedback), use.support) for one, _ in checked
+            one.predict_many(use.points, own, SideFeedback(feedback), use.support)
+            for (one, _), own in zip(checked, covariates, strict=True)
         ]
     else:
         estimates = [one.holdout.estimate for _, one in checked]

@@ -12,6 +12,7 @@ from ..spatial.crs import crs_label
 from ..spatial.frame import Frame
 from ..spatial.polygons import Polygons
 from .samples import Samples
+from .sources import BandOfGroup, Source, at_places
 from .summary import Summary
 
 
@@ -26,6 +27,13 @@ class Dataset:
     boundary: Polygons | None
     samples_if_any: Samples | None
     chosen_rows: Array
+    # Of the samples' covariates, one for each column.
+    sources: tuple[Source | BandOfGroup, ...] = ()
+
+    @property
+    def covariates(self) -> list[Source]:
+        """What a map must read at each place."""
+        return at_places(self.sources)
 
     @property
     def has_samples(self) -> bool:

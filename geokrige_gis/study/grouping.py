@@ -1,4 +1,4 @@
-"""A model for each date, hour or category of a long table."""
+"""A model for each date, hour or category of a long table, or for each field of a wide one."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ..core.fitting.fitter import Fitter
 from ..core.fitting.selection import Selection, select_model
 from ..core.kriging.training import Training, given_model
 from ..core.transforms import fit_transform
-from ..errors import GeoKrigeError, UsageError
+from ..errors import GeoKrigeError, UsageError, listed
 from ..messages import option
 from ..options.commands import KrigeOptions
 from ..tables.groups import group_rows
@@ -22,6 +22,7 @@ from . import modeling
 from .dataset import Dataset
 from .modeling import FieldModel
 from .samples import Samples
+from .sources import columns_for
 from .summary import Summary
 
 MOST_GROUPS = 10_000
@@ -39,24 +40,51 @@ class Skipped:
         return {"skipped": self.reason}
 
 
+def split_samples(dataset: Dataset, by: str | None, feedback: Feedback) -> dict[str, Samples]:
+    """By label: those of each field, of each value of `by`, or of each pair of them."""
+    samples, groups = dataset.samples, {"": np.arange(len(dataset.samples))}
+    if by is not None:
+        table = samples.placed.table
+        # Rows that were dropped still name their group, so that it keeps its band.
+        rows = np.r_[samples.placed.rows, np.setdiff1d(dataset.chosen_rows, samples.placed.rows)]
+        found = group_rows(table.column(table.find(by))[rows], by, feedback)
+        groups = {label: positions[positions < len(samples)] for label, positions in found.items()}
+        if not 0 < len(groups) <= min(MOST_GROUPS, len(samples) / 1.5):
+            raise GeoKrigeError(
+                f'"{by}" splits {len(samples):,} samples into {len(groups):,} groups. Give {option("by")} a field '
+                "whose "
+                f"values repeat, such as a date, with up to {MOST_GROUPS:,} different ones."
+            )
+    if len(samples.names) == 1:
+        return {label: samples.take(rows) for label, rows in groups.items()}
+    return {
+        f"{name} {label}".strip(): samples.take(rows).of_field(index)
+        for index, name in enumerate(samples.names)
+        for label, rows in groups.items()
+    }
+
+
+def covariate_columns(dataset: Dataset, by: str | None) -> dict[str, list[int]]:
+    """By label: which of the covariates at a place are that group's."""
+    groups = split_samples(dataset, by, SideFeedback())
+    return {label: columns_for(dataset.sources, one.placed.rows[0]) for label, one in groups.items() if len(one)}
+
+
 def each_group(
-    dataset: Dataset, by: str, duplicates: str, feedback: Feedback, make: Callable[[str, Samples], _Made]
+    dataset: Dataset, by: str | None, duplicates: str, feedback: Feedback, make: Callable[[str, Samples], _Made]
 ) -> Iterator[tuple[str, _Made | Skipped]]:
     """Each group's label, and what `make` gives for that label and its sites, or why it gives nothing."""
-    samples = dataset.samples
-    table = samples.placed.table
-    # Rows that were dropped still name their group, so that it keeps its band.
-    rows = np.r_[samples.placed.rows, np.setdiff1d(dataset.chosen_rows, samples.placed.rows)]
-    found = group_rows(table.column(table.find(by))[rows], by, feedback)
-    groups = {label: positions[positions < len(samples)] for label, positions in found.items()}
-    if not 0 < len(groups) <= min(MOST_GROUPS, len(samples) / 1.5):
-        raise GeoKrigeError(
-            f'"{by}" splits {len(samples):,} samples into {len(groups):,} groups. Give {option("by")} a field whose '
-            f"values repeat, such as a date, with up to {MOST_GROUPS:,} different ones."
-        )
-    for number, (label, rows) in enumerate(groups.items()):
+    groups, units = split_samples(dataset, by, feedback), dict[str, dict[str, str]]()
+    for number, (label, samples) in enumerate(groups.items()):
         feedback.progress("Fitting each group", number / len(groups))
-        sites = samples.take(rows).merged(duplicates, SideFeedback(feedback, label))
+        side = SideFeedback(feedback, label)
+        sites = samples.merged(duplicates, side)
+        for subject, unit in side.choices.items():
+            units.setdefault(subject, {})[label] = unit
+            each = units[subject]
+            feedback.chose(
+                subject, unit if len(set(each.values())) == 1 else listed(f"{u} for {g}" for g, u in each.items())
+            )
         made: _Made | Skipped
         try:
             made = make(label, sites)
@@ -83,17 +111,21 @@ class _PoolMember(NamedTuple):
 
 
 def train_groups(
-    dataset: Dataset, by: str, options: KrigeOptions, feedback: Feedback
+    dataset: Dataset, by: str | None, options: KrigeOptions, feedback: Feedback
 ) -> dict[str, FieldModel | Skipped]:
     choice = options.only_model
     shared, _ = modeling.settings_for(options, "auto", dataset.frame, [], feedback)
     # One shift for all groups, and for a pooled model one exponent, so that their models are comparable.
-    transform = fit_transform(shared.transform, dataset.samples.values[:, 0], feedback, shared.shift)
+    values, is_one_quantity = dataset.samples.values, len(dataset.samples.names) == 1 or options.pooled
+    heard = feedback if is_one_quantity else SideFeedback()
+    transform = fit_transform(
+        shared.transform, values[np.isfinite(values)], heard, shared.shift if is_one_quantity else None
+    )
 
     def training_of(label: str, sites: Samples, selection: Selection | None = None) -> Training:
         variables = [sites.variable()]
         settings, wanted = modeling.settings_for(options, choice, dataset.frame, variables, feedback, group=label)
-        if isinstance(choice, str) and transform.name in ("log", "boxcox"):
+        if is_one_quantity and isinstance(choice, str) and transform.name in ("log", "boxcox"):
             exponent = transform.exponent if options.pooled or given_model(wanted) else None
             settings = dataclasses.replace(settings, shift=transform.shift, exponent=exponent)
         return Training(variables, settings, wanted, SideFeedback(feedback, label), selection=selection)

@@ -19,12 +19,16 @@ def covariates_of(options: InputOptions) -> tuple[Raster | str, ...]:
     return options.covariate if isinstance(options, ModelOptions) else ()
 
 
+def classes_of(options: InputOptions) -> tuple[Raster | str, ...]:
+    return options.classes if isinstance(options, ModelOptions) else ()
+
+
 def secondaries_of(options: InputOptions) -> tuple[str | tuple[Table, str] | Raster, ...]:
     return options.secondary if isinstance(options, SecondaryOptions) else ()
 
 
 def rasters_of(options: InputOptions) -> list[Raster]:
-    given = (area_of(options).like, *covariates_of(options), *secondaries_of(options))
+    given = (area_of(options).like, *covariates_of(options), *classes_of(options), *secondaries_of(options))
     return [item for item in given if item is not None and not isinstance(item, str | tuple)]
 
 

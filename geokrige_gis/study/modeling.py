@@ -97,7 +97,7 @@ def settings_for(
     secondary_shifts: tuple[float | None, ...] = ()
     adaptive, members = isinstance(options, AdaptiveOptions) and options.adaptive, None
     if isinstance(choice, ModelFile):
-        fitted = _entry(choice, group)
+        fitted = _entry(choice, group or next((v.name for v in variables[:1] if v.name in choice.groups), None))
         members = _stored_members(choice, fitted, options, frame, len(variables), feedback)
         secondary_shifts = fitted.secondary_shifts
         _check_agreement(choice, fitted, options, variables, feedback)
@@ -117,6 +117,9 @@ def settings_for(
         "limits": options.bounds if isinstance(options, DecisionOptions) and options.limits else None,
         "members": members,
     }
+    if options.classes and variables and not settled["neighborhood"].is_global(len(variables[0])):
+        # A neighborhood that lacks a class could not tell its mean, so the means come from all samples.
+        settled["residual"] = True
     # Any other setting is the option of the same name, as it stands.
     others = [item.name for item in dataclasses.fields(Settings) if item.name not in settled]
     settings = Settings(**settled, **{name: getattr(options, name) for name in others})
@@ -210,7 +213,7 @@ def _check_agreement(
     count = len(variables)
     if saved_names[:count] != names[:count] and sorted(saved_names[:count]) == sorted(names[:count]):
         raise GeoKrigeError(f"{file.name} has its variables in the order {listed(file.variables)}. Give them so.")
-    if sorted(saved_names) != sorted(names) and file.variables:
+    if sorted(saved_names) != sorted(names) and file.variables and variables[0].name not in file.groups:
         feedback.notice(
             f"{file.name} was fitted for {listed((*file.variables, *file.covariates))}, "
             "which is not what it is used for here. Check that it suits."

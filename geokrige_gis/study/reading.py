@@ -14,7 +14,6 @@ from ..messages import option
 from ..options.groups import GroupOptions, InputOptions, ModelOptions
 from ..spatial.crs import read_crs
 from ..spatial.frame import Frame
-from ..spatial.protocols import Raster
 from ..tables.blocks import check_one_table
 from ..tables.coordinates import names_coordinates
 from ..tables.numbers import typed_number
@@ -22,13 +21,14 @@ from ..tables.stations import with_stations
 from ..tables.table import Table
 from ..tables.where import select_rows
 from . import crs_choice, placement
-from .covariates import TableCovariates
+from .covariates import TableCovariates, settle_sources
 from .dataset import Dataset
 from .fields import read_field, read_fields
-from .inputs import area_of, covariates_of, reading_of, told_crs
+from .inputs import area_of, classes_of, covariates_of, reading_of, told_crs
 from .modeling import check_models
 from .placement import Placed
 from .samples import Samples
+from .sources import BandOfGroup, Source
 
 
 def read_dataset(options: InputOptions, feedback: Feedback, more_fields: Sequence[str] = ()) -> Dataset:
@@ -42,7 +42,9 @@ def read_dataset(options: InputOptions, feedback: Feedback, more_fields: Sequenc
         frame = crs_choice.frame_of_area(boundary, options, feedback)
         if boundary is not None:
             boundary = dataclasses.replace(boundary, crs=frame.source)
-        return Dataset(frame, boundary, None, np.arange(0))
+        if classes_of(options):
+            raise UsageError(f"{option('classes')} needs samples, to find each class's mean. Give some, or drop it.")
+        return Dataset(frame, boundary, None, np.arange(0), covariates_of(options))
     if options.stations is not None:
         table = with_stations(table, options.stations, options.key, options.x, options.y, feedback)
     names = tuple(table.find(name) for name in (*options.value, *more_fields))
@@ -55,15 +57,16 @@ def read_dataset(options: InputOptions, feedback: Feedback, more_fields: Sequenc
     if boundary is not None:
         boundary = crs_choice.settle_boundary(boundary, placed, told, feedback)
     frame = crs_choice.frame_of_samples(placed, options, feedback)
-    samples = _samples(placed, names, values, covariates_of(options), frame, options, feedback)
-    return Dataset(frame, boundary, samples, chosen)
+    sources = settle_sources(placed, frame, options, feedback)
+    samples = _samples(placed, names, values, sources, frame, options, feedback)
+    return Dataset(frame, boundary, samples, chosen, sources)
 
 
 def read_other_samples(
     dataset: Dataset,
     table: Table,
     name: str,
-    covariates: Sequence[Raster | str],
+    covariates: Sequence[Source],
     options: InputOptions,
     feedback: Feedback,
 ) -> Samples:
@@ -154,7 +157,7 @@ def _samples(
     placed: Placed,
     names: tuple[str, ...],
     values: Array,
-    sources: Sequence[Raster | str],
+    sources: Sequence[Source | BandOfGroup],
     frame: Frame,
     options: InputOptions,
     feedback: Feedback,
@@ -165,8 +168,8 @@ def _samples(
         row = table.row_name(placed.rows[np.isnan(points[:, 0]).argmax()])
         raise GeoKrigeError(f"The position in {row} of {table.name} is outside the working CRS. Correct it.")
     labels = tuple(table.find(source) if isinstance(source, str) else source.name for source in sources)
-    if names and names[0] in labels:
-        raise UsageError(f'"{names[0]}" cannot be a covariate of itself. Choose another {option("covariate")}.')
+    if own := next((name for name in names[: max(1, len(options.value))] if name in labels), None):
+        raise UsageError(f'"{own}" cannot be a covariate of itself. Choose another {option("covariate")}.')
     covariates = TableCovariates(sources, table, frame, options, feedback).at(placed.rows, points)
     for label, missing in zip(labels, np.isnan(covariates).sum(axis=0), strict=True):
         if missing > len(points) / 2:

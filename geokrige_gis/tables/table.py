@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import functools
+import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -97,6 +98,16 @@ class Table:
         raise GeoKrigeError(
             f'Field "{name}" not found in {self.name}. {available}{did_you_mean(str(name), self.fields)}'
         )
+
+    def expanded(self, names: Sequence[Any]) -> tuple[str, ...]:
+        """Each name with * replaced by the numeric fields that it fits, unless a field has that very name."""
+        found: list[str] = []
+        for name in map(str, names):
+            pattern = ".*".join(re.escape(plain_name(part)) for part in name.split("*"))
+            is_pattern = "*" in name and not self.matches(name)
+            fitting = [own for own in self.fields if re.fullmatch(pattern, plain_name(own))] if is_pattern else []
+            found += [own for own in fitting if self.is_numeric(own) and own not in found] or [name]
+        return tuple(found)
 
     def require_names(self) -> None:
         if self.is_numbered:

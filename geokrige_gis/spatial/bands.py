@@ -1,0 +1,49 @@
+"""One band of a raster, as a raster."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+
+from ..core.arrays import Array
+from ..errors import GeoKrigeError, listed
+from .grid import Window
+from .protocols import Raster
+
+
+class Band:
+    """`number` counts from 1."""
+
+    def __init__(self, raster: Raster, number: int) -> None:
+        self._raster, self._number, self.bands = raster, number, raster.bands[number - 1 : number]
+        self.name, self.crs, self.geotransform = f"{raster.name}, band {number}", raster.crs, raster.geotransform
+        self.width, self.height = raster.width, raster.height
+
+    @staticmethod
+    def named(raster: Raster, wanted: str) -> Band:
+        """By its name, or else its number."""
+        names = [name.strip().casefold() for name in raster.bands]
+        if wanted.strip().casefold() in names:
+            return Band(raster, names.index(wanted.strip().casefold()) + 1)
+        if wanted.strip().isdecimal() and 1 <= int(wanted) <= len(names):
+            return Band(raster, int(wanted))
+        known = f", or one of {listed(filter(None, raster.bands))}" if any(names) else ""
+        raise GeoKrigeError(f'{raster.name} has no band "{wanted}". Give a number from 1 to {len(names)}{known}.')
+
+    def read(self, window: Window, band: int = 1) -> Array:
+        return self._raster.read(window, self._number)
+
+    def close(self) -> None:
+        self._raster.close()
+
+
+def dated_band_name(description: str, band_tags: dict[str, str], file_tags: dict[str, str]) -> str:
+    """A NetCDF band has no description, but a time, in a unit such as "days since 2000-01-01"."""
+    time, unit = band_tags.get("NETCDF_DIM_time"), file_tags.get("time#units", "")
+    found = re.match(r"(day|hour|minute|second)s? since ([0-9]+)-([0-9]+)-([0-9]+)(?:[ T]([0-9]+):([0-9]+))?", unit)
+    is_usual_calendar = file_tags.get("time#calendar", "standard") in ("standard", "gregorian", "proleptic_gregorian")
+    if description or time is None or found is None or not is_usual_calendar:
+        return description
+    year, month, day, hour, minute = (int(part or 0) for part in found.groups()[1:])
+    moment = dt.datetime(year, month, day, hour, minute) + dt.timedelta(**{f"{found[1]}s": float(time)})
+    return moment.isoformat(" ", "minutes").removesuffix(" 00:00")
