@@ -25,7 +25,7 @@ def outline(raster: Raster) -> Array:
 
 
 class RasterSampler:
-    """Bilinear between cell centers, or for classes the nearest. A point in a cell with no data, or outside the raster, gets NaN.
+    """Bilinear between cell centers, or for classes the nearest. No data, or outside the raster, gives NaN.
 
     A raster with no CRS is taken to be in `assumed`.
     """

@@ -10,7 +10,10 @@ from ..core.arrays import Array
 
 # It may also mean "no data".
 _DOUBTFUL = r"n[./]?d\.?"
-_WORD = rf"{_DOUBTFUL}|b\.?d\.?l\.?|b[lq]?[oq][dlq]|l\.?o\.?[dq]\.?|mdl|[dr]l|l[dq]|not? ?-?detect(?:ed)?|non-?detect(?:ed)?|no detectado"
+_WORD = (
+    rf"{_DOUBTFUL}|b\.?d\.?l\.?|b[lq]?[oq][dlq]|l\.?o\.?[dq]\.?|mdl|[dr]l|l[dq]"
+    "|no[tn]?[ -]?detect(?:ed|ado)?"
+)
 _NUMBER = r"[-+]?[0-9.,]+(?:e[-+]?[0-9]+)?"
 _UNDER = re.compile(
     rf"(?:<? ?(?:{_WORD}|lt|u)[ :=]*[(\[]? ?[<≤]?|[<≤]=?) ?({_NUMBER}) ?[)\]]? ?(?:uj?|j|{_WORD})?"

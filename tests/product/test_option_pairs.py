@@ -57,11 +57,13 @@ HALVES = gpd.GeoDataFrame(geometry=[square(x, 0, 50) | square(x, 50, 50) for x i
 AREA = gpd.GeoDataFrame(geometry=[square(0, 0, SIDE) - square(0, 0, 22)], crs=CRS)
 HELD_BACK = SAMPLES.set_geometry(SAMPLES.translate(2, 1))
 # Stands for a file that the `raster` fixture writes.
-RASTER = "slope.tif"
+RASTER, CLASSES = "slope.tif", "classes.tif"
 
 # Values to try for each option. A dict also gives the options that it needs, and a key with a command is for that one.
 VALUES = {
     "crs": [32731],
+    "weight": ["cloud"],
+    "classes": [CLASSES],
     "where": ["row >= 4"],
     "boundary": [AREA],
     "cell_size": [25],
@@ -126,6 +128,7 @@ VALUES = {
 # They say how the samples are read, or where the work runs and is written. Nothing computed knows of them.
 CANNOT_INTERACT = {
     *("points", "value", "layer", "x", "y", "input_crs", "nodata", "duplicates", "censored", "decimal", "encoding"),
+    *("stations", "key", "detection_limit"),
     *("output", "table", "report", "quiet", "threads", "seed", "scheduler", "executor"),
 }
 # What every run has, unless it tries another value.
@@ -150,6 +153,7 @@ COLUMNS = {
 def raster(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_raster(RASTER, np.rot90(slope(SPOTS).reshape(5, 5)), CORNER[0], CORNER[1] + SIDE, 20, CRS)
+    write_raster(CLASSES, np.indices((5, 5)).sum(axis=0) % 2.0, CORNER[0], CORNER[1] + SIDE, 20, CRS)
 
 
 @functools.cache
