@@ -26,8 +26,8 @@ _SIDE, _FIELDS, _TARGETS = 22, 16, 64
 _FEW_GAPS = 0.2
 # Up to here, one system of all samples is quicker than large or widely overlapping patches.
 _FEW_SAMPLES = 2000
-# Beyond this, factoring the largest patches would take minutes.
-_MANY_SAMPLES = 50_000
+# For the middle and the largest size. With more samples, factoring them would take minutes.
+_MOST_SAMPLES = (400_000, 50_000)
 
 
 def patch_solver(
@@ -42,8 +42,7 @@ def patch_solver(
     elif len(variables) == 1 and covariance.space.is_plane:
         # Rounded, so that the subsets of a cross-validation share one trial.
         size = _size_for(str(model), 2 ** (round(2 * math.log2(spacing)) / 2))
-    if size == SIZES[-1] and len(known) > _MANY_SAMPLES:
-        size = USUAL
+        size = min(size, SIZES[sum(len(known) <= most for most in _MOST_SAMPLES)])
     layout = Layout(points, variables, size, spacing)
     is_uneven = layout.share_in_gaps > _FEW_GAPS
     if len(known) <= _FEW_SAMPLES and (is_uneven or size == SIZES[-1]):
