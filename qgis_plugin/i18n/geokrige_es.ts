@@ -183,12 +183,32 @@
       <translation>Un modelo guardado antes, en lugar de uno escrito. Incluye su transformación y su tendencia.</translation>
     </message>
     <message>
+      <source>More fields</source>
+      <translation>Más campos</translation>
+    </message>
+    <message>
+      <source>Each field gets its own band and its own model.</source>
+      <translation>Cada campo recibe su propia banda y su propio modelo.</translation>
+    </message>
+    <message>
+      <source>Class rasters</source>
+      <translation>Rásteres de clases</translation>
+    </message>
+    <message>
+      <source>Class fields</source>
+      <translation>Campos de clases</translation>
+    </message>
+    <message>
+      <source>Fields of classes. Any features to predict at need fields of the same names.</source>
+      <translation>Campos con clases. Los objetos donde predecir necesitan campos con los mismos nombres.</translation>
+    </message>
+    <message>
       <source>Covariate rasters</source>
       <translation>Rásteres de covariables</translation>
     </message>
     <message>
-      <source>Variables known everywhere that the values follow, such as elevation. Any CRS and resolution; the first band is used.</source>
-      <translation>Variables conocidas en todas partes a las que siguen los valores, como la altitud. Cualquier SRC y resolución; se usa la primera banda.</translation>
+      <source>Variables known everywhere that the values follow, such as elevation. Any CRS and resolution; the band that is shown is used.</source>
+      <translation>Variables conocidas en todas partes a las que siguen los valores, como la elevación. Cualquier SRC y resolución; se usa la banda que se muestra.</translation>
     </message>
     <message>
       <source>Covariate fields</source>
@@ -779,6 +799,14 @@
       <translation>Una variable a la que siguen los valores, como la elevación: un ráster, o un campo que también tengan los lugares donde predecir.</translation>
     </message>
     <message>
+      <source>Classes</source>
+      <translation>Clases</translation>
+    </message>
+    <message>
+      <source>A covariate whose values are classes, such as land use or soil type. Each class gets its own mean.</source>
+      <translation>Una covariable cuyos valores son clases, como el uso o el tipo de suelo. Cada clase recibe su propia media.</translation>
+    </message>
+    <message>
       <source>Krige the residuals of a regression</source>
       <translation>Aplicar kriging a los residuos de una regresión</translation>
     </message>
@@ -915,6 +943,22 @@
       <translation>La coordenada norte o la latitud de una tabla. Si no se indica, se busca por su nombre.</translation>
     </message>
     <message>
+      <source>Stations</source>
+      <translation>Estaciones</translation>
+    </message>
+    <message>
+      <source>Another layer or table with the position of each station, if the samples only name theirs.</source>
+      <translation>Otra capa o tabla con la posición de cada estación, si las muestras solo nombran la suya.</translation>
+    </message>
+    <message>
+      <source>Field that names the station</source>
+      <translation>Campo que nombra la estación</translation>
+    </message>
+    <message>
+      <source>The field that links samples and stations, or both its names, as in well=id. If not set, the only shared field that fits.</source>
+      <translation>El campo que une muestras y estaciones, o sus dos nombres, como en pozo=id. Si no se indica, el único campo común que encaja.</translation>
+    </message>
+    <message>
       <source>True CRS of the samples</source>
       <translation>SRC verdadero de las muestras</translation>
     </message>
@@ -955,6 +999,14 @@
       <translation>Detenerse con un error</translation>
     </message>
     <message>
+      <source>Weights of repeated rows</source>
+      <translation>Pesos de las filas repetidas</translation>
+    </message>
+    <message>
+      <source>A field of weights for averaging the rows at one site, such as the length of each core interval.</source>
+      <translation>Un campo de pesos para promediar las filas de un mismo sitio, como la longitud de cada tramo de testigo.</translation>
+    </message>
+    <message>
       <source>Values under a detection limit</source>
       <translation>Valores bajo el límite de detección</translation>
     </message>
@@ -973,6 +1025,14 @@
     <message>
       <source>Leave them out</source>
       <translation>Omitirlos</translation>
+    </message>
+    <message>
+      <source>Detection limit</source>
+      <translation>Límite de detección</translation>
+    </message>
+    <message>
+      <source>For cells that only say ND, BDL or &lt;LOD: a number, or the field that holds it. Or the word negative, if -5 means &lt;5.</source>
+      <translation>Para celdas que solo dicen ND, BDL o &lt;LOD: un número, o el campo que lo contiene. O la palabra negative, si -5 significa &lt;5.</translation>
     </message>
     <message>
       <source>Decimal mark in text fields</source>

@@ -34,7 +34,7 @@ def doubts(result):
 
 
 def twin_of(folder):
-    return predicted(at(folder, "twin.csv", pd.read_csv(LAYOUTS / folder / "twin.csv").columns[-1]))
+    return predicted(at(folder, "twin.csv", pd.read_csv(LAYOUTS / folder / "twin.csv").columns[3]))
 
 
 @pytest.mark.parametrize(
@@ -206,7 +206,7 @@ def test_an_outline_in_pieces_with_an_island():
 
 def test_a_file_with_no_header():
     monitor = LAYOUTS / "no-header-row/monitor.txt"
-    with pytest.raises(gk.GeoKrigeError, match="no header row. Give its columns by number"):
+    with pytest.raises(gk.GeoKrigeError, match=r"no header row\. Give its columns by number"):
         gk.krige(monitor, "yield")
     place = gpd.GeoSeries(gpd.points_from_xy([500250], [4200250]), crs=CRS)
     found = at("no-header-row", monitor, "3", x="1", y="2", input_crs="EPSG:4326", at=place)
