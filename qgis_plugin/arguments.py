@@ -175,7 +175,11 @@ class Arguments:
         if layer is None or layer.providerType() != "gdal":
             raise GeoKrigeError(tr("A raster input is missing, or is a web map. Use a raster file, such as a GeoTIFF."))
         self.sources.append(layer.source())
-        raster = GdalRaster(layer.source(), vectors.crs_text(layer.crs()))
+        no_data = {
+            band: [(one.min(), one.max()) for one in layer.dataProvider().userNoDataValues(band)]
+            for band in range(1, layer.bandCount() + 1)
+        }
+        raster = GdalRaster(layer.source(), vectors.crs_text(layer.crs()), no_data)
         self.stack.callback(raster.close)
         # The first band is shown unless the user chooses, so only another counts as a choice.
         shown = layer.renderer().usesBands() if layer.renderer() else []

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from osgeo import gdal
 
-from geokrige_gis.core.arrays import Array
+from geokrige_gis.core.arrays import Array, is_code
 from geokrige_gis.core.disk import check_room
 from geokrige_gis.errors import GeoKrigeError
 from geokrige_gis.spatial.bands import dated_band_name
@@ -37,10 +37,12 @@ def _failing_with(error: Exception) -> Iterator[None]:
 
 
 class GdalRaster:
-    """`crs` is the layer's, which the user may have set in place of the file's."""
+    """`crs`, and each band's ranges of `no_data`, are what the user has set on the layer."""
 
-    def __init__(self, source: str | Path, crs: str | None = None) -> None:
-        self.name, self.crs = Path(source).name, crs
+    def __init__(
+        self, source: str | Path, crs: str | None = None, no_data: Mapping[int, list[tuple[float, float]]] | None = None
+    ) -> None:
+        self.name, self.crs, self.no_data = Path(source).name, crs, no_data or {}
         self.unreadable = GeoKrigeError(f"{self.name} cannot be read as a raster. Give a GeoTIFF, or check the file.")
         with _failing_with(self.unreadable):
             self.dataset: Any = gdal.Open(str(source))
@@ -57,6 +59,9 @@ class GdalRaster:
             # Plain bytes, since GDAL's array module may be built for another numpy.
             cells = np.frombuffer(layer.ReadRaster(*box, buf_type=gdal.GDT_Float64))
             known = np.frombuffer(layer.GetMaskBand().ReadRaster(*box, buf_type=gdal.GDT_Byte), dtype=np.uint8)
+            for low, high in self.no_data.get(band, ()):
+                # An open end is NaN.
+                known = known * (((cells < low) | (cells > high)) & ~is_code(cells, low))
             cells = np.where(known, cells * (layer.GetScale() or 1.0) + (layer.GetOffset() or 0.0), np.nan)
         return cells.reshape(window.height, window.width)
 

@@ -91,7 +91,9 @@ class Run:
         if any(output.key == "report" for output in wanted) and (problem := missing(FOR_REPORTS)):
             self.mailbox.notice(problem)
             wanted = [output for output in wanted if output.key != "report"]
-        paths = {output.key: self._path(output) for output in wanted if not output.is_features}
+        # QGIS knows an output only by the very string that it gave, which a Path may spell otherwise.
+        places = {output.key: self._place(output) for output in wanted if not output.is_features}
+        paths = {key: Path(place) for key, place in places.items()}
         sinks = {
             output.key: Sink(self.algorithm, self.given, output.id, self.context, arguments.sources, stack)
             for output in wanted
@@ -108,10 +110,11 @@ class Run:
         outcome, summary, crs = self._awaited(background.start(work))
         results = self._figures(summary)
         for output in wanted:
-            sink = sinks.get(output.key)
-            place = sink.fill(outcome.features[output.key], crs.get(output.key, "")) if sink else str(paths[output.key])
-            results[output.id] = place
-            self._present(output, place, outcome, summary.get("field"))
+            if sink := sinks.get(output.key):
+                places[output.key] = sink.fill(outcome.features[output.key], crs.get(output.key, ""), self.mailbox)
+            results[output.id] = places[output.key]
+            self._present(output, places[output.key], outcome, summary.get("field"))
+        self._show_notices()
         return results
 
     def _is_wanted(self, output: Output, arguments: Arguments) -> bool:
@@ -124,20 +127,23 @@ class Run:
         self.given[output.id] = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
         return True
 
-    def _path(self, output: Output) -> Path:
+    def _place(self, output: Output) -> str:
         if output.kind in ("html", "json"):
-            return Path(self.algorithm.parameterAsFileOutput(self.given, output.id, self.context))
-        path = Path(self.algorithm.parameterAsOutputLayer(self.given, output.id, self.context))
-        if path.suffix.lower() not in (".tif", ".tiff"):
-            raise UsageError(tr("Rasters are written as GeoTIFF, so {0} must end in .tif.").format(path.name))
-        return path
+            return str(self.algorithm.parameterAsFileOutput(self.given, output.id, self.context))
+        place = str(self.algorithm.parameterAsOutputLayer(self.given, output.id, self.context))
+        if not place.lower().endswith((".tif", ".tiff")):
+            raise UsageError(tr("Rasters are written as GeoTIFF, so {0} must end in .tif.").format(Path(place).name))
+        return place
+
+    def _show_notices(self) -> None:
+        while not self.mailbox.unread.empty():
+            self.feedback.pushWarning(self.mailbox.unread.get())
 
     def _awaited(self, future: Any) -> Any:
         shown, stage = 0.0, ""
         while True:
             is_done = bool(wait([future], timeout=0.05).done)
-            while not self.mailbox.unread.empty():
-                self.feedback.pushWarning(self.mailbox.unread.get())
+            self._show_notices()
             latest, fraction = self.mailbox.latest
             if latest != stage:
                 self.feedback.setProgressText(stage := latest)

@@ -15,10 +15,12 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
 )
 
+from geokrige_gis.core.feedback import Feedback
 from geokrige_gis.errors import GeoKrigeError
 from geokrige_gis.output.staging import refuse_inputs, staged, write_failure
 from geokrige_gis.tables.features import Features
 from geokrige_gis.tables.layer_names import layer_name, split_name
+from geokrige_gis.tables.layer_rules import refuse_losing_layers, shapefile_names
 
 from . import vectors
 from .arguments import file_of
@@ -74,15 +76,16 @@ class Sink:
         is_appended = getattr(value, "useRemapping", lambda: False)()
         if self.ending and not re.match(r"\w\w+:", text) and "|" not in text and not is_appended:
             self.final = algorithm.parameterAsOutputLayer(given, name, context)
+            refuse_losing_layers(Path(self.final))
             self.staged = stack.enter_context(staged({name: Path(self.final)}, ()))[name]
             self.memory = f"/vsimem/geokrige-{secrets.token_hex(8)}"
             gdal.Mkdir(self.memory, 0o755)
             stack.callback(_discard, self.memory)
             self.given = {name: f"{self.memory}/{layer_name(self.staged)}{split_name(self.staged)[1]}"}
 
-    def fill(self, features: Features, wkt: str) -> str:
+    def fill(self, features: Features, wkt: str, feedback: Feedback) -> str:
         # QGIS closes the file when its sink goes out of scope.
-        place = self._write(features, wkt)
+        place = self._write(features, wkt, feedback)
         if self.final is None:
             return place
         stem, plain = split_name(self.staged)[0], layer_name(self.staged)
@@ -93,8 +96,10 @@ class Sink:
             raise write_failure(self.final, error) from None
         return str(self.final)
 
-    def _write(self, features: Features, wkt: str) -> str:
+    def _write(self, features: Features, wkt: str, feedback: Feedback) -> str:
         fields, wkb_type = vectors.layout_of(features)
+        for old, new in shapefile_names(fields.names(), feedback).items() if self.ending == ".shp" else ():
+            fields.rename(fields.indexOf(old), new)
         crs, move, options = QgsCoordinateReferenceSystem.fromWkt(wkt), None, []
         if self.ending == ".gpx":
             degrees = QgsCoordinateReferenceSystem("EPSG:4326")

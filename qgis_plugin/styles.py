@@ -67,7 +67,10 @@ class RasterStyler(QgsProcessingLayerPostProcessorInterface):
         layer.setRenderer(renderer)
         layer.triggerRepaint()
         # Where QGIS loads outputs in any order, another raster could cover the main one.
-        if not self.is_main and context.project() and (node := context.project().layerTreeRoot().findLayer(layer)):
+        project = context.project()
+        node = None if self.is_main or project is None else project.layerTreeRoot().findLayer(layer)
+        # A node with no children is false in QGIS 4.
+        if node is not None:
             node.setItemVisibilityChecked(False)
         if self in self._waiting:
             self._waiting.remove(self)

@@ -17,13 +17,13 @@ import pyogrio
 
 from ..core.disk import check_room
 from ..core.feedback import Feedback
-from ..errors import GeoKrigeError, UsageError, listed
+from ..errors import GeoKrigeError, UsageError
 from ..messages import option
 from ..tables.coordinates import names_coordinates
 from ..tables.features import Features, inert
 from ..tables.layer_names import layer_name, split_name
+from ..tables.layer_rules import refuse_losing_layers, shapefile_names
 from .frames import frame_of_features
-from .layers import layer_kinds
 
 _TABLES = {".csv": ",", ".txt": ",", ".tsv": "\t", ".xlsx": ""}
 _DRIVERS = {".json": "GeoJSON", ".kml": "KML"}
@@ -48,15 +48,8 @@ def _driver(path: Path) -> str:
 
 def check_writable_format(path: Path) -> None:
     """Before anything is computed."""
-    if path.suffix.lower() not in _TABLES and _driver(path) == "GPKG" and path.is_file():
-        try:
-            others = [name for name in layer_kinds(path) if name not in (path.stem, layer_name(path), "layer_styles")]
-        except Exception:  # Not a GeoPackage after all, so there is no layer to lose.
-            return
-        if others:
-            raise GeoKrigeError(
-                f"{path.name} holds other layers ({listed(others)}), which would be lost. Choose another name."
-            )
+    if path.suffix.lower() not in _TABLES and _driver(path) == "GPKG":
+        refuse_losing_layers(path)
 
 
 def write_features(path: Path, features: Features, feedback: Feedback) -> None:
@@ -139,12 +132,8 @@ def _write_layer(path: Path, frame: pd.DataFrame, features: Features, feedback: 
         options["SPATIAL_INDEX"] = "NO"  # The index would put the rows in another order.
     elif ending == ".geojsons":
         options["RS"] = "YES"  # In memory there is no ending for GDAL to tell this by.
-    elif ending == ".shp" and (long := [name for name in frame.columns if len(name.encode()) > 10]):
-        # Numbered, since a name merely cut, such as exceed_100 for exceed_1000, would mislead.
-        short = {name: f"{name.encode()[:5].decode(errors='ignore')}_f{n}" for n, name in enumerate(long, 1)}
-        frame = frame.rename(columns=short)
-        pairs = listed((f"{new} is {old}" for old, new in short.items()), 40)
-        feedback.notice(f"A shapefile's field names have at most 10 letters, so {pairs}. A .gpkg file keeps them.")
+    elif ending == ".shp":
+        frame = frame.rename(columns=shapefile_names(frame.columns, feedback))
     write = _write_through_memory if driver in _SINGLE_FILES and ending != ".zip" else _write_and_read_back
     try:
         with warnings.catch_warnings():

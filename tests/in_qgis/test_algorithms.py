@@ -20,7 +20,10 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
+    QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsRasterLayer,
+    QgsRasterRange,
     QgsVectorLayer,
 )
 from same_in_both import CASES
@@ -311,3 +314,56 @@ def test_contours_under_any_name(tmp_path, name):
     paths = {"PREDICTION": str(tmp_path / f"{name}.tif"), "CONTOURS": str(tmp_path / name)}
     results = run("ordinarykriging", **ZINC, CELL_SIZE=300, CONTOUR_STEP=0.5, **paths)
     assert results["CONTOURS"] == paths["CONTOURS"] and 6 in column(QgsVectorLayer(paths["CONTOURS"]), "level")
+
+
+def test_an_output_is_styled_however_its_path_is_spelled(tmp_path):
+    place, project = f"{tmp_path}//p.tif", QgsProject.instance()
+    given = ZINC | {"CELL_SIZE": 200, "PREDICTION": QgsProcessingOutputLayerDefinition(place, project)}
+    processing.runAndLoadResults("geokrige:ordinarykriging", given)
+    assert project.mapLayersByName("log_zinc prediction")[-1].renderer().type() == "singlebandpseudocolor"
+    project.clear()
+
+
+def test_no_data_set_on_a_raster_layer_is_honored(tmp_path):
+    layer, given = (
+        QgsRasterLayer(str(SAMPLES / "meuse_sqrt_dist.tif")),
+        ZINC | {"LIKE": str(SAMPLES / "meuse_sqrt_dist.tif")},
+    )
+    layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(0.8, 2)])
+    found = run("externaldriftkriging", COVARIATES=[layer], PREDICTION=str(tmp_path / "p.tif"), **given)
+    source, made = (gdal.Open(path) for path in (layer.source(), found["PREDICTION"]))
+    covariate, prediction = (np.frombuffer(one.ReadRaster(buf_type=gdal.GDT_Float64)) for one in (source, made))
+    hidden = (covariate >= 0.8) & (covariate <= 2)
+    assert hidden.any() and np.isnan(prediction[hidden]).all() and np.isfinite(prediction).any()
+
+
+def test_layers_keep_their_neighbors_and_their_meaning(tmp_path):
+    package, given = tmp_path / "all.gpkg", ZINC | {"PLACES": MEUSE, "EXCEED": "1000; 1500"}
+    gdal.VectorTranslate(str(package), MEUSE, layerName="wells")
+    with pytest.raises(QgsProcessingException, match=r"holds other layers \(wells\)"):
+        run("krigingatfeatures", OUTPUT=str(package), **given)
+    names = QgsVectorLayer(run("krigingatfeatures", OUTPUT=str(tmp_path / "z.shp"), **given)["OUTPUT"]).fields().names()
+    assert names[-2:] == ["excee_f1", "excee_f2"]
+
+
+def test_stations_and_more_fields(tmp_path):
+    folder = DATA / "layouts" / "stations-in-another-file"
+    given = {"INPUT": str(folder / "readings.csv"), "STATIONS": str(folder / "stations.csv"), "INPUT_CRS": "EPSG:32615"}
+    errors = run("validate", FIELD="level", MODEL="linear(1)", OUTPUT=TEMPORARY, **given)["OUTPUT"]
+    assert errors.featureCount() == 30 and errors.fields().names()[:2] == ["id", "level"]
+    found = run("ordinarykriging", MORE_FIELDS=["elev"], CELL_SIZE=200, PREDICTION=str(tmp_path / "p.tif"), **ZINC)
+    made = gdal.Open(found["PREDICTION"])
+    assert [made.GetRasterBand(band).GetDescription() for band in (1, 2)] == ["log_zinc", "elev"]
+
+
+def test_an_outline_is_a_boundary(tmp_path):
+    folder = DATA / "layouts" / "outline-not-polygon"
+    given = {"INPUT": str(folder / "points.csv"), "FIELD": "z", "INPUT_CRS": "EPSG:32615", "MODEL": "linear(1)"}
+    found = run(
+        "ordinarykriging",
+        BOUNDARY=str(folder / "outline.gpkg"),
+        CELL_SIZE=50,
+        PREDICTION=str(tmp_path / "p.tif"),
+        **given,
+    )
+    assert np.isfinite(np.frombuffer(gdal.Open(found["PREDICTION"]).ReadRaster(), np.float32)).sum() == 83

@@ -1,0 +1,40 @@
+"""What every front must mind when it writes a layer."""
+
+from __future__ import annotations
+
+import contextlib
+import sqlite3
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..core.feedback import Feedback
+from ..errors import GeoKrigeError, listed
+from .layer_names import layer_name
+
+_SHAPEFILE_NAME_BYTES = 10
+
+
+def refuse_losing_layers(path: Path) -> None:
+    """Before anything is computed: a GeoPackage is replaced whole."""
+    if path.suffix.lower() != ".gpkg" or not path.is_file():
+        return
+    try:
+        with contextlib.closing(sqlite3.connect(path)) as database:
+            names = [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
+    except sqlite3.DatabaseError:
+        # Not a GeoPackage after all, so there is no layer to lose.
+        return
+    if others := [name for name in names if name not in (path.stem, layer_name(path), "layer_styles")]:
+        raise GeoKrigeError(
+            f"{path.name} holds other layers ({listed(others)}), which would be lost. Choose another name."
+        )
+
+
+def shapefile_names(names: Iterable[str], feedback: Feedback) -> dict[str, str]:
+    """For those that are too long. They are numbered, since exceed_100 for exceed_1000 would mislead."""
+    long = [name for name in names if len(name.encode()) > _SHAPEFILE_NAME_BYTES]
+    short = {name: f"{name.encode()[:5].decode(errors='ignore')}_f{n}" for n, name in enumerate(long, 1)}
+    if short:
+        pairs = listed((f"{new} is {old}" for old, new in short.items()), 40)
+        feedback.notice(f"A shapefile's field names have at most 10 letters, so {pairs}. A .gpkg file keeps them.")
+    return short
