@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import os
 import secrets
 import shutil
+import stat
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
@@ -61,6 +64,8 @@ def staged(paths: Mapping[str, Path], inputs: Iterable[Path]) -> Iterator[dict[s
                 # Not mkdtemp: on Windows the outputs would keep its owner-only permissions.
                 folders[key] = path.parent / f".geokrige-{secrets.token_hex(5)}"
                 folders[key].mkdir()
+                if sys.platform == "win32":
+                    ctypes.windll.kernel32.SetFileAttributesW(str(folders[key]), stat.FILE_ATTRIBUTE_HIDDEN)
                 (folders[key] / path.name).touch()
                 (folders[key] / path.name).unlink()
             except OSError as error:
@@ -84,6 +89,8 @@ def _check(paths: Mapping[str, Path], inputs: list[Path]) -> None:
                 raise GeoKrigeError(f"{path} is a folder or a device. Give the name of a file.")
             if path.exists():
                 path.open("r+b").close()
+                # On Windows a raster that is loaded in QGIS can be opened, but not renamed or replaced.
+                path.rename(path)
         except OSError as error:
             raise write_failure(path, error) from None
 
