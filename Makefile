@@ -15,6 +15,7 @@ lint: $(VENV)/.has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/bandit --quiet --recursive geokrige_gis qgis_plugin
 
 plugin:
 	$(PYTHON) tools/build_plugin.py $(PLUGIN_OPTIONS)

@@ -255,6 +255,10 @@
       <translation>Variograma…</translation>
     </message>
     <message>
+      <source>GeoKrige needs {0} {1} or later, and this QGIS has {2}. Install a current QGIS.</source>
+      <translation>GeoKrige necesita {0} {1} o posterior, y este QGIS tiene {2}. Instale un QGIS actual.</translation>
+    </message>
+    <message>
       <source>GeoKrige needs the Python package {0}, which this QGIS lacks. On Debian or Ubuntu, run: sudo apt install python3-{0}. On Windows, run the OSGeo4W setup and add python3-{0}. Elsewhere, install {0} for the Python that QGIS uses. Then restart QGIS.</source>
       <translation>GeoKrige necesita el paquete de Python {0}, que falta en este QGIS. En Debian o Ubuntu, ejecute: sudo apt install python3-{0}. En Windows, abra el instalador OSGeo4W y añada python3-{0}. En otros sistemas, instale {0} en el Python que usa QGIS. Después reinicie QGIS.</translation>
     </message>

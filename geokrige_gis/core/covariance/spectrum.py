@@ -46,9 +46,9 @@ class Strata:
         self.edges = np.r_[np.interp(np.linspace(0, effort[-1], count), effort, share), 0.0]
         self.variances = -np.diff(self.edges)
 
-    def draw(self, random: np.random.Generator) -> Array:
+    def draw(self, generator: np.random.Generator) -> Array:
         """A frequency from each slice."""
-        share = self.edges[1:] + self.variances * random.random(len(self.variances))
+        share = self.edges[1:] + self.variances * generator.random(len(self.variances))
         return np.exp(np.interp(-share, -self.above, self.log_frequency))
 
 
@@ -59,12 +59,12 @@ class StructureWaves:
         self.structures, self.count = structures, count
         self.strata = [Strata(structure.name, structure.shape, count) for structure in structures]
 
-    def draw(self, random: np.random.Generator) -> tuple[Array, Array]:
+    def draw(self, generator: np.random.Generator) -> tuple[Array, Array]:
         vectors, amplitudes = [np.empty((0, 2))], [np.empty(0)]
         for structure, strata in zip(self.structures, self.strata, strict=True):
-            frequency = strata.draw(random) / (2 * np.pi * structure.scale)
-            angle = np.pi * (random.random() + _GOLDEN * np.arange(self.count))
+            frequency = strata.draw(generator) / (2 * np.pi * structure.scale)
+            angle = np.pi * (generator.random() + _GOLDEN * np.arange(self.count))
             direction = np.column_stack([np.cos(angle), np.sin(angle)])
             vectors.append(frequency[:, None] * direction @ structure.anisotropy.matrix(2))
-            amplitudes.append(random.rayleigh(size=self.count) * np.sqrt(structure.sills[0, 0] * strata.variances))
+            amplitudes.append(generator.rayleigh(size=self.count) * np.sqrt(structure.sills[0, 0] * strata.variances))
         return np.vstack(vectors), np.concatenate(amplitudes)

@@ -67,10 +67,10 @@ class WaveField:
 
     def _waves(self, realization: int) -> tuple[Array, Array, Array]:
         """Turns for each unit east and north, phases in turns, and amplitudes."""
-        random = np.random.default_rng([self.seed, realization])
-        vectors, amplitude = self.spectrum.draw(random)
+        generator = np.random.default_rng([self.seed, realization])
+        vectors, amplitude = self.spectrum.draw(generator)
         amplitude /= np.sqrt(self.model.sill or 1.0)
-        return vectors, random.random(len(amplitude)), amplitude.astype(np.float32)
+        return vectors, generator.random(len(amplitude)), amplitude.astype(np.float32)
 
     def _finished(self, waves: Array, keys: Array, realization: int) -> Array:
         values = waves.astype(float) * np.sqrt(self.model.sill)

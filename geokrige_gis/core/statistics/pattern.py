@@ -134,8 +134,8 @@ def independence_test(points: Array, values: Array, seed: int = 0) -> Independen
     def ratio(data: Array) -> float:
         return float(np.mean((data[:, None] - data[near]) ** 2) / 2 / (data.var(ddof=1) or 1.0))
 
-    random, seen = np.random.default_rng(seed), ratio(values)
-    as_low = sum(ratio(random.permutation(values)) <= seen for _ in range(_PERMUTATIONS))
+    generator, seen = np.random.default_rng(seed), ratio(values)
+    as_low = sum(ratio(generator.permutation(values)) <= seen for _ in range(_PERMUTATIONS))
     return {"geary_ratio": seen, "p": (1 + as_low) / (1 + _PERMUTATIONS), "permutations": _PERMUTATIONS}
 
 

@@ -133,8 +133,8 @@ def mean_over_area(solver: AreaSolver, area: Area, drift: Array, kriged: Kriged,
         checkpoint()
         within = covariance_sum(terms[parts[number]], correlation_of(parts[number]), 2) / count**2
         variance += within * (1.0 if len(parts) <= _MOST_PARTS else times[number] / own[number])
-    random, groups = np.random.default_rng(0), compact_groups(searched, -(-count // _MOST_POINTS))
-    rows = np.array([np.sort(group)[random.integers(len(group))] for group in groups])
+    generator, groups = np.random.default_rng(0), compact_groups(searched, -(-count // _MOST_POINTS))
+    rows = np.array([np.sort(group)[generator.integers(len(group))] for group in groups])
     correlation = correlation_of(rows)
     variance += covariance_sum(terms[rows], correlation * (part_of[rows, None] != part_of[rows]), 2) / len(rows) ** 2
 
