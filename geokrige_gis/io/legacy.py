@@ -19,7 +19,7 @@ def _cells(line: str) -> list[str]:
 
 def gslib_rows(text: str) -> Iterator[Row] | None:
     """A title, the number of columns, a name on each line, and then numbers. None if it is not that."""
-    start = re.match(r"[^\r\n]*\r?\n[ \t]*([0-9]{1,4})(?:[ \t][ \t0-9.]*)?\r?\n", text)
+    start = re.match(r"[^\r\n]*(?:\r\n?|\n)[ \t]*([0-9]{1,4})(?:[ \t][ \t0-9.]*)?(?:\r\n?|\n)", text)
     if start is None:
         return None
     count, lines = int(start[1]), text[start.end() :].splitlines()

@@ -37,7 +37,8 @@ def place_main(table: Table, rows: Array, options: InputOptions, feedback: Feedb
     own, told = read_crs(table.crs), told_crs(options)
     if told and own and not same_crs(own, told):
         own = _label_to_keep(table, own, told, options, feedback)
-    reading = reading_of(table, options).elsewhere()
+    # Coordinates are written as their own file writes numbers.
+    reading = reading_of(options.stations or table, options).elsewhere()
     placed = placement.place_rows(table, rows, reading, own, told, options.x, options.y, feedback)
     placement.check_degrees(placed)
     return placed

@@ -15,7 +15,7 @@ from ..core.space.interface import Space
 from ..core.variable import Variable
 from ..errors import GeoKrigeError, counted, listed
 from ..messages import option
-from ..tables.units import in_one_unit, unit_field
+from ..tables.units import check_other_units, in_one_unit, unit_field
 from .placement import Placed
 
 
@@ -68,6 +68,8 @@ class Samples:
         for index, name in enumerate(self.names):
             if field := unit_field(table, name):
                 values[:, index] = in_one_unit(values[:, index], table.column(field)[self.placed.rows], name, feedback)
+            else:
+                check_other_units(table, name, self.placed.rows, feedback)
         return dataclasses.replace(self, values=values)
 
     def _by_site(self, duplicates: str, feedback: Feedback) -> Samples:

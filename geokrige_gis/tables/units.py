@@ -16,6 +16,21 @@ from .table import Table, plain_name
 
 _UNIT_WORDS = r"units?|unidad(?:es?)?|uom|unitcode"
 _RESULT_WORDS = r"results?|values?|valor|resultado|conc|concentration|measure(?:ment)?|lab|analysis|reported|code|of|de"
+_NO_MEASUREMENT = {
+    "x",
+    "y",
+    "lon",
+    "lat",
+    "longitude",
+    "latitude",
+    "easting",
+    "northing",
+    "limit",
+    "mdl",
+    "lod",
+    "dl",
+    "rl",
+}
 # Each kind's units, in its smallest. Between kinds the density would be needed.
 _KINDS = (
     {"%": 1e7, "pct": 1e7, "percent": 1e7, "wt%": 1e7, "g/kg": 1e6, "mg/g": 1e6, "ppb": 1, "ug/kg": 1, "ng/g": 1}
@@ -28,7 +43,7 @@ _OTHERS = re.compile(r".*/.*|[cmk]?m|ft|feet|in|met(?:er|re)s?|(?:°|deg ?)[cf]|
 
 
 def _key(text: str) -> str:
-    return re.sub("^(?:μ|mc)g", "ug", tidy(text).replace(" ", ""))
+    return re.sub("^(?:μ|mc)g", "ug", tidy(text).replace(" ", "").rstrip("."))
 
 
 def _words(name: str) -> list[str]:
@@ -36,7 +51,7 @@ def _words(name: str) -> list[str]:
 
 
 def unit_field(table: Table, name: str) -> str | None:
-    """One named after that field; or a plain "unit", if that field is the result or stands just before it."""
+    """One named after that field; or a plain "unit", if that field is the result or stands beside it."""
     own, fields = _words(name), table.fields
     for position, field in enumerate(fields):
         if field == name or not re.search("uni[td]|uom", field, re.IGNORECASE):
@@ -45,17 +60,37 @@ def unit_field(table: Table, name: str) -> str | None:
         if len(rest) == len(_words(field)):
             continue
         is_plain, is_result = (all(re.fullmatch(_RESULT_WORDS, word) for word in words) for words in (rest, own))
-        if rest == own or (is_plain and (is_result or _last_numeric(table, position) == name)):
+        if rest == own or (is_plain and (is_result or _described_by(table, position) == name)):
             return field
     return None
 
 
-def _last_numeric(table: Table, before: int) -> str | None:
-    return next((field for field in table.fields[before - 1 :: -1][:3] if before and table.is_numeric(field)), None)
+def _described_by(table: Table, position: int) -> str | None:
+    """The nearest measurement before that column, or failing that, after it."""
+    near = [*table.fields[max(position - 3, 0) : position][::-1], *table.fields[position + 1 : position + 3]]
+    return next((one for one in near if table.is_numeric(one) and not _NO_MEASUREMENT.intersection(_words(one))), None)
+
+
+def check_other_units(table: Table, name: str, rows: Array, feedback: Feedback) -> None:
+    """For a field with no unit column of its own: a plain one that differs among these rows may yet be its."""
+    for field in table.fields:
+        if re.fullmatch(_UNIT_WORDS, field.lower()):
+            units = {
+                cell for cell in set(map(str, table.column(field)[rows])) if any(_key(cell) in kind for kind in _KINDS)
+            }
+            if (
+                len({(n, kind[_key(unit)]) for unit in units for n, kind in enumerate(_KINDS) if _key(unit) in kind})
+                > 1
+            ):
+                feedback.concern(
+                    "doubtful_input",
+                    f'"{field}" has different units ({listed(sorted(units))}), but seems to be of another field, so '
+                    f'"{name}" was not converted. If they are its units, rename that column "{name} unit".',
+                )
 
 
 def in_one_unit(values: Array, cells: Array, name: str, feedback: Feedback) -> Array:
-    """In the commonest of the units in `cells`, or of several as common, the smallest."""
+    """In the smallest of the units in `cells`."""
     texts = [str(cell).strip() if tidy(cell) not in MISSING else "" for cell in cells]
     keys = np.array([_key(text) for text in texts])
     spelled, counts = (
@@ -71,7 +106,7 @@ def in_one_unit(values: Array, cells: Array, name: str, feedback: Feedback) -> A
             f'"{name}" is in different units, {names}, which cannot be converted. Bring them to one, or choose rows '
             f"with {option('where')}."
         )
-    target = max(counts, key=lambda key: (counts[key], -sizes[key]))
+    target = min(counts, key=lambda key: (sizes[key], -counts[key]))
     feedback.chose(f"Unit of {name}", spelled[target])
     if len({sizes[key] for key in counts}) == 1:
         return values

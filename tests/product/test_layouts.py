@@ -92,7 +92,9 @@ def test_units_belong_to_their_field_and_their_group():
         at("mixed-units", assays.replace("ppm", "mg/L"), "zinc")
     apart = predicted(at("mixed-units", assays, "zinc", by="unit"))
     assert apart[:, 0].max() < 1 and apart[:, 1].min() > 1000
+    np.testing.assert_allclose(predicted(at("mixed-units", assays.iloc[:, ::-1], "zinc")), twin_of("mixed-units"))
     assays.insert(3, "height", 50.0 + assays.index)
+    assert "rename that column" in doubts(at("mixed-units", assays, "height"))
     for table, field in ((assays, "height"), (assays.replace({"%": "Shale", "ppm": "Sand"}), "zinc")):
         found, plain = (predicted(at("mixed-units", one, field)) for one in (table, table.drop(columns="unit")))
         np.testing.assert_array_equal(found, plain)
@@ -117,6 +119,11 @@ def test_station_keys(tmp_path):
         assert any('1 row whose "id" is not in' in notice and '"77"' in notice for notice in result.notices)
     with pytest.raises(gk.GeoKrigeError, match="different positions"):
         at(folder, readings, "level", stations=pd.concat([stations, stations[:1].assign(x=0)]), key="id=well")
+    (dotted := tmp_path / "dotted.csv").write_text(
+        "id;x;y\n1;500.067;4.200.067\n2;500.156;4.200.033\n3;500.250;4.200.029"
+    )
+    placed = gk.validate(readings, "level", stations=dotted, model=MODEL, quiet=True).errors
+    assert sorted(placed.geometry.x) == [500067, 500156, 500250]
     with pd.ExcelWriter(book := tmp_path / "book.xlsx") as writer:
         stations.rename(columns={"well": "id"}).to_excel(writer, sheet_name="Wells", index=False)
         readings.to_excel(writer, sheet_name="Levels", index=False)
