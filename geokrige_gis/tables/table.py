@@ -74,7 +74,8 @@ class Table:
         return f"{'row' if self.lines is None else 'line'} {self.row_number(row)}"
 
     def cell_name(self, name: str, row: int) -> str:
-        return f'"{name}" in {self.row_name(row)} of {self.name}'
+        whose = "" if name in self.as_read.fields else " of the station"
+        return f'"{name}"{whose} in {self.row_name(row)} of {self.name}'
 
     def matches(self, name: str) -> list[str]:
         """Fields that a user could mean by this name. A shapefile keeps only a name's first ten bytes."""

@@ -122,7 +122,9 @@ def test_station_keys(tmp_path):
     (dotted := tmp_path / "dotted.csv").write_text(
         "id;x;y\n1;500.067;4.200.067\n2;500.156;4.200.033\n3;500.250;4.200.029"
     )
-    placed = gk.validate(readings, "level", stations=dotted, model=MODEL, quiet=True).errors
+    with pytest.raises(gk.GeoKrigeError, match=r"of the station .* ambiguous"):
+        gk.validate(readings, "level", stations=dotted, quiet=True)
+    placed = gk.validate(readings, "level", stations=dotted, decimal=",", model=MODEL, quiet=True).errors
     assert sorted(placed.geometry.x) == [500067, 500156, 500250]
     with pd.ExcelWriter(book := tmp_path / "book.xlsx") as writer:
         stations.rename(columns={"well": "id"}).to_excel(writer, sheet_name="Wells", index=False)
