@@ -168,3 +168,12 @@ def test_closed_forms_equal_kriging_without_those_samples():
         assert found.spread[case] ** 2 == pytest.approx(own.variance[0])
         expected = (values[kept] - others.prediction) / np.sqrt(others.variance)
         np.testing.assert_allclose(found.others[case, kept], expected, atol=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::geokrige_gis.GeoKrigeWarning")
+def test_zeros_are_as_probable_as_they_are_common(rain):
+    points, values, kriging = rain
+    assert kriging.predict(points[200:]).exceedance(0).mean() == pytest.approx(np.mean(values[200:] > 0), abs=0.07)
+    noise = np.random.default_rng(0).exponential(size=100) * (np.arange(100) < 30)
+    estimate = Kriging(adaptive=True).fit(points[:100], noise).predict(points[100:])
+    assert estimate.exceedance(0).mean() == pytest.approx(0.3, abs=0.07)

@@ -16,7 +16,7 @@ from ..equations import Known
 from ..patches.layout import usual_spacing
 from ..predictor import Predictor
 from .bending import Bending, fit_bending
-from .blend import Blend, BlendEstimate, fit_weights
+from .blend import Blend, BlendEstimate, fit_weights, with_mass_at_floor
 from .local import local_errors, local_shares
 from .plots import Plot, errors_in, plots_of
 from .roughness import Roughness, RoughnessModel, fit_roughness
@@ -110,7 +110,8 @@ class _Cases:
         blend = Blend(ways_back, np.array([one.shapes for one in calibrations]), np.empty((len(rows), 2)), self.limits)
         factors = np.array([one.factor(s) for one, s in zip(calibrations, situations, strict=True)])
         cases = BlendEstimate(blend, (self.scores - errors)[rows], self.spreads[rows] ** 2, factors, far)
-        return dataclasses.replace(blend, weights=fit_weights(cases, self.observed, self.counts)), calibrations
+        blend = dataclasses.replace(blend, weights=fit_weights(cases, self.observed, self.counts))
+        return with_mass_at_floor(BlendEstimate(blend, *cases._parts), self.observed, self.counts), calibrations
 
 
 def adapt(members: Sequence[Predictor], limits: tuple[float, float], may_bend: bool, feedback: Feedback) -> Adaptation:

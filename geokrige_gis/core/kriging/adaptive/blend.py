@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,12 +11,16 @@ import numpy as np
 from scipy import special
 
 from ...arrays import Array
-from ..estimate import SCORES, ByTable, Estimate
+from ..estimate import SCORES, ByTable, Estimate, scores_at
 from .scale import WayBack
 
 # The nodes of `SCORES` that moments are summed over, and those that weights are judged at.
 _SUMMED = np.arange(15, 56, 2)
 _JUDGED = np.arange(24, 47, 2)
+_SPREAD_NODES = np.array([22, 48])
+# Past the floor's reach, quantiles rise this steeply until they are as they were.
+_FLOOR_SLOPE = 4.0
+_LEAST_MASS = 0.02
 _CHUNK = 4096
 _WEIGHT_STEPS, _RESAMPLES = 6, 100
 
@@ -28,6 +33,8 @@ class Blend:
     shapes: Array
     weights: Array
     limits: tuple[float, float]
+    # Quantiles this near to the lower limit are at it. Close to a sample, where the spread is less, that is the reach.
+    floor_reach: float = 0.0
 
 
 def _chances(nodes: Array) -> Array:
@@ -44,6 +51,11 @@ class BlendEstimate(Estimate):
     def __init__(self, blend: Blend, centers: Array, variances: Array, factors: Array, remoteness: Array) -> None:
         self._blend, self._parts = blend, (centers, variances, factors, remoteness)
         self._sizes, self._transform, self._moments = np.sqrt(variances) * factors, ByTable(), None
+        self._reach = np.minimum(blend.floor_reach, self._spread()) if blend.floor_reach else None
+
+    def _spread(self) -> Array:
+        low, high = self._averaged(_SPREAD_NODES[:, None], slice(None))
+        return high - low
 
     def _of_member(self, member: int, nodes: Array, places: Array | slice) -> Array:
         """`nodes` broadcast against the places, which run along the last axis."""
@@ -55,6 +67,12 @@ class BlendEstimate(Estimate):
         return np.clip(self._blend.ways_back[member](scores), *self._blend.limits)
 
     def _at_nodes(self, nodes: Array, places: Array | slice = slice(None)) -> Array:
+        values, floor = self._averaged(nodes, places), self._blend.limits[0]
+        if self._reach is None:
+            return values
+        return np.maximum(np.minimum(values, floor + _FLOOR_SLOPE * (values - floor - self._reach[places])), floor)
+
+    def _averaged(self, nodes: Array, places: Array | slice) -> Array:
         remoteness, weights = self._parts[3][places], self._blend.weights
         first = total = self._of_member(0, nodes, places)
         # As departures from the first, so that members that agree, as at a limit, give exactly their value.
@@ -138,3 +156,22 @@ def fit_weights(cases: BlendEstimate, observed: Array, counts: Array) -> Array:
 
     # Each has a little of the other's cases, in case it has none.
     return np.column_stack([best(counts * (1.05 - remoteness)), best(counts * (0.05 + remoteness))])
+
+
+def with_mass_at_floor(cases: BlendEstimate, observed: Array, counts: Array) -> Blend:
+    """A mean of quantiles is zero only where all of them are, so it would give zeros too small a probability.
+
+    The least reach is found that makes them as likely as they were among the cases.
+    """
+    blend = cases._blend
+    share = np.average(observed == blend.limits[0], weights=counts)
+    if share < _LEAST_MASS:
+        return blend
+    table, spread = cases._at_scores(np.arange(len(observed))), cases._spread()
+    for reach in (0.0, *np.geomspace(1e-5, 1.0, 80) * spread.max()):
+        if (
+            np.average(special.ndtr(scores_at(table, blend.limits[0] + np.minimum(reach, spread))), weights=counts)
+            >= share
+        ):
+            break
+    return dataclasses.replace(blend, floor_reach=float(reach))
