@@ -64,7 +64,8 @@ def _lines(summary: dict[str, Any]) -> list[str]:
     if "prediction_range" in summary and None not in summary["prediction_range"]:
         rows["Predictions"] = "{:.6g} to {:.6g}".format(*summary["prediction_range"])
     for rank, model in enumerate(summary["models"] if "scheme" in summary and len(summary["models"]) > 1 else (), 1):
-        rows[f"Rank {rank}"] = f"RMSE {model['rmse']:.5g}: {model['name']}"
+        crps = f", CRPS {model['crps']:.5g}" if "Scale" in summary["choices"] and model["crps"] is not None else ""
+        rows[f"Rank {rank}"] = f"RMSE {model['rmse']:.5g}{crps}: {model['name']}"
     for name, field in summary["fields"].items() if summary["command"] == "explore" else ():
         figures = field["statistics"]
         rows[name] = (

@@ -53,8 +53,10 @@ def _heads_years(cells: Sequence[Any]) -> bool:
 
 def find_header(head: Sequence[Row]) -> tuple[int, bool] | None:
     """Its position, and whether it names coordinates. Failing those, it is the fullest row before the data."""
-    for position, (_, cells) in enumerate(head):
-        if len(cells) < 2000 and names_coordinates(_texts(cells)):
+    for with_affixes, (position, (_, cells)) in itertools.product((False, True), enumerate(head)):
+        # A title such as "x_min, 500, y_min, 400" is no header.
+        may_be_affixed = with_affixes and (not count_plain_numbers(cells) or _heads_years(cells))
+        if len(cells) < 2000 and names_coordinates(_texts(cells), may_be_affixed):
             return position, True
     filled = [sum(map(bool, _texts(cells))) for _, cells in head]
     is_data = (
@@ -132,7 +134,8 @@ def table_of(
         grid, lines = grid[:-summaries], lines[:-summaries]
     columns = [n for n, field in enumerate(fields) if field or not _is_blank(grid[:, n].tolist())]
     names = [fields[n] or f"column {n + 1}" for n in columns]
-    edges = [0, *table_starts(fields, grid), width]
+    starts = table_starts(fields, grid)
+    edges = [0, *starts, width]
     blocks = [
         tuple(name for n, name in zip(columns, names, strict=True) if a <= n < b) for a, b in itertools.pairwise(edges)
     ]
@@ -148,4 +151,5 @@ def table_of(
         delimiter,
         grid,
         blocks=tuple(blocks) if len(blocks) > 1 else (),
+        blocks_are_sure=any(starts.values()),
     )

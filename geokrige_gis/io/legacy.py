@@ -24,7 +24,7 @@ def gslib_rows(text: str) -> Iterator[Row] | None:
         return None
     count, lines = int(start[1]), text[start.end() :].splitlines()
     names = [re.split(r"\s{2,}|\t", line.strip())[0] for line in lines[:count]]
-    first = _cells(lines[count]) if len(lines) > count > 1 else []
+    first = next(filter(None, map(_cells, lines[count:])), []) if count > 1 else []
     if len(first) != count or not first or any(is_number(tidy(name)) or not name for name in names):
         return None
     data = ((number, _cells(line)) for number, line in enumerate(lines[count:], count + 3))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
+
 import numpy as np
 
-from ..core.feedback import Feedback
+from ..core.feedback import Feedback, SideFeedback
 from ..core.kriging.predictor import Predictor
 from ..core.variogram.model import Model
+from ..errors import GeoKrigeError
 from ..options.commands import MapOptions
 from ..options.declaration import Options
 from ..options.groups import DecisionOptions
@@ -37,6 +40,10 @@ def map_predictions(
     feedback: Feedback,
 ) -> Map:
     values = samples.values[:, : len(options.value)].ravel()
+    # Groups may keep units that cannot be brought to one.
+    with contextlib.suppress(GeoKrigeError):
+        converted = samples.in_one_unit(SideFeedback()).values[:, : len(options.value)].ravel()
+        values = np.r_[values, converted] if options.is_given("by") else converted
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     if options.contours:
         # A step that is far too small is refused before the slow part.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +13,7 @@ from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, counted, listed
 from ..messages import option
 from ..tables.limits import is_doubtful, negative_limits
-from ..tables.numbers import Numbers, Reading, read_numbers, tidy
+from ..tables.numbers import Numbers, Reading, is_number, read_numbers, tidy
 from ..tables.table import Table
 
 _SENTINELS = (
@@ -96,6 +98,20 @@ def _check_non_detects(name: str, numbers: Numbers, reading: Reading, feedback: 
         )
 
 
+def _check_qualifiers(table: Table, name: str, rows: Array, feedback: Feedback) -> None:
+    position = table.fields.index(name)
+    for field in table.fields[max(position - 1, 0) : position + 4]:
+        if field == name or not re.search("qualif|flag|remark", field, re.IGNORECASE):
+            continue
+        pairs = zip(table.column(field)[rows], table.column(name)[rows], strict=True)
+        if count := sum(tidy(flag) in ("u", "uj", "<", "nd") and is_number(tidy(cell)) for flag, cell in pairs):
+            feedback.concern(
+                "doubtful_input",
+                f'"{field}" marks {counted(count, "row")} as not detected, but their "{name}" was used as measured. If '
+                'those numbers are limits, write them as in "<5".',
+            )
+
+
 def _check_sentinels(name: str, values: Array, feedback: Feedback) -> None:
     if len(values) < 3:
         return
@@ -135,6 +151,13 @@ def read_fields(
 
 def _measurements(table: Table, name: str, rows: Array, reading: Reading, feedback: Feedback) -> Array:
     values, words = read_field(table, name, rows, reading, feedback, is_measured=True)
+    if isinstance(reading.detection_limit, str):
+        # A code such as −9999 would have passed for a limit.
+        as_written = read_numbers(
+            table.column(name)[rows], dataclasses.replace(reading, detection_limit=None), str
+        ).values
+        _check_sentinels(name, as_written[(as_written >= 0) | (as_written <= -99)], feedback)
+    _check_qualifiers(table, name, rows[np.isfinite(values)], feedback)
     missing = int(np.isnan(values).sum())
     if missing == len(rows):
         raise GeoKrigeError(

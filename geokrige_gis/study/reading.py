@@ -19,6 +19,7 @@ from ..tables.coordinates import names_coordinates
 from ..tables.numbers import typed_number
 from ..tables.stations import with_stations
 from ..tables.table import Table
+from ..tables.units import check_same_unit
 from ..tables.where import select_rows
 from . import crs_choice, placement
 from .covariates import TableCovariates, settle_sources
@@ -49,7 +50,7 @@ def read_dataset(options: InputOptions, feedback: Feedback, more_fields: Sequenc
         table = with_stations(table, options.stations, options.key, options.x, options.y, feedback)
     names = tuple(table.find(name) for name in (*options.value, *more_fields))
     if options.stations is None:
-        check_one_table(table, names)
+        check_one_table(table, names, feedback)
     chosen = _chosen_rows(table, options, feedback)
     rows, values = _read_values(table, names, chosen, options, feedback)
     placed = _usable(crs_choice.place_main(table, rows, options, feedback), len(rows), feedback)
@@ -74,7 +75,7 @@ def read_other_samples(
     if options.stations is not None and table.geometry is None and not names_coordinates(table.fields):
         table = with_stations(table, options.stations, options.key, options.x, options.y, feedback)
     names = (table.find(name),)
-    check_one_table(table, names)
+    check_one_table(table, names, feedback)
     rows, values = _read_values(table, names, np.arange(table.length), options, feedback)
     placed = _usable(crs_choice.place_other(table, rows, dataset.frame, options, feedback), len(rows), feedback)
     placement.check_near(dataset.samples.placed, placed.points, placed.crs, table.name, SideFeedback())
@@ -105,14 +106,14 @@ def _read_values(
             f"{option('boundary')}."
         )
     values = np.full((table.length, len(names)), np.nan)
-    reading = dataclasses.replace(reading_of(table, options), detection_limit=_limit(table, rows, options))
+    reading = dataclasses.replace(reading_of(table, options), detection_limit=_limit(table, names, rows, options))
     values[rows] = read_fields(table, names, rows, reading, feedback, isinstance(options, GroupOptions))
     if names:
         rows = rows[np.isfinite(values[rows]).any(axis=1)]
     return rows, values
 
 
-def _limit(table: Table, rows: Array, options: InputOptions) -> Array | float | str | None:
+def _limit(table: Table, names: Sequence[str], rows: Array, options: InputOptions) -> Array | float | str | None:
     """The detection limit, or that of each row."""
     if options.detection_limit is None:
         return None
@@ -122,6 +123,8 @@ def _limit(table: Table, rows: Array, options: InputOptions) -> Array | float | 
     try:
         limit = typed_number(text)
     except ValueError:
+        for name in names:
+            check_same_unit(table, table.find(text), name, rows)
         reading = dataclasses.replace(reading_of(table, options), censored="limit")
         return read_field(table, text, rows, reading, SideFeedback())[0]
     if not 0 < limit < np.inf:

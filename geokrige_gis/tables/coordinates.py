@@ -78,8 +78,8 @@ def names_degrees(fields: Sequence[str]) -> bool:
     return bool((affixed := _affixed(fields)) and affixed[2])
 
 
-def names_coordinates(fields: Sequence[str]) -> bool:
-    return bool(_affixed(fields)) or any(
+def names_coordinates(fields: Sequence[str], with_affixes: bool = True) -> bool:
+    return bool(with_affixes and _affixed(fields)) or any(
         _named(fields, east) and _named(fields, north) for east, north in ((_LONGITUDE, _LATITUDE), (_EAST, _NORTH))
     )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import re
 from collections.abc import Callable
 from typing import Any
@@ -17,6 +18,7 @@ from .coordinates import coordinate_fields
 from .numbers import tidy
 from .table import Geometry, Table, plain_name
 
+_MOST_TRIED = 8
 _NO_KEY = ("", "nan", "none", "<na>", "null")
 
 
@@ -47,6 +49,21 @@ def _matched(readings: Array, stations: Array) -> tuple[list[str], Array, dict[s
     return keys, np.array([found[key] for key in keys], dtype=int), rows
 
 
+def _rival_of_row_counter(
+    readings: Table, stations: Table, own: str, other: str, position: tuple[str, ...]
+) -> str | None:
+    """If the key is just 1, 2, 3 and so on: another pair of fields that links every row, and links them otherwise."""
+    keys, linked, _ = _matched(readings.column(own), stations.column(other))
+    if keys not in ([str(n + first) for n in range(readings.length)] for first in (0, 1)):
+        return None
+    for mine, theirs in itertools.product(readings.fields[:_MOST_TRIED], stations.fields[:_MOST_TRIED]):
+        if mine != own and theirs not in position:
+            _, row, rows = _matched(readings.column(mine), stations.column(theirs))
+            if len(rows) == stations.length and (row >= 0).mean() > 0.9 and (row != linked).any():
+                return f"{mine}={theirs}"
+    return None
+
+
 def _key_fields(readings: Table, stations: Table, given: str | None, position: tuple[str, ...]) -> tuple[str, str]:
     if given is not None:
         own, _, other = (given, "", "") if readings.matches(given) else given.partition("=")
@@ -60,6 +77,12 @@ def _key_fields(readings: Table, stations: Table, given: str | None, position: t
         return bool((row >= 0).any()) and 2 * len(rows) > stations.length
 
     fitting = [pair for pair in shared if fits(*pair)]
+    if len(fitting) == 1 and (rival := _rival_of_row_counter(readings, stations, *fitting[0], position)):
+        raise GeoKrigeError(
+            f'"{fitting[0][0]}" only counts the rows of {readings.name}, so it may not name their stations. Say what '
+            "does, "
+            f"as in {option('key', rival)}."
+        )
     if len(fitting) == 1 or len(shared) == 1:
         return (fitting or shared)[0]
     cause = (

@@ -60,6 +60,7 @@ class Table:
     is_numbered: bool = False
     # If it is really several tables side by side: the fields of each.
     blocks: tuple[tuple[str, ...], ...] = ()
+    blocks_are_sure: bool = False
     # If stations were joined to it: the table before that, which `native` is of.
     unjoined: Table | None = None
 

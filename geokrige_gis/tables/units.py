@@ -39,11 +39,14 @@ _KINDS = (
     {"mg/m3": 1e6, "ug/m3": 1e3, "ng/m3": 1},
 )
 # Known as units, but never converted. Any other word may be a rock unit or a management unit.
-_OTHERS = re.compile(r".*/.*|[cmk]?m|ft|feet|in|met(?:er|re)s?|(?:°|deg ?)[cf]|ppt|ppmv|ppbv")
+_OTHERS = re.compile(
+    r"(?:[kmun]?g|t|m?mol|meq|[um]s|bu|lb)/.*|[cmk]?m|ft|feet|in|met(?:er|re)s?|(?:°|deg ?)[cf]|ppt|ppmv|ppbv"
+)
 
 
 def _key(text: str) -> str:
-    return re.sub("^(?:μ|mc)g", "ug", tidy(text).replace(" ", "").rstrip("."))
+    plain = re.sub(r"[ (]+(?:dry|dw|d\.w\.|as [a-z0-9]+)\b.*", "", tidy(text))
+    return re.sub("^(?:μ|mc)g", "ug", plain.replace(" ", "").rstrip("."))
 
 
 def _words(name: str) -> list[str]:
@@ -51,7 +54,7 @@ def _words(name: str) -> list[str]:
 
 
 def unit_field(table: Table, name: str) -> str | None:
-    """One named after that field; or a plain "unit", if that field is the result or stands beside it."""
+    """One named after that field; or a plain "unit" that stands beside it."""
     own, fields = _words(name), table.fields
     for position, field in enumerate(fields):
         if field == name or not re.search("uni[td]|uom", field, re.IGNORECASE):
@@ -59,8 +62,10 @@ def unit_field(table: Table, name: str) -> str | None:
         rest = [word for word in _words(field) if not re.fullmatch(_UNIT_WORDS, word)]
         if len(rest) == len(_words(field)):
             continue
-        is_plain, is_result = (all(re.fullmatch(_RESULT_WORDS, word) for word in words) for words in (rest, own))
-        if rest == own or (is_plain and (is_result or _described_by(table, position) == name)):
+        subject, own_subject = (
+            [word for word in words if not re.fullmatch(_RESULT_WORDS, word)] for words in (rest, own)
+        )
+        if (rest and subject == own_subject) or (not subject and _described_by(table, position) == name):
             return field
     return None
 
@@ -89,6 +94,18 @@ def check_other_units(table: Table, name: str, rows: Array, feedback: Feedback) 
                 )
 
 
+def check_same_unit(table: Table, limit: str, name: str, rows: Array) -> None:
+    """A detection limit is taken to be in the unit of its row's result."""
+    fields = unit_field(table, limit), unit_field(table, name)
+    if fields[0] is None or fields[1] is None:
+        return
+    for row, own, other in zip(rows, *(table.column(field)[rows] for field in fields if field), strict=True):
+        if own != other and MISSING.isdisjoint((tidy(own), tidy(other))) and _key(own) != _key(other):
+            raise GeoKrigeError(
+                f'{table.cell_name(limit, row)} is in {own}, but "{name}" is in {other}. Give both in one unit.'
+            )
+
+
 def in_one_unit(values: Array, cells: Array, name: str, feedback: Feedback) -> Array:
     """In the smallest of the units in `cells`."""
     texts = [str(cell).strip() if tidy(cell) not in MISSING else "" for cell in cells]
@@ -97,7 +114,7 @@ def in_one_unit(values: Array, cells: Array, name: str, feedback: Feedback) -> A
         dict(zip(keys.tolist(), texts, strict=True)),
         Counter(keys[(keys != "") & np.isfinite(values)].tolist()),
     )
-    if not any(_OTHERS.fullmatch(key) or any(key in kind for kind in _KINDS) for key in counts):
+    if not counts or not (any(key in kind for key in counts for kind in _KINDS) or all(map(_OTHERS.fullmatch, counts))):
         return values
     sizes = next((kind for kind in _KINDS if counts.keys() <= kind.keys()), dict.fromkeys(counts, 1.0))
     names = listed(f'"{spelled[key]}"' for key in counts)

@@ -263,3 +263,34 @@ def test_other_tables(ending, tmp_path):
 )
 def test_prefixed_coordinates(fields, found):
     assert names_coordinates(fields) == found
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: "x_min,500000,y_min,4000000\n" + text,
+        lambda text: "Survey,Grid X,Grid Y\n" + text,
+        lambda text: text.replace("\n", ",Qal\n", 9).replace(",Qal", ",unit", 1).replace("Qal", "A/B", 2),
+        lambda text: text.replace("\n", ",mg/kg\n").replace(",mg/kg", ",unit", 1).replace("kg", "kg dry", 4),
+        lambda text: (
+            "".join(",,".join(line.rsplit(",", 1)) + ",a\n" for line in text.splitlines()) + "Source: lab,,,,,\n"
+        ),
+    ],
+)
+def test_plain_tables_that_resemble_other_layouts(change, tmp_path):
+    text = (LAYOUTS / "gslib/twin.csv").read_text()
+    (tmp_path / "plain.csv").write_text(change(text))
+    found = at("gslib", tmp_path / "plain.csv", text.splitlines()[0].split(",")[3])
+    np.testing.assert_allclose(predicted(found), twin_of("gslib"))
+
+
+def test_what_could_be_misread_is_pointed_out():
+    wells = pd.read_csv(LAYOUTS / "gslib/twin.csv").set_axis(["well", "x", "y", "v"], axis=1)
+    marked = np.arange(len(wells)) < 3
+    assert "not detected" in doubts(at("gslib", wells.assign(qualifier=np.where(marked, "U", "")), "v"))
+    assert "-9999" in doubts(at("gslib", wells.assign(v=wells.v.mask(marked, -9999)), "v", detection_limit="negative"))
+    with pytest.raises(gk.GeoKrigeError, match="Give both in one unit"):
+        at("gslib", wells.assign(unit="ug/L", dl=0.004, dl_unit="mg/L"), "v", detection_limit="dl")
+    readings = wells[["well", "v"]][::-1].rename(columns={"well": "site"}).assign(id=range(1, 31))
+    with pytest.raises(gk.GeoKrigeError, match="site=well"):
+        at("gslib", readings, "v", stations=wells[["well", "x", "y"]].assign(id=range(1, 31)))
