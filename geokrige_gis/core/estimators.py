@@ -86,6 +86,11 @@ def _limits(limits: Sequence[float | None] | None, adaptive: bool) -> tuple[floa
     return DecisionOptions(limits=tuple(limits)).bounds
 
 
+class _Default(str):
+    """Equal to its word, yet told from the same word when a caller gives it: adaptive kriging holds only that."""
+
+
+_NO_TRANSFORM = _Default("none")
 _NOT_FITTED = "The estimator has no samples yet. Call fit first."
 
 
@@ -111,7 +116,7 @@ class Kriging:
         trend: int = 0,
         residual: bool = False,
         gls: bool = False,
-        transform: str | None = None,
+        transform: str = _NO_TRANSFORM,
         shift: float | None = None,
         neighbors: int | str | None = None,
         min_neighbors: int = 1,
@@ -128,14 +133,14 @@ class Kriging:
             trend=trend,
             residual=residual,
             gls=gls,
-            transform=transform or "none",
+            transform=str(transform),
             shift=shift,
             neighborhood=Neighborhood(neighbors, min_neighbors, radius, sectors),
             fit=fit,
             seed=seed,
             threads=threads,
             adaptive=adaptive,
-            holds_transform=transform is not None,
+            holds_transform=transform is not _NO_TRANSFORM,
             limits=_limits(limits, adaptive),
         )
         self._predictor: Predictor | None = None

@@ -36,7 +36,9 @@ class AdaptivePredictor(Predictor):
     ) -> None:
         vars(self).update(vars(members[0]))
         self.members, self.may_bend = tuple(members), may_bend
-        self.limits = self.settings.limits or (0.0 if self.primary.values.min() >= 0 else -np.inf, np.inf)
+        low, high = self.settings.limits or (0.0 if self.primary.values.min() >= 0 else -np.inf, np.inf)
+        # A transform that was given has a floor of its own.
+        self.limits = max(low, self.transform.floor), high
         self.adaptation = adaptation = adaptation or self._adapted(members, feedback)
         self.used = [members[number] for number in adaptation.used]
         # The heaviest member says how the errors over an area are related.
