@@ -219,7 +219,7 @@ def test_options_are_named_as_the_dialogs_label_them():
     from geokrige_qgis.spelling import DialogSpelling
     from geokrige_qgis.tasks import TASKS
 
-    spelled = DialogSpelling(TASKS[0]).of
+    spelled = DialogSpelling(next(task for task in TASKS if task.id == "ordinarykriging")).of
     assert spelled(option("transform", "log")) == '"Transform" = Logarithm'
     assert spelled(option("limits", 0, np.inf)) == '"Lowest possible value" = 0'
     assert spelled(option("trend", 1)) == '"Trend" = Linear (in "Universal kriging")'
