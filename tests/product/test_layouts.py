@@ -9,6 +9,7 @@ import pytest
 import rasterio
 import shapely
 import xlwt
+from scipy.io import netcdf_file
 from support import DATA
 
 import geokrige_gis as gk
@@ -294,3 +295,28 @@ def test_what_could_be_misread_is_pointed_out():
     readings = wells[["well", "v"]][::-1].rename(columns={"well": "site"}).assign(id=range(1, 31))
     with pytest.raises(gk.GeoKrigeError, match="site=well"):
         at("gslib", readings, "v", stations=wells[["well", "x", "y"]].assign(id=range(1, 31)))
+
+
+def test_netcdf_variables_and_times(tmp_path):
+    folder, second, file = LAYOUTS / "covariate-first-band", {"where": "date = '2031-04-02'"}, tmp_path / "radar.nc"
+    with rasterio.open(folder / "radar.tif") as radar:
+        cells, (left, top), side = radar.read(), radar.xy(0, 0), radar.res[0]
+    axes = {
+        "time": ([0, 1], {"units": "days since 2031-04-01"}),
+        "y": (top - side * np.arange(cells.shape[1]), {"standard_name": "projection_y_coordinate", "units": "m"}),
+        "x": (left + side * np.arange(cells.shape[2]), {"standard_name": "projection_x_coordinate", "units": "m"}),
+    }
+    with netcdf_file(file, "w") as written:
+        for name, (values, tags) in axes.items():
+            written.createDimension(name, len(values))
+            axis = written.createVariable(name, "d", (name,))
+            axis[:] = values
+            for tag, text in tags.items():
+                setattr(axis, tag, text)
+        for name, values in (("rain", cells), ("other", cells[::-1])):
+            written.createVariable(name, "f", tuple(axes))[:] = values
+    with pytest.raises(gk.GeoKrigeError, match="which variable"):
+        at(folder.name, "gauges.csv", "rain", covariate=file)
+    expected = predicted(at(folder.name, "gauges.csv", "rain", covariate=folder / "radar_day2.tif", **second))[:, 0]
+    found = at(folder.name, "gauges.csv", "rain", covariate=f"{file}|variable=rain", by="date")
+    np.testing.assert_allclose(predicted(found)[:, 1], expected)
