@@ -22,6 +22,7 @@ _CAPSULE_POINTER = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c
 _ONE, _MINUS_ONE = (ctypes.byref(ctypes.c_double(sign)) for sign in (1.0, -1.0))
 # LAPACK inverts a triangle at a tenth of the speed of a product, so it is given only small ones.
 _SMALL_TRIANGLE = 44
+_WORTH_INVERTING = 1.5
 _BAND = 256
 _UPPER = np.triu(np.ones((_BAND, _BAND)))
 
@@ -107,5 +108,10 @@ def whiten_stack(matrices: Array, sizes: list[int], sides: list[tuple[Array, lis
         _potrf(b"L", rows, factor, stride, failed)
         if failure.value:
             raise np.linalg.LinAlgError("the matrix is not positive definite")
+        apply = _trsm
+        # A triangular product is several times faster than a solve, which repays the inversion.
+        if sum(used[index] for *_, used in stacks) > _WORTH_INVERTING * size:
+            _invert(factor, size, matrices.shape[2], failed)
+            apply = _trmm
         for start, step, width, used in stacks:
-            _trsm(b"R", b"L", b"T", b"N", _whole(used[index]), rows, _ONE, factor, stride, start + index * step, width)
+            apply(b"R", b"L", b"T", b"N", _whole(used[index]), rows, _ONE, factor, stride, start + index * step, width)

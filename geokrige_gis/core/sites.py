@@ -14,12 +14,21 @@ from .space.flat import flat_space
 
 # Sites closer than this share of the data's extent differ only by rounding.
 SAME_SITE = 1e-9
+_QUICK_SORT_FROM = 5000
 _CHUNK_SIZES = (2048, 32_768)
 
 
 def canonical_order(points: Array) -> Array:
     """An order that depends on where the points are, not on how they were listed."""
-    return np.lexsort(points.T[::-1])
+    if len(points) < _QUICK_SORT_FROM:
+        return np.lexsort(points.T[::-1])
+    # A plain sort is several times faster, and only rows that share their first coordinate need more.
+    order = np.argsort(points[:, 0])
+    is_rising = np.diff(points[order, 0]) > 0
+    tied = np.flatnonzero(~(np.r_[True, is_rising] & np.r_[is_rising, True]))
+    rows = np.sort(order[tied])
+    order[tied] = rows[np.lexsort(points[rows].T[::-1])]
+    return order
 
 
 def label_sites(points: Array) -> tuple[Array, Array]:

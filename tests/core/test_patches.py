@@ -10,6 +10,7 @@ from support import gaussian_field
 from geokrige_gis.core import Kriging, Model
 from geokrige_gis.core.blas import whiten_stack, whitened, whitener_of
 from geokrige_gis.core.covariance.interface import Between
+from geokrige_gis.core.sites import canonical_order
 from geokrige_gis.core.space.flat import PLANE
 
 MODEL = "nugget(0.1) + exponential(1, scale=1000)"
@@ -101,3 +102,12 @@ def test_whitening_equals_scipy(size):
     stack[:, :size, :size], columns[:, :size, :7] = matrix, sides
     whiten_stack(stack, [size, size], [(columns, [7, 7])])
     np.testing.assert_allclose(columns[1, :size, :7], expected, atol=1e-8)
+    # With many columns the factor is inverted.
+    stack[:, :size, :size], wide = matrix, np.tile(np.vstack([sides, np.ones((3, 7))]), (2, 1, size))
+    whiten_stack(stack, [size, size], [(wide, [7 * size] * 2)])
+    np.testing.assert_allclose(wide[1, :size, -7:], expected, atol=1e-8)
+
+
+def test_the_order_of_many_samples_is_by_x_and_then_y():
+    points = np.random.default_rng(0).uniform(0, 1000, (9000, 2)).round(1)
+    np.testing.assert_array_equal(canonical_order(points), np.lexsort(points.T[::-1]))

@@ -23,7 +23,7 @@ from .search import Bunches, find_neighbors
 _BATCH = 3 << 20
 # From this many unknowns, LAPACK on one system at a time beats numpy on all at once.
 _LARGE_CORE = 64
-_SHARING_CELLS = 64
+_SHARING_CELLS = 16
 # Numbers that stay in the processor's nearer cache through a chain of steps.
 _CACHED = 1 << 16
 # A set of fringe samples is told by the bits of one number, beside its bunch.

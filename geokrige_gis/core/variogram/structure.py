@@ -85,6 +85,10 @@ class Structure:
         return self.scale * reach_in_scales(self.name, self.shape)
 
     def correlation(self, distance: Array) -> Array:
+        if self.name == "exponential":
+            # The commonest family, in one pass fewer.
+            exponent = distance * (-1.0 / self.scale)
+            return np.exp(exponent, out=exponent)
         return self.family.correlation(distance * (1.0 / self.scale), *self.shape)
 
     def unit_semivariance(self, distance: Array, azimuth: ArrayLike | None = None) -> Array:

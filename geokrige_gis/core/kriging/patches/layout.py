@@ -20,7 +20,7 @@ _DENSITY_STRIDE, _DENSITY_RANK = 6, 6
 # widely in a gap, where the map is so smooth that any step would show.
 _MARGINS = (0.08, 0.35)
 # Between these, of a patch or of its surround, it goes from even to being in a gap.
-_EMPTY_SHARES, _EMPTY_SHARES_AROUND = (0.26, 0.55), (0.1, 0.3)
+_EMPTY_SHARES, _EMPTY_SHARES_AROUND = (0.15, 0.44), (0.09, 0.29)
 # As if this many more parts were as full as usual, since a few may be empty by chance.
 _DOUBT = 2
 
@@ -76,8 +76,9 @@ class Layout:
         margin = self.sizes * np.interp(np.where(in_box, self.emptiness, 1.0), (0.0, 1.0), (least_margin, _MARGINS[1]))
         least = np.minimum(self.sizes, usual / lattice.step) * least_margin
         # A patch beyond the samples' box does not reach far into it, where it would only add work.
+        overlap = np.where(in_box, least, self.sizes / 8)
         self.low_margin, self.high_margin = (
-            np.where(gap > -least, np.clip(gap, least, margin), margin) for gap in beyond
+            np.where(gap > -overlap, np.clip(gap, least, margin), margin) for gap in beyond
         )
         self.low, self.high = low - self.low_margin, high + self.high_margin
 
@@ -89,7 +90,8 @@ class Layout:
         in_box = ((box[0] < centers) & (centers < box[1])).all(axis=2)
         is_empty = np.all([np.equal(*tree.runs(corners, part)) for tree in self.trees], axis=0)
         empty, count = (is_empty & in_box).sum(axis=1), in_box.sum(axis=1)
-        return (empty - by_chance * count) / (1 - by_chance) / (count + _DOUBT), count
+        expected = by_chance * count + np.sqrt(by_chance * (1 - by_chance) * count)
+        return (empty - expected) / (1 - by_chance) / (count + _DOUBT), count
 
     def centers(self, patches: Array) -> Array:
         return self.lattice.corner + (self.corners[patches] + self.sizes[patches, None] / 2) * self.lattice.step

@@ -12,7 +12,7 @@ from ...covariance.interface import Between, Covariance
 from ..equations import Known, conditioned, cross_covariance
 
 # Covariances in a stack: enough to outweigh each call, few enough to stay near the processor.
-_COVARIANCES = 200_000
+_COVARIANCES = 600_000
 _LIKE_SIZES = 1.25
 
 
