@@ -19,7 +19,7 @@ _CAPSULE_NAME = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule
 _CAPSULE_POINTER = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
     ("PyCapsule_GetPointer", ctypes.pythonapi)
 )
-_ONE, _MINUS_ONE = (ctypes.byref(ctypes.c_double(sign)) for sign in (1.0, -1.0))
+_ZERO, _ONE, _MINUS_ONE = (ctypes.byref(ctypes.c_double(number)) for number in (0.0, 1.0, -1.0))
 # LAPACK inverts a triangle at a tenth of the speed of a product, so it is given only small ones.
 _SMALL_TRIANGLE = 44
 _WORTH_INVERTING = 1.5
@@ -33,6 +33,7 @@ def _routine(module: Any, name: str, arguments: int) -> Any:
 
 
 _potrf, _trtri = _routine(cython_lapack, "dpotrf", 5), _routine(cython_lapack, "dtrtri", 6)
+_gemm = _routine(cython_blas, "dgemm", 13)
 _trmm, _trsm = _routine(cython_blas, "dtrmm", 11), _routine(cython_blas, "dtrsm", 11)
 
 
@@ -46,6 +47,12 @@ def _address(matrix: Array) -> int:
     if matrix.dtype != np.float64 or not matrix.flags.c_contiguous:
         raise TypeError("BLAS needs C-ordered doubles.")
     return ctypes.addressof(ctypes.c_char.from_buffer(matrix)) if matrix.flags.writeable else int(matrix.ctypes.data)
+
+
+def multiply(left: Array, right: Array, result: Array) -> None:
+    rows, inner, columns = map(_whole, (*left.shape, right.shape[1]))
+    first, second = (_address(right), columns), (_address(left), inner)
+    _gemm(b"N", b"N", columns, rows, inner, _ONE, *first, *second, _ZERO, _address(result), columns)
 
 
 def factor_in_place(matrices: Array) -> None:

@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .blas_threads import ONE_THREAD
 from .feedback import Feedback
 
 Item = TypeVar("Item")
@@ -47,22 +48,18 @@ def memory_budget() -> int:
 @functools.cache
 def _blas_controller() -> Any:
     try:
-        import scipy.linalg  # noqa: F401  (loads scipy's own BLAS, so that the controller sees it)
         from threadpoolctl import ThreadpoolController
     except ImportError:
         return None
     return ThreadpoolController()
 
 
-def can_limit_blas() -> bool:
-    return _blas_controller() is not None
-
-
 def single_threaded_blas() -> contextlib.AbstractContextManager[Any]:
-    """Stops BLAS threads from fighting ours, where threadpoolctl is installed."""
-    if not can_limit_blas() or hasattr(_worker, "feedback"):
+    """Stops BLAS threads from fighting ours."""
+    if hasattr(_worker, "feedback"):
         return contextlib.nullcontext()
-    return _blas_controller().limit(limits=1, user_api="blas")
+    controller = _blas_controller()
+    return ONE_THREAD if controller is None else controller.limit(limits=1, user_api="blas")
 
 
 def checkpoint() -> None:

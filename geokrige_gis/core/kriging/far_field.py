@@ -13,6 +13,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..covariance.interface import Between, Covariance
+from ..products import product
 from .equations import Known
 
 _DEGREE = 12
@@ -39,7 +40,7 @@ class FarField:
         center, half_sides = (low + high) / 2, (high - low) / 2
         nodes = center[:, None] + half_sides[:, None] * np.reshape(np.meshgrid(_NODES, _NODES, indexing="ij"), (2, -1))
         values = known.with_targets(covariance, nodes, support).reshape(-1, len(_NODES))
-        series = _TO_SERIES @ (values @ _TO_SERIES.T).reshape(len(known), len(_NODES), len(_NODES))
+        series = _TO_SERIES @ product(values, _TO_SERIES.T).reshape(len(known), len(_NODES), len(_NODES))
         own = covariance.variance_at(known.places, Between.SAMPLES, 0 if known.variable is None else known.variable)
         size = np.sqrt(own * covariance.variance_at(center[:, None], Between.SAMPLES))
         is_near = np.abs(series[:, ~_KEPT]).sum(axis=1) > _TOLERANCE * size

@@ -13,6 +13,7 @@ from ..arrays import Array
 from ..blas import whitened, whitener_of
 from ..covariance.interface import Between, Covariance
 from ..machine import checkpoint, memory_budget
+from ..products import product
 from .equations import InnerProducts, Known, Solution, finish, target_variance
 from .far_field import TERMS, FarField
 
@@ -68,8 +69,8 @@ class GlobalSolver:
 
     def use(self, known: Known) -> None:
         self.known, terms = known, len(known.drift)
-        white = np.concatenate([known.drift, known.values]) @ self.whitener.T
-        self.white_drift, self.dual = white[:terms], white @ self.whitener
+        white = product(np.concatenate([known.drift, known.values]), self.whitener.T)
+        self.white_drift, self.dual = white[:terms], product(white, self.whitener)
         self.with_drift = self.white_drift @ white.T
 
     @property
@@ -113,7 +114,7 @@ class GlobalSolver:
             checkpoint()
             batch = slice(start, start + step) if len(rest) == count else rest[start : start + step]
             cross = self.known.with_targets(self.covariance, targets[:, batch], support)
-            weighted[:, batch] = self.dual @ cross
+            weighted[:, batch] = product(self.dual, cross)
             white = whitened(self.whitener, cross)
             squares[batch] = np.einsum("ij,ij->j", white, white)
 
@@ -128,7 +129,7 @@ class GlobalSolver:
         if 2 * width * width > samples * samples + _COVARIANCE_COST * (samples - 2 * width) or width > count / 4:
             return None
         white = np.hstack([whitened(self.whitener, field.series.copy()), self.whitener[:, field.near]])
-        gram, dual = white.T @ white, np.hstack([self.dual @ field.series, self.dual[:, field.near]])
+        gram, dual = product(white.T, white), np.hstack([self.dual @ field.series, self.dual[:, field.near]])
         near = self.known.take(field.near)
         squares, weighted = np.empty(count), np.empty((len(dual), count))
         for batch in (slice(start, start + 1024) for start in range(0, count, 1024)):
@@ -137,8 +138,8 @@ class GlobalSolver:
             field.terms(part, vectors)
             vectors[TERMS:] = near.with_targets(self.covariance, part, support)
             squares[batch], weighted[:, batch] = (
-                np.einsum("ij,ij->j", gram @ vectors, vectors),
-                dual @ vectors,
+                np.einsum("ij,ij->j", product(gram, vectors), vectors),
+                product(dual, vectors),
             )
         return squares, weighted
 

@@ -15,6 +15,7 @@ from scipy import linalg
 from ..arrays import Array
 from ..covariance.interface import Covariance
 from ..machine import checkpoint
+from ..products import product
 from .equations import InnerProducts, Known, Solution, conditioned, finish, target_variance
 from .neighborhood import Pool
 from .search import Bunches, find_neighbors
@@ -128,7 +129,7 @@ class _Batch:
         core, size, (cells, bunches) = self.core, len(system), self.targets.shape
         fringe = size - core
         done = system[:core, core:].transpose(2, 0, 1).copy()
-        left = system[core:, core:].transpose(2, 0, 1) - done[:, :, :fringe].swapaxes(1, 2) @ done
+        left = system[core:, core:].transpose(2, 0, 1) - product(done[:, :, :fringe].swapaxes(1, 2), done)
         left = np.ascontiguousarray(left)
 
         used, bunch = self.used[core:].reshape(fringe, -1), np.tile(np.arange(bunches), cells)

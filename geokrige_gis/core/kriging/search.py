@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..products import product
 from ..space.flat import squared_distance
 from .neighborhood import Pool
 
@@ -167,7 +168,7 @@ def _squared_distances(candidates: Array, places: Array) -> Array:
     there, here = (candidates - places[:, :, :1])[:, :, 0], (places - places[:, :, :1])[..., 0]
     left = np.stack([*here, (here * here).sum(axis=0), np.ones(here.shape[1:])], axis=2)
     right = np.stack([*(-2 * there), np.ones(there.shape[1:]), (there * there).sum(axis=0)], axis=1)
-    squared = left @ right
+    squared = product(left, right)
     return np.abs(squared, out=squared)
 
 

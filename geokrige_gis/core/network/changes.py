@@ -13,6 +13,7 @@ from ..covariance.interface import Between
 from ..feedback import Feedback
 from ..kriging.global_solver import GlobalSolver
 from ..kriging.predictor import Predictor
+from ..products import product
 
 _ROWS = 128
 
@@ -28,11 +29,11 @@ class Steps:
 
 def _product(left: Array, right: Array, feedback: Feedback) -> Array:
     """In bands, so that it can be cancelled."""
-    product = np.empty((len(left), right.shape[1]))
+    result = np.empty((len(left), right.shape[1]))
     for start in range(0, len(left), _ROWS):
         feedback.check()
-        product[start : start + _ROWS] = left[start : start + _ROWS] @ right
-    return product
+        result[start : start + _ROWS] = product(left[start : start + _ROWS], right)
+    return result
 
 
 def _solver_of(predictor: Predictor) -> GlobalSolver:
@@ -58,7 +59,7 @@ class _Places:
 
     def error_covariance(self, rows: slice, other: _Places) -> Array:
         prior = self.covariance.matrix(self.points[rows], other.points, Between.POINTS)
-        return prior - self.white[:, rows].T @ other.white + self.missing[:, rows].T @ other.missing
+        return prior - product(self.white[:, rows].T, other.white) + self.missing[:, rows].T @ other.missing
 
 
 def _outcomes(change: Array, divisor: Array, variance: Array, criterion: str) -> Array:

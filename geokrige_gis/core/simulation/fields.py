@@ -10,6 +10,7 @@ from ...messages import option
 from ..arrays import Array
 from ..covariance.interface import Between
 from ..machine import checkpoint
+from ..products import product
 from ..space.flat import PLANE
 from ..space.interface import Space
 from ..variogram.model import Model
@@ -92,7 +93,8 @@ class WaveField:
         vectors, phase, amplitude = self._waves(realization)
         east = _angles(np.outer(xs - self.origin[0], vectors[:, 0]) + phase)
         north = _angles(np.outer(ys - self.origin[1], vectors[:, 1]))
-        waves = (np.cos(north) * amplitude) @ np.cos(east).T - (np.sin(north) * amplitude) @ np.sin(east).T
+        waves = product(np.cos(north) * amplitude, np.cos(east).T)
+        waves -= product(np.sin(north) * amplitude, np.sin(east).T)
         return self._finished(waves[cells[0], cells[1]], keys, realization)
 
 

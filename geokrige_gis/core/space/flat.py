@@ -11,6 +11,7 @@ import numpy as np
 from ...errors import UsageError
 from ...messages import option
 from ..arrays import Array
+from ..products import product
 from .anisotropy import Anisotropy
 from .interface import Space
 
@@ -54,8 +55,7 @@ def _table_of_lengths(a: Array, b: Array) -> tuple[Array, Array]:
     doubtful = _TOO_NEAR**2 * np.einsum("i...,i...->...", here, here, out=right[-2]).max()
     there *= -2.0
     last = a.ndim - 1
-    squared = np.empty((*a.shape[1:], b.shape[-1]))
-    np.matmul(left.transpose(*range(1, last + 1), 0), right.transpose(*range(1, last), 0, last), out=squared)
+    squared = product(left.transpose(*range(1, last + 1), 0), right.transpose(*range(1, last), 0, last))
     near = _NOWHERE if squared.min() > doubtful else np.flatnonzero(squared <= doubtful)
     if len(near):
         *table, rows, columns = np.unravel_index(near, squared.shape)

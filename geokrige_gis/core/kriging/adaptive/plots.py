@@ -13,6 +13,7 @@ import numpy as np
 from ...arrays import Array
 from ...covariance.interface import Covariance
 from ...machine import checkpoint
+from ...products import product
 from ...sites import compact_groups
 from ...space.interface import Space
 from ..equations import Known, conditioned
@@ -69,7 +70,7 @@ def precision_of(known: Known, covariance: Covariance) -> Array:
     """The samples' corner of the inverse of the kriging matrix."""
     drift = conditioned(known.drift[..., None], known.drift[..., None])[0][..., 0]
     solver = GlobalSolver(Known(known.places, drift, known.values), covariance)
-    return solver.precision(solver.whitener.T @ solver.whitener)
+    return solver.precision(product(solver.whitener.T, solver.whitener))
 
 
 class PlotErrors(NamedTuple):
@@ -99,6 +100,6 @@ def errors_in(plot: Plot, known: Known, covariance: Covariance) -> PlotErrors:
         errors.append(error[:1])
         spreads.append(np.sqrt(np.abs(inverse[0, :1])))
         residuals.append((residual - error @ rows)[None])
-        diagonals.append((diagonal - np.einsum("gn,gn->n", inverse @ rows, rows))[None])
+        diagonals.append((diagonal - np.einsum("gn,gn->n", product(inverse, rows), rows))[None])
     others = np.vstack(residuals) / np.sqrt(np.maximum(np.vstack(diagonals), least))
     return PlotErrors(np.concatenate(errors), np.concatenate(spreads), np.nan_to_num(others))

@@ -14,6 +14,7 @@ from scipy import special
 
 from ...arrays import Array
 from ...machine import checkpoint
+from ...products import product
 from ..estimate import SCORES, quantiles_at, scores_at
 
 _STEP = float(SCORES[1] - SCORES[0])
@@ -109,7 +110,7 @@ def quantiles_of_mean(quantiles: Array, correlation: Array, draws: int) -> Array
     starts = len(SCORES) * np.arange(count)[:, None] + len(SCORES) // 2
     for area in range(areas):
         checkpoint()
-        positions = factor[area] @ noise
+        positions = product(factor[area], noise)
         positions += starts
         for position in (positions[start : start + step] for start in range(0, count, step)):
             index = position.astype(np.intp)

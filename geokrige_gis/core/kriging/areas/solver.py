@@ -12,6 +12,7 @@ from ...arrays import Array
 from ...blas import factor_in_place
 from ...covariance.interface import Between
 from ...machine import checkpoint
+from ...products import product
 from ...sites import compact_groups
 from ..equations import Known, Solution
 from ..global_solver import GlobalSolver, upper_covariances
@@ -38,7 +39,7 @@ class _Factored:
         self.unwhiten: Callable[[Array], Array]
         if isinstance(system.solver, GlobalSolver):
             self.known, whitener = system.known, system.solver.whitener
-            self.whiten, self.unwhiten = whitener.__matmul__, whitener.T.__matmul__
+            self.whiten, self.unwhiten = (functools.partial(product, one) for one in (whitener, whitener.T))
         else:
             self.known = system.known.take(samples)
             upper = upper_covariances(self.known, self.covariance)
@@ -71,7 +72,9 @@ class _Factored:
         variables = (0 if known.variable is None else known.variable[:, None], 0)
         white = self.whiten(self.covariance.between(known.places[:, :, None], points[:, None], area.kind, variables))
         missing = self.to_basis @ drift - self.basis @ white
-        return self.covariance.matrix(area.points, area.points, area.kind) - white.T @ white + missing.T @ missing
+        return (
+            self.covariance.matrix(area.points, area.points, area.kind) - product(white.T, white) + missing.T @ missing
+        )
 
 
 class AreaSolver:

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Array
 from ...blas import whiten_stack
 from ...covariance.interface import Between, Covariance
+from ...products import product
 from ..equations import Known, conditioned, cross_covariance
 
 # Covariances in a stack: enough to outweigh each call, few enough to stay near the processor.
@@ -57,4 +58,4 @@ class Stack:
         cross[is_padding], sides[is_padding] = 0.0, 0.0
         turned = sides.swapaxes(1, 2)
         squares, with_drift = np.einsum("pkt,pkt->pt", cross, cross), turned[:, :terms] @ sides
-        return squares, (turned @ cross).swapaxes(0, 1), with_drift.transpose(1, 2, 0), drift
+        return squares, product(turned, cross).swapaxes(0, 1), with_drift.transpose(1, 2, 0), drift
