@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import itertools
 import os
 import secrets
 import shutil
@@ -98,10 +99,12 @@ def _check(paths: Mapping[str, Path], inputs: list[Path]) -> None:
 def _publish(folders: Mapping[str, Path], paths: Mapping[str, Path]) -> None:
     """If any move fails, as on Windows when a file is open, those made so far are undone."""
     undo: list[tuple[Path | None, Path]] = []
+    moved: list[tuple[Path, Path]] = []
+    results = {key: sorted(folder.iterdir()) for key, folder in folders.items()}
     final = Path()
     try:
         for key, folder in folders.items():
-            path, written = paths[key], sorted(folder.iterdir())
+            path, written = paths[key], results[key]
             names = (form.format(name=path.name, stem=path.stem) for form in _SIDECARS.get(path.suffix.lower(), ()))
             for final in (path.with_name(name) for name in names if written):
                 if final.exists():
@@ -109,14 +112,36 @@ def _publish(folders: Mapping[str, Path], paths: Mapping[str, Path]) -> None:
             for new in written:
                 final = path.with_name(new.name)
                 undo.append((_kept_aside(final, folder / f"old-{len(undo)}"), final))
-                new.replace(final)
+                moved.append((new.replace(final), new))
     except BaseException as error:
+        for place, new in moved:
+            with contextlib.suppress(OSError):
+                place.replace(new)
         for old, place in reversed(undo):
             with contextlib.suppress(OSError):
                 old.replace(place) if old else place.unlink()
-        if isinstance(error, OSError):
-            raise write_failure(final, error) from None
-        raise
+        if not isinstance(error, OSError):
+            raise
+        failure = write_failure(final, error)
+        if rescue := _rescued(results, next(iter(paths.values()))):
+            failure = GeoKrigeError(f"{failure.sentence} The new results were kept in the folder {rescue}.")
+        raise failure from None
+
+
+def _rescued(results: Mapping[str, list[Path]], main: Path) -> Path | None:
+    """A new folder beside the main output that has them all, so that the computing is not lost."""
+    names = (main.with_name(f"{main.stem}_new{number if number > 1 else ''}") for number in itertools.count(1))
+    rescue = next(name for name in names if not name.exists())
+    try:
+        rescue.mkdir()
+        for key, files in results.items():
+            for file in files:
+                # Outputs in different folders may share a name.
+                shutil.move(file, rescue / (f"{key}_{file.name}" if (rescue / file.name).exists() else file.name))
+    except OSError:
+        shutil.rmtree(rescue, ignore_errors=True)
+        return None
+    return rescue
 
 
 def _kept_aside(path: Path, backup: Path) -> Path | None:

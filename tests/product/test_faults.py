@@ -172,7 +172,7 @@ def test_full_disk_keeps_earlier_outputs(earlier, room):
     assert done.returncode == 1 and "cannot be written" in done.stderr and earlier()
 
 
-def test_file_locked_at_the_last_moment_undoes_the_others(shell, earlier, monkeypatch):
+def test_file_locked_at_the_last_moment_undoes_the_others_and_keeps_the_results(shell, earlier, monkeypatch, tmp_path):
     replace = Path.replace
 
     def locked(source, target):
@@ -182,7 +182,21 @@ def test_file_locked_at_the_last_moment_undoes_the_others(shell, earlier, monkey
 
     monkeypatch.setattr(Path, "replace", locked)
     code, _, err = shell(*ZINC, "--model", "linear(1)", "--cell-size", 200, "-o", "z.tif", "--no-report")
-    assert code == 1 and "z_model.json cannot be written" in err and earlier()
+    assert code == 1 and "z_model.json cannot be written" in err and err.endswith("z_new.\n")
+    assert {path.name for path in (tmp_path / "z_new").iterdir()} == {"z.tif", "z_variance.tif", "z_model.json"}
+    assert "linear(1)" in (tmp_path / "z_new" / "z_model.json").read_text()
+    shutil.rmtree(tmp_path / "z_new")
+    assert earlier()
+
+
+def test_file_that_cannot_be_renamed_is_found_before_any_computing(shell, earlier, monkeypatch):
+    def held(source, target):
+        raise PermissionError(13, "The process cannot access the file")
+
+    monkeypatch.setattr(Path, "rename", held)
+    monkeypatch.setattr("geokrige_gis.jobs.krige.run", lambda *_: pytest.fail("the job was started"))
+    code, _, err = shell(*ZINC, "-o", "z.tif")
+    assert code == 1 and "no program has the file open" in err and earlier()
 
 
 def test_no_part_of_a_shapefile_is_overwritten(shell, tmp_path):
