@@ -26,6 +26,7 @@ from geokrige_gis.tables.numbers import typed_number
 
 from . import compat, vectors
 from .parameters import Parameter, choice_values
+from .provider_rasters import ProviderRaster
 from .rasters import GdalRaster
 from .translation import tr
 
@@ -172,18 +173,26 @@ class Arguments:
         )
 
     def _raster(self, layer: Any) -> Raster:
-        if layer is None or layer.providerType() != "gdal":
-            raise GeoKrigeError(tr("A raster input is missing, or is a web map. Use a raster file, such as a GeoTIFF."))
+        if layer is None:
+            raise GeoKrigeError(tr("A raster input is missing. Add it to the project, or choose its file."))
         self.sources.append(layer.source())
-        no_data = {
-            band: [(one.min(), one.max()) for one in layer.dataProvider().userNoDataValues(band)]
-            for band in range(1, layer.bandCount() + 1)
-        }
-        raster = GdalRaster(layer.source(), vectors.crs_text(layer.crs()), no_data)
+        raster = _opened(layer)
         self.stack.callback(raster.close)
         # The first band is shown unless the user chooses, so only another counts as a choice.
         shown = layer.renderer().usesBands() if layer.renderer() else []
         return Band(raster, shown[0]) if len(shown) == 1 and shown[0] > 1 else raster
+
+
+def _opened(layer: Any) -> Raster:
+    """With GDAL where that gives the cells that the user sees, since it also knows band names and rotated grids."""
+    provider, bands = layer.dataProvider(), range(1, layer.bandCount() + 1)
+    shows_no_data = any(provider.sourceHasNoDataValue(n) and not provider.useSourceNoDataValue(n) for n in bands)
+    if layer.providerType() == "gdal" and not shows_no_data:
+        no_data = {band: [(one.min(), one.max()) for one in provider.userNoDataValues(band)] for band in bands}
+        # QGIS adds options and credentials to a source in a form of its own.
+        with contextlib.suppress(GeoKrigeError):
+            return GdalRaster(layer.source(), vectors.crs_text(layer.crs()), no_data)
+    return ProviderRaster(layer)
 
 
 def _numbers(text: str) -> list[float]:

@@ -44,6 +44,7 @@ WKB_POINT, WKB_LINE, WKB_NONE = (
 FULL_WKT = _first("Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED")
 POINT_LAYERS = _first("Qgis.LayerFilter.PointLayer", "QgsMapLayerProxyModel.Filter.PointLayer")
 
+DOUBLES, *PICTURES = (_first(f"Qgis.DataType.{name}") for name in ("Float64", "ARGB32", "ARGB32_Premultiplied"))
 QAction = getattr(QtGui, "QAction", None) or QtWidgets.QAction
 
 

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
 )
 
+from geokrige_gis.core.products import speeds
 from geokrige_gis.errors import Cancelled, GeoKrigeError, UsageError
 from geokrige_gis.jobs.registry import OPTIONS, job_named
 from geokrige_gis.output.delivery import Files, deliver
@@ -66,6 +67,9 @@ class Run:
         except GeoKrigeError as error:
             self._load_nothing()
             raise QgsProcessingException(self.mailbox.spelling.of(error.sentence)) from None
+        finally:
+            # However this thread ends, the job's must not go on.
+            self.mailbox.is_dropped = True
 
     def _load_nothing(self) -> None:
         loading = self.context.layersToLoadOnCompletion()
@@ -99,6 +103,14 @@ class Run:
             for output in wanted
             if output.is_features
         }
+
+        if speeds().are_both_slow:
+            self.mailbox.notice(
+                tr(
+                    "Neither NumPy nor SciPy has fast linear algebra (BLAS) in this QGIS, so large maps take several "
+                    "times longer. On Debian or Ubuntu, install libopenblas0; elsewhere, update QGIS."
+                )
+            )
 
         def work() -> tuple[Outcome, dict[str, Any], dict[str, str]]:
             outcome = deliver(

@@ -31,8 +31,8 @@
       <translation>No se puede leer «{0}» en «{1}». Use punto para los decimales y punto y coma entre números.</translation>
     </message>
     <message>
-      <source>A raster input is missing, or is a web map. Use a raster file, such as a GeoTIFF.</source>
-      <translation>Falta un ráster de entrada, o es un mapa web. Use un archivo ráster, como un GeoTIFF.</translation>
+      <source>A raster input is missing. Add it to the project, or choose its file.</source>
+      <translation>Falta un ráster de entrada. Añádalo al proyecto o elija su archivo.</translation>
     </message>
     <message>
       <source>HTML files (*.html)</source>
@@ -255,6 +255,14 @@
       <translation>Variograma…</translation>
     </message>
     <message>
+      <source>{0} is a picture or a web map, with no cells of values. Use a raster such as a GeoTIFF.</source>
+      <translation>{0} es una imagen o un mapa web, sin celdas con valores. Use un ráster, por ejemplo un GeoTIFF.</translation>
+    </message>
+    <message>
+      <source>{0} cannot be read. Export it as a GeoTIFF, and use that.</source>
+      <translation>No se puede leer {0}. Expórtelo como GeoTIFF y use ese archivo.</translation>
+    </message>
+    <message>
       <source>GeoKrige needs {0} {1} or later, and this QGIS has {2}. Install a current QGIS.</source>
       <translation>GeoKrige necesita {0} {1} o posterior, y este QGIS tiene {2}. Instale un QGIS actual.</translation>
     </message>
@@ -269,6 +277,10 @@
     <message>
       <source>"{0}" is not made with these options.</source>
       <translation>«{0}» no se crea con estas opciones.</translation>
+    </message>
+    <message>
+      <source>Neither NumPy nor SciPy has fast linear algebra (BLAS) in this QGIS, so large maps take several times longer. On Debian or Ubuntu, install libopenblas0; elsewhere, update QGIS.</source>
+      <translation>Ni NumPy ni SciPy tienen álgebra lineal rápida (BLAS) en este QGIS, así que los mapas grandes tardan varias veces más. En Debian o Ubuntu, instale libopenblas0; en otros sistemas, actualice QGIS.</translation>
     </message>
     <message>
       <source>Rasters are written as GeoTIFF, so {0} must end in .tif.</source>

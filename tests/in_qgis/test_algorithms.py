@@ -5,6 +5,8 @@ import os
 import re
 import resource
 import sys
+import time
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +24,7 @@ from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsRasterDataProvider,
     QgsRasterLayer,
     QgsRasterRange,
     QgsVectorLayer,
@@ -255,6 +258,14 @@ def test_batch_dialog_runs_its_rows(tmp_path):
             str(tmp_path / f"{size}.tif")
         )
     dialog.runAlgorithm()
+    # Newer versions run the rows in the background.
+    deadline = time.monotonic() + 120
+    while not (dialog.runButton().isEnabled() and (tmp_path / f"{sizes[-1]}.tif").exists()):
+        assert time.monotonic() < deadline
+        QgsApplication.processEvents()
+        time.sleep(0.01)
+    while QgsApplication.taskManager().count():
+        QgsApplication.processEvents()
     assert [gdal.Open(str(tmp_path / f"{size}.tif")).GetGeoTransform()[1] for size in sizes] == list(sizes)
 
 
@@ -367,3 +378,64 @@ def test_an_outline_is_a_boundary(tmp_path):
         **given,
     )
     assert np.isfinite(np.frombuffer(gdal.Open(found["PREDICTION"]).ReadRaster(), np.float32)).sum() == 83
+
+
+def virtual_raster(layer, formula):
+    source = QgsRasterDataProvider.VirtualRasterInputLayers()
+    source.name, source.uri, source.provider = "r", layer.source(), "gdal"
+    made = QgsRasterDataProvider.VirtualRasterParameters()
+    made.crs, made.extent, made.width, made.height = layer.crs(), layer.extent(), layer.width(), layer.height()
+    made.formula, made.rInputLayers = formula, [source]
+    return QgsRasterLayer(QgsRasterDataProvider.encodeVirtualRasterProviderUri(made), "virtual", "virtualraster")
+
+
+@pytest.mark.parametrize("kind", ["virtual", "zipped", "assigned CRS"])
+def test_a_raster_is_what_qgis_shows_whatever_its_source(tmp_path, kind):
+    plain = str(SAMPLES / "meuse_sqrt_dist.tif")
+    if kind == "virtual":
+        # The drift is linear, so twice the covariate gives the same map.
+        layer = virtual_raster(QgsRasterLayer(plain), '"r@1" * 2')
+    elif kind == "zipped":
+        with zipfile.ZipFile(tmp_path / "r.zip", "w") as archive:
+            archive.write(plain, "r.tif")
+        layer = QgsRasterLayer(f"/vsizip/{tmp_path}/r.zip/r.tif")
+    else:
+        gdal.Translate(str(tmp_path / "r.tif"), plain, outputSRS="EPSG:32631")
+        layer = QgsRasterLayer(str(tmp_path / "r.tif"))
+        layer.setCrs(QgsRasterLayer(plain).crs())
+    found, expected = (
+        cells(run("externaldriftkriging", **ZINC, COVARIATES=[one], LIKE=one, PREDICTION=TEMPORARY)["PREDICTION"])
+        for one in (layer, QgsRasterLayer(plain))
+    )
+    np.testing.assert_allclose(found, expected, rtol=1e-5)
+
+
+def test_blas_keeps_to_one_thread_during_a_job_and_no_longer():
+    from geokrige_qgis.geokrige_gis.core.blas_threads import controls
+    from geokrige_qgis.geokrige_gis.core.feedback import Feedback
+    from geokrige_qgis.geokrige_gis.core.machine import map_on_threads
+
+    def counts(_=None):
+        return [getter() for getter, _ in controls()]
+
+    assert bool(controls()) == ("openblas" in Path("/proc/self/maps").read_text())
+    before = counts()
+    assert list(map_on_threads(counts, [0], Feedback())) == [[1] * len(before)] and counts() == before
+
+
+def test_an_old_python_or_library_is_named(monkeypatch):
+    monkeypatch.setattr(np, "__version__", "1.20.2")
+    with pytest.raises(QgsProcessingException, match=r"needs numpy 1\.21 or later, and this QGIS has 1\.20\.2"):
+        run("ordinarykriging", **ZINC, PREDICTION=TEMPORARY)
+    monkeypatch.setattr("geokrige_qgis.requirements._OLDEST_PYTHON", (3, 99))
+    with pytest.raises(QgsProcessingException, match=r"needs Python 3\.99 or later"):
+        run("ordinarykriging", **ZINC, PREDICTION=TEMPORARY)
+
+
+def test_the_log_says_when_no_blas_is_fast(monkeypatch):
+    from geokrige_qgis.geokrige_gis.core.products import Speeds
+
+    monkeypatch.setattr("geokrige_qgis.run.speeds", lambda: Speeds(1e9, 2e9))
+    feedback = QgsProcessingFeedback()
+    run("ordinarykriging", feedback, **ZINC, CELL_SIZE=200, PREDICTION=TEMPORARY)
+    assert "fast linear algebra" in feedback.textLog()
