@@ -1,14 +1,20 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+SUITE ?= trixie
+ROOTS ?= $(HOME)/.cache/geokrige-qgis
 
-.PHONY: demo test lint plugin translations benchmark
+.PHONY: demo test test-qgis lint plugin translations benchmark
 
 demo: $(VENV)/.has-product
 	$(BIN)/geokrige krige sample_shapefiles/germany_pm10.shp --value pm10 --boundary sample_shapefiles/germany.shp --adaptive -o pm10.tif
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+test-qgis: $(VENV)/.has-test
+	tools/debian_root.sh $(SUITE) $(ROOTS)/$(SUITE)
+	CI=true QGIS_ROOT=$(ROOTS)/$(SUITE) $(BIN)/pytest -n auto --maxprocesses 4 tests/test_qgis.py
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

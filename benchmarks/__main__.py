@@ -6,7 +6,7 @@ import argparse
 import functools
 from pathlib import Path
 
-from . import corpus, kriging, methods, release, scale
+from . import corpus, in_qgis, kriging, methods, release, scale
 
 BENCHMARKS = {
     "peers": kriging.against_peers,
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "memory": scale.memory,
     "growth": scale.growth,
     "commands": scale.commands,
+    "qgis": in_qgis.against_shell,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

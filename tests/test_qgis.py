@@ -15,14 +15,23 @@ from geokrige_gis.cli.commands import geokrige
 
 QGIS_PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
 BLOCKED = ["rasterio", "fiona", "geopandas", "click", "tqdm", "threadpoolctl", "geokrige_gis"]
+# A Debian root with another QGIS: see `make test-qgis`.
+OTHER_ROOT = os.environ.get("QGIS_ROOT")
 SCREEN = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1500x860x24"]
 
 
 @pytest.fixture(scope="module", autouse=True)
 def needs_qgis():
+    if OTHER_ROOT:
+        return
     has_programs = all(map(shutil.which, (QGIS_PYTHON, "qgis", "xvfb-run")))
     if not has_programs or subprocess.run([QGIS_PYTHON, "-c", "import qgis.core, scipy, pytest"]).returncode:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs QGIS, with scipy, pytest and Xvfb: see .ci/run")
+
+
+def entering_other_root(folder):
+    shared = [word for path in (ROOT, folder) for word in ("--bind", path, path)]
+    return ["bwrap", "--bind", OTHER_ROOT, "/", "--dev", "/dev", "--proc", "/proc", *shared, "--chdir", folder]
 
 
 @pytest.fixture
@@ -50,6 +59,7 @@ def in_profile(tmp_path):
         }
         environment |= {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS")} | settings
         pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        words = [*entering_other_root(tmp_path), *words] if OTHER_ROOT else words
         return subprocess.run(words, env=environment, cwd=tmp_path, text=True, timeout=800, **pipes)
 
     return run
@@ -77,7 +87,7 @@ def test_core_on_the_numpy_and_scipy_of_qgis(in_profile, tmp_path):
 def qgis_process(in_profile):
     def run(*words, **settings):
         # Debian's wrapper adds an option that QGIS 3.22 rejects.
-        program = shutil.which("qgis_process.bin") or "qgis_process"
+        program = "qgis_process" + ".bin" * os.path.exists(f"{OTHER_ROOT or ''}/usr/bin/qgis_process.bin")
         return in_profile(program, *words, QT_QPA_PLATFORM="offscreen", **settings)
 
     run("plugins", "enable", "geokrige_qgis")
