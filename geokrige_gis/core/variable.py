@@ -22,6 +22,8 @@ class Variable:
     covariates: Array = field(default_factory=lambda: np.empty((0, 0)))
     covariate_names: tuple[str, ...] = ()
     space: Space = PLANE
+    # A number for each sample's hole, where a field says which.
+    holes: Array | None = None
 
     def __post_init__(self) -> None:
         if not self.covariate_names:
@@ -38,7 +40,11 @@ class Variable:
     def extent(self) -> float:
         return self.space.extent(self.points)
 
+    @property
+    def strings(self) -> Array | None:
+        """A number for each sample's station or hole, if they come in such."""
+        return self.space.strings(self.points) if self.holes is None else self.holes
+
     def take(self, rows: Array) -> Variable:
-        return dataclasses.replace(
-            self, points=self.points[rows], values=self.values[rows], covariates=self.covariates[rows]
-        )
+        by_sample = {name: one[rows] for name, one in vars(self).items() if isinstance(one, np.ndarray)}
+        return dataclasses.replace(self, **by_sample)

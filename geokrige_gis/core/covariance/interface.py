@@ -21,6 +21,8 @@ class Between(enum.Enum):
 
     # The nugget and the measurement error.
     SAMPLES = enum.auto()
+    # Two different samples: only what lasts at a station from one time to the next.
+    OTHER_SAMPLES = enum.auto()
     # The nugget.
     POINTS = enum.auto()
     # Neither.
@@ -56,7 +58,7 @@ class Covariance(abc.ABC):
         """Between each row of `a` and each row of `b`, for the first variable."""
         return self.between(np.ascontiguousarray(a.T)[:, :, None], np.ascontiguousarray(b.T)[:, None, :], kind)
 
-    def may_have_kink(self, places: Array, center: Array, half_sides: Array) -> Array:
+    def may_have_kink(self, places: Array, center: Array, corners: Array) -> Array:
         """For each place, whether its covariance with the points of a box may not be smooth. If in doubt, it may."""
         return np.ones(places.shape[1], dtype=bool)
 

@@ -12,7 +12,12 @@ from ..variogram.structure import Structure
 from .interface import Between, Covariance, Variables
 from .spectrum import StructureWaves
 
-_ON_CONTACT = {Between.SAMPLES: ("nugget", "error"), Between.POINTS: ("nugget",), Between.BLOCKS: ()}
+_ON_CONTACT = {
+    Between.SAMPLES: ("nugget", "error"),
+    Between.OTHER_SAMPLES: ("nugget", "error"),
+    Between.POINTS: ("nugget",),
+    Between.BLOCKS: (),
+}
 
 
 class StationaryCovariance(Covariance):
@@ -25,20 +30,38 @@ class StationaryCovariance(Covariance):
     def __init__(self, structures: Sequence[Structure], space: Space, extent: float, power: int = 1) -> None:
         self.space, self.variables, self._power = space, len(structures[0].sills), power
         self._spatial = [(s, s.sills) for s in structures if s.is_spatial]
+        lasting = [(s, s.sills) for s in structures if s.family.is_pointwise and s.time is not None and s.sills.any()]
         nothing = np.zeros((self.variables,) * 2)
-        self._on_contact = {
-            kind: sum((s.sills for s in structures if s.name in names), nothing) for kind, names in _ON_CONTACT.items()
-        }
+        self._parts: dict[Between, list[tuple[Structure, Array]]] = {}
+        self._on_contact: dict[Between, Array] = {}
+        for kind, names in _ON_CONTACT.items():
+            self._parts[kind] = [
+                (s, sills)
+                for s, sills in (*self._spatial, *lasting)
+                if all(one.name in names for one in s.factors if one.family.is_pointwise)
+            ]
+            fresh = (s.sills for s in structures if s.is_fresh_noise and s.name in names)
+            self._on_contact[kind] = nothing if kind is Between.OTHER_SAMPLES else sum(fresh, nothing)
         self._constant = sum((_ceiling(s, extent) for s, _ in self._spatial if not s.family.bounded), nothing)
+
+    def _correlation(self, structure: Structure, pairs: Pairs) -> Array:
+        part = structure.correlation(self.space.lags(structure, pairs))
+        if (fading := self.space.fading(structure, pairs)) is not None:
+            part = _combined(np.multiply, part, fading)
+        if structure.factor is not None:
+            part = _combined(np.multiply, part, self._correlation(structure.factor, pairs))
+        return part
 
     def of_pairs(self, pairs: Pairs, kind: Between, variables: Variables = (0, 0)) -> Array:
         total = None
-        for structure, sills in self._spatial:
-            part = structure.correlation(pairs.distance_under(structure.anisotropy))
+        for structure, sills in self._parts[kind]:
+            part = self._correlation(structure, pairs)
             part *= sills[variables]
-            total = part if total is None else np.add(total, part, out=total)
+            total = part if total is None else _combined(np.add, total, part)
         if total is None:
             total = np.zeros_like(pairs.distance)
+        elif all(s.scale == np.inf or s.family.is_pointwise for s, _ in self._parts[kind]):
+            total = total + np.zeros_like(pairs.distance)
         if self._constant.any():
             total += self._constant[variables]
         contact = self._on_contact[kind]
@@ -47,29 +70,33 @@ class StationaryCovariance(Covariance):
         return total if self._power == 1 else total**self._power
 
     def variance_at(self, places: Array, kind: Between, variable: Array | int = 0) -> Array:
-        sills = sum((sills for s, sills in self._spatial if s.family.bounded), self._constant) + self._on_contact[kind]
+        bounded = (sills for s, sills in self._parts[kind] if s.family.bounded)
+        sills = sum(bounded, self._constant) + self._on_contact[kind]
         return np.broadcast_to(sills[variable, variable] ** self._power, places.shape[1:])
 
     def block_variance_at(self, places: Array, support: Array) -> Array:
         return np.broadcast_to(self.matrix(support, support, Between.BLOCKS).mean(), places.shape[1:])
 
-    def may_have_kink(self, places: Array, center: Array, half_sides: Array) -> Array:
+    def may_have_kink(self, places: Array, center: Array, corners: Array) -> Array:
         """At zero distance, or where a structure ends."""
-        if not self.space.is_plane:
-            return super().may_have_kink(places, center, half_sides)
-        offsets, corners = places - center[:, None], half_sides[:, None] * np.array([[1, 1], [1, -1]])
-        found = np.linalg.norm(offsets, axis=0) <= 1.5 * np.linalg.norm(half_sides)
-        for structure, _ in self._spatial:
-            matrix = structure.anisotropy.matrix(2)
-            distance = np.linalg.norm(matrix @ offsets, axis=0)
-            radius = np.linalg.norm(matrix @ corners, axis=0).max()
-            found |= distance <= 1.5 * radius
+        level, space = self.space.level, self.space
+        apart, within = (level.pairs(one[: level.axes], center[: level.axes]).distance for one in (places, corners))
+        found = apart <= 1.5 * within.max()
+        for structure in (one for s, _ in self._spatial for one in s.factors if not one.family.is_pointwise):
+            distance = space.lags(structure, space.pairs(places, center))
+            radius = space.lags(structure, space.pairs(corners, center)).max()
+            found |= distance < 1.5 * radius
             if structure.family.is_compact:
-                found |= np.abs(distance - structure.scale) <= radius
+                found |= np.abs(distance - structure.length) < radius
         return found
 
     def spectrum(self, waves: int) -> StructureWaves:
         return StructureWaves([structure for structure, _ in self._spatial], waves)
+
+
+def _combined(step: np.ufunc, ours: Array, theirs: Array) -> Array:
+    """In place, unless the first only broadcasts to the second."""
+    return step(ours, theirs, out=ours if ours.size >= theirs.size else None)
 
 
 def _ceiling(structure: Structure, extent: float) -> Array:

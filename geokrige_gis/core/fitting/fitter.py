@@ -21,6 +21,7 @@ from ..machine import checkpoint
 from ..sites import canonical_order
 from ..space.flat import PLANE
 from ..space.interface import Space
+from ..space.third_axis import Spacing, ThirdAxis
 from ..variogram.empirical import EmpiricalVariogram, empirical_variogram
 from ..variogram.model import Model
 from ..variogram.template import Template
@@ -59,6 +60,9 @@ class Fit:
 
 
 def scales_of(points: Array, variance: float, space: Space) -> Scales:
+    if isinstance(space, ThirdAxis):
+        spacing = Spacing.of(space.base, points)
+        return Scales(variance, spacing.across / 2, spacing.width, (spacing.along, spacing.length))
     probes = points[:: max(1, len(points) // 2000)]
     gaps = space.tree(points).nearest(probes, [2])[0]
     extent = space.extent(points)
@@ -159,7 +163,7 @@ class Fitter:
         parameters = FreeParameters(template, self.scales, profiled=self.uses_likelihood)
         starts = parameters.starts() if parameters.slots else [np.empty(0)]
         if simpler is not None:
-            starts = [np.array([simpler.optimum.get(slot, 0.0) for slot in parameters.slots])]
+            starts = [np.array([simpler.optimum.get(slot, parameters.start(*slot)) for slot in parameters.slots])]
         full, rough, roughest = zip(*self.likelihoods, strict=True)
         if not self.uses_likelihood:
             vector, loss = self._by_least_squares(parameters, starts)

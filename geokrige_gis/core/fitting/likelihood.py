@@ -74,7 +74,7 @@ class Likelihood:
         covariance, spreads, white = model.covariance(self.space, self.extent), [], []
         own = covariance.variance_at(self.places, Between.SAMPLES) * _SAFE_DIAGONAL
         for batch, pairs in zip(self.batches, self.pairs, strict=True):
-            between = covariance.of_pairs(pairs, Between.BLOCKS)
+            between = covariance.of_pairs(pairs, Between.OTHER_SAMPLES)
             matrices = np.zeros((len(between), width, width))
             flat = matrices.reshape(len(matrices), -1)
             for matrix, lower in zip(flat, between, strict=True):

@@ -15,21 +15,27 @@ from ..arrays import Array, significant
 from ..variogram.model import Model
 from ..variogram.structure import Structure, as_sill
 from ..variogram.template import Template
-from ..variogram.terms import Term
+from ..variogram.terms import Term, multiplied
 
 # A sill is this times sinh of its coordinate: linear near zero, so that it can reach it, then logarithmic.
 _SILL_STEP = 0.02
 _SMALL_SILL = 0.2
 _LONGEST_RANGE = 3.0
+# A layer or a season may be alike all through.
+_LONGEST_THIRD_RANGE = 20.0
 
 
 @dataclass(frozen=True)
 class Scales:
-    """The data's variance, the distance between close neighbors, and the distance across."""
+    """The data's variance, the distance between close neighbors, and the distance across.
+
+    `third` has those two distances again, along the axis of time or depth.
+    """
 
     variance: float
     spacing: float
     extent: float
+    third: tuple[float, float] | None = None
 
 
 class FreeParameters:
@@ -41,12 +47,16 @@ class FreeParameters:
         self.template, self.scales = template, scales
         self.slots = template.free
         self.held = None
-        if profiled and all(term.parameters["sill"] is None for term in template.terms):
+        if profiled and all(term.parameters["sill"] is None for term in template.terms if not term.is_factor):
             self.held = max(range(len(template.terms)), key=lambda i: not template.terms[i].family.is_pointwise)
             self.slots.remove((self.held, "sill"))
 
     def _has_free_ellipse(self, index: int) -> bool:
         return (index, "azimuth") in self.slots and (index, "ratio") in self.slots
+
+    def _third_axis(self, name: str) -> tuple[float, float] | None:
+        """The scales of time or depth, for a parameter whose coordinate is a range along that axis."""
+        return self.scales.third if name in ("time", "vertical_ratio") else None
 
     @property
     def bounds(self) -> list[tuple[float, float]]:
@@ -57,6 +67,8 @@ class FreeParameters:
             return 0.0, 14.0
         if name in ("range", "scale"):
             return math.log(self.scales.spacing / 2), math.log(_LONGEST_RANGE * self.scales.extent)
+        if third := self._third_axis(name):
+            return math.log(third[0] / 2), math.log(_LONGEST_THIRD_RANGE * third[1])
         if name in ("azimuth", "ratio") and self._has_free_ellipse(index):
             return -2.0, 2.0
         if name in ("azimuth", "dip", "roll"):
@@ -73,15 +85,19 @@ class FreeParameters:
         ladder = np.linspace(math.log(2 * self.scales.spacing), math.log(self.scales.extent), count)
         has_angle = any(name == "azimuth" and not self._has_free_ellipse(i) for i, name in self.slots)
         starts = []
-        for ranges, nugget, angle in itertools.product(
-            itertools.combinations(ladder, len(ranged)), (0.05, 0.6), (0, 1, 2) if has_angle else (0,)
+        lengths = (0.2, 0.8) if self.scales.third else (0.5,)
+        for ranges, nugget, angle, length in itertools.product(
+            itertools.combinations(ladder, len(ranged)), (0.05, 0.6), (0, 1, 2) if has_angle else (0,), lengths
         ):
             chosen = dict(zip(ranged, ranges, strict=True))
-            starts.append([chosen.get(slot, self._start(*slot, nugget, angle)) for slot in self.slots])
+            starts.append([chosen.get(slot, self.start(*slot, nugget, angle, length)) for slot in self.slots])
         return list(np.clip(np.unique(starts, axis=0), *np.transpose(self.bounds)))
 
-    def _start(self, index: int, name: str, nugget: float, angle: float) -> float:
+    def start(self, index: int, name: str, nugget: float = 0.05, angle: float = 0.0, length: float = 0.5) -> float:
+        """`length` is from 0 for the shortest range in time or depth to 1 for the longest."""
         family = self.template.terms[index].family
+        if third := self._third_axis(name):
+            return (1 - length) * math.log(3 * third[0]) + length * math.log(third[1])
         if name == "sill":
             return math.asinh((nugget if family.is_pointwise else 1.0) / _SILL_STEP)
         if name == "azimuth":
@@ -100,7 +116,7 @@ class FreeParameters:
             if index == self.held:
                 free["sill"] = math.asinh(1.0 / _SILL_STEP)
             structures.append(self._structure(term, free))
-        return Model(tuple(structures))
+        return Model(multiplied(self.template.terms, structures))
 
     def _structure(self, term: Term, free: dict[str, float]) -> Structure:
         values: dict[str, Any] = {
@@ -113,6 +129,9 @@ class FreeParameters:
             values["ratio"] = math.exp(-elongation)
             for name in {"range", "scale"} & free.keys():
                 values[name] *= math.exp(elongation / 2)
+        if "vertical_ratio" in free and self.scales.third:
+            given = term.parameters | values
+            values["vertical_ratio"] /= given.get("range") or given.get("scale") or self.scales.extent
         if "azimuth" in values:
             values["azimuth"] %= 180.0
         for shape in term.family.shapes:
@@ -130,13 +149,14 @@ class FreeParameters:
 def tidied(model: Model, template: Template, factor: float = 1.0) -> Model:
     """With the fitted sills times `factor`, and fitted numbers rounded so that the text is the model."""
     structures = []
-    for structure, term in zip(model.structures, template.terms, strict=True):
+    factors = [one for structure in model.structures for one in structure.factors]
+    for structure, term in zip(factors, template.terms, strict=True):
         shapes = (shape.name for shape in term.family.shapes)
         found = dataclasses.asdict(structure.anisotropy) | dict(zip(shapes, structure.shape, strict=True))
-        found |= {"range": structure.range, "scale": structure.scale}
+        found |= {"range": structure.range, "scale": structure.scale, "time": structure.time}
         free = [name for name, value in term.parameters.items() if value is None]
         values: dict[str, Any] = {name: significant(found[name], 5) for name in free if name != "sill"}
         if "sill" in free:
             values["sill"] = as_sill(np.vectorize(significant)(structure.sills * factor))
         structures.append(term.with_values(**values).structure())
-    return Model(tuple(structures))
+    return Model(multiplied(template.terms, structures))

@@ -10,10 +10,13 @@ from ...errors import GeoKrigeError, figure
 from ...messages import option
 from ..feedback import Feedback
 from ..machine import map_on_threads
+from ..space.third_axis import ThirdAxis
+from ..variogram.families import FAMILIES
 from ..variogram.model import Model
 from ..variogram.template import Template
 from .fitter import Fit, Fitter
 from .likelihood import EXACT_UP_TO
+from .third_axis import first_candidates, richer_candidates
 
 AUTO_FAMILIES = ("exponential", "spherical", "matern", "gaussian")
 # A short and a long structure, for data large enough to tell them apart.
@@ -42,18 +45,15 @@ def select_model(
         what = "The trend fits the values exactly" if fitter.drift.shape[1] > 1 else "All values are the same"
         feedback.notice(f"{what}, so there is no variogram to fit, and the variance is zero everywhere.")
         return Selection(Model.parse("nugget(0)"), "the values do not vary")
-    count = fitter.count
-    if count <= FEW_SAMPLES and "(" not in text and "+" not in text:
+    for term in template.terms if template else ():
+        stand_ins = {name: 0.5 for name, value in term.parameters.items() if value is None}
+        fitter.space.check(term.with_values(**stand_ins).structure())
+    if isinstance(fitter.space, ThirdAxis):
+        fits = _with_third_axis(fitter, text, feedback, threads)
+    elif fitter.count <= FEW_SAMPLES and "(" not in text and "+" not in text:
         return _assumed(fitter, "exponential" if template is None else text)
-    templates = [Template.parse(family) for family in AUTO_FAMILIES] if template is None else [template]
-    nested = [
-        Template.parse(f"nugget + {pair}") for pair in _NESTED if template is None and len(fitter.points) > EXACT_UP_TO
-    ]
-    fits = _fit_all(fitter, [(one, None) for one in templates + nested], template is None, feedback, threads, 0.0)
-    if fitter.uses_likelihood and "(" not in text and fitter.space.anisotropy_parameters and count >= _ANISOTROPY_FROM:
-        simpler = fits if not nested else sorted(fits, key=lambda fit: fit.bic)[:2]
-        richer = [(fit.template.with_free_anisotropy(fitter.space), fit) for fit in simpler]
-        fits += _fit_all(fitter, richer, template is None, feedback, threads, 0.5, min(fit.bic for fit in fits))
+    else:
+        fits = _on_the_map(fitter, text, template, feedback, threads)
     selection = _best(fitter, fits, may_be_flat=template is None)
     if not selection.model.spatial_structures or selection.model.nugget > 0.99 * selection.model.sill:
         what = "trend" if fitter.drift.shape[1] > 1 else "mean"
@@ -63,6 +63,31 @@ def select_model(
             f"{what}. Look for outliers,{logarithm} or sample more densely."
         )
     return selection
+
+
+def _on_the_map(
+    fitter: Fitter, text: str, template: Template | None, feedback: Feedback, threads: int | None
+) -> list[Fit]:
+    templates = [Template.parse(family) for family in AUTO_FAMILIES] if template is None else [template]
+    nested = [
+        Template.parse(f"nugget + {pair}") for pair in _NESTED if template is None and len(fitter.points) > EXACT_UP_TO
+    ]
+    fits = _fit_all(fitter, [(one, None) for one in templates + nested], template is None, feedback, threads, 0.0)
+    may_turn = fitter.uses_likelihood and "(" not in text and fitter.space.anisotropy_parameters
+    if may_turn and fitter.count >= _ANISOTROPY_FROM:
+        simpler = fits if not nested else sorted(fits, key=lambda fit: fit.bic)[:2]
+        richer = [(fit.template.with_free_anisotropy(fitter.space), fit) for fit in simpler]
+        fits += _fit_all(fitter, richer, template is None, feedback, threads, 0.5, min(fit.bic for fit in fits))
+    return fits
+
+
+def _with_third_axis(fitter: Fitter, text: str, feedback: Feedback, threads: int | None) -> list[Fit]:
+    wanted, is_auto = [(one, None) for one in first_candidates(fitter, text)], text == "auto"
+    fits = sorted(_fit_all(fitter, wanted, is_auto, feedback, threads, 0.0), key=lambda fit: fit.bic)
+    if is_auto or text in FAMILIES:
+        richer = richer_candidates(fitter.space, fitter.space.strings(fitter.points) is not None, fits)
+        fits += _fit_all(fitter, richer, is_auto, feedback, threads, 0.5, fits[0].bic) if richer else []
+    return fits
 
 
 def _fit_all(

@@ -14,6 +14,7 @@ import numpy as np
 from ..arrays import Array
 from ..covariance.interface import Between, Covariance
 from ..products import product
+from ..space.interface import Sheet
 from .equations import Known
 
 _DEGREE = 12
@@ -35,23 +36,25 @@ class FarField:
     near: Array
 
     @staticmethod
-    def around(targets: Array, known: Known, covariance: Covariance, support: Array | None) -> FarField:
-        low, high = targets.min(axis=1), targets.max(axis=1)
+    def around(sheet: Sheet, known: Known, covariance: Covariance, support: Array | None) -> FarField:
+        low, high = sheet.positions.min(axis=1), sheet.positions.max(axis=1)
         center, half_sides = (low + high) / 2, (high - low) / 2
         nodes = center[:, None] + half_sides[:, None] * np.reshape(np.meshgrid(_NODES, _NODES, indexing="ij"), (2, -1))
+        nodes, middle = sheet.places(nodes), sheet.places(center[:, None])
         values = known.with_targets(covariance, nodes, support).reshape(-1, len(_NODES))
         series = _TO_SERIES @ product(values, _TO_SERIES.T).reshape(len(known), len(_NODES), len(_NODES))
         own = covariance.variance_at(known.places, Between.SAMPLES, 0 if known.variable is None else known.variable)
-        size = np.sqrt(own * covariance.variance_at(center[:, None], Between.SAMPLES))
+        size = np.sqrt(own * covariance.variance_at(middle, Between.SAMPLES))
         is_near = np.abs(series[:, ~_KEPT]).sum(axis=1) > _TOLERANCE * size
-        reach = half_sides + (0.0 if support is None else np.abs(support).max(axis=0))
+        reach = half_sides + (0.0 if support is None else np.abs(support[:, :2]).max(axis=0))
+        corners = sheet.places(center[:, None] + reach[:, None] * np.array([[1, 1, -1, -1], [1, -1, 1, -1]]))
         # The nodes could step over a kink without seeing it.
-        is_near |= covariance.may_have_kink(known.places, center, reach)
+        is_near |= covariance.may_have_kink(known.places, middle, corners)
         return FarField(center, half_sides, series[:, _KEPT] * ~is_near[:, None], np.flatnonzero(is_near))
 
-    def terms(self, targets: Array, out: Array) -> None:
+    def terms(self, positions: Array, out: Array) -> None:
         """The series' terms, a row each."""
-        position = (targets - self.center[:, None]) / np.where(self.half_sides > 0, self.half_sides, 1.0)[:, None]
+        position = (positions - self.center[:, None]) / np.where(self.half_sides > 0, self.half_sides, 1.0)[:, None]
         across, up = np.polynomial.chebyshev.chebvander(position, _DEGREE).transpose(0, 2, 1)
         start = 0
         for degree in range(_DEGREE + 1):

@@ -85,7 +85,7 @@ class GlobalSolver:
     def may_use_series(self) -> bool:
         # An ill-conditioned system would magnify the series' last digits.
         is_sound = (self.own_precision * self._variances).max() < _WORST_FOR_SERIES
-        return bool(is_sound and self.covariance.space.is_plane and len(self.known) > 1.4 * TERMS)
+        return bool(is_sound and len(self.known) > 1.4 * TERMS)
 
     def solve(self, targets: Array, drift: Array, support: Array | None, lattice: Array | None = None) -> Solution:
         squares, weighted = np.empty(targets.shape[1]), np.empty((len(self.dual), targets.shape[1]))
@@ -121,10 +121,11 @@ class GlobalSolver:
     def _by_series(self, targets: Array, support: Array | None) -> tuple[Array, Array] | None:
         """cᵀC⁻¹c and the dual products for one bunch, or None where the plain way is as quick."""
         count, samples = targets.shape[1], len(self.known)
-        if count < 6 * TERMS:
+        sheet = None if count < 6 * TERMS else self.covariance.space.sheet_of(targets)
+        if sheet is None:
             return None
         checkpoint()
-        field = FarField.around(targets, self.known, self.covariance, support)
+        field = FarField.around(sheet, self.known, self.covariance, support)
         width = TERMS + len(field.near)
         if 2 * width * width > samples * samples + _COVARIANCE_COST * (samples - 2 * width) or width > count / 4:
             return None
@@ -135,7 +136,7 @@ class GlobalSolver:
         for batch in (slice(start, start + 1024) for start in range(0, count, 1024)):
             part = np.ascontiguousarray(targets[:, batch])
             vectors = np.empty((width, part.shape[1]))
-            field.terms(part, vectors)
+            field.terms(sheet.positions[:, batch], vectors)
             vectors[TERMS:] = near.with_targets(self.covariance, part, support)
             squares[batch], weighted[:, batch] = (
                 np.einsum("ij,ij->j", product(gram, vectors), vectors),

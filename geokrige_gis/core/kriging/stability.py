@@ -25,7 +25,7 @@ _PROBES, _PROBE_SIZE = 48, 96
 def stabilized(model: Model, known: Known, space: Space, feedback: Feedback) -> Model:
     """The model itself if it is safe with these samples; otherwise with the least nugget that is."""
     points = known.places.T
-    _check_dimensions(model, space.axes, feedback)
+    _check_dimensions(model, space, feedback)
     extent = space.extent(points)
     covariance = model.covariance(space, extent)
     level = np.array([_level(model.part(variable), extent) for variable in range(model.variables)])
@@ -61,17 +61,18 @@ def invalid_model(model: Model) -> GeoKrigeError:
     )
 
 
-def _check_dimensions(model: Model, dimensions: int, feedback: Feedback) -> None:
-    for structure in model.spatial_structures:
+def _check_dimensions(model: Model, space: Space, feedback: Feedback) -> None:
+    for structure in model.structures:
+        for factor in structure.factors if structure.sills.any() else ():
+            space.check(factor)
+    for structure in model.spatial_factors:
         most = structure.family.most_dimensions
-        if most < dimensions:
+        if most < space.dimensions_of(structure):
             feedback.notice(
-                f"{structure.name} is valid only in {'one dimension' if most == 1 else 'two dimensions'}, "
-                "so variances here may be wrong. spherical is a valid family of like shape."
+                f"{structure.name} is valid only in {('one dimension', 'two dimensions', 'three')[int(most) - 1]}, so "
+                f"variances here may be wrong. {'spherical' if most < 3 else 'exponential'} is a valid family of "
+                "like shape."
             )
-        anisotropy = structure.anisotropy
-        if dimensions < 3 and (anisotropy.dip or anisotropy.roll or anisotropy.vertical_ratio != 1):
-            raise GeoKrigeError("dip, roll and vertical_ratio need 3-D coordinates. Take them out of the model.")
 
 
 def _level(model: Model, extent: float) -> float:

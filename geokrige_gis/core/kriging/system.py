@@ -9,18 +9,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...errors import GeoKrigeError, counted
+from ...errors import GeoKrigeError, counted, figure
 from ...messages import option
 from ..arrays import Array
 from ..space.interface import Space
+from ..space.third_axis import ThirdAxis
 from ..variogram.model import Model
 from .equations import Known, Solution
 from .global_solver import GlobalSolver, require_room_for
 from .local_solver import LocalSolver
-from .neighborhood import Neighborhood
+from .neighborhood import Neighborhood, Pool
 from .patches.solver import PatchSolver
 from .patches.trial import patch_solver
 from .stability import invalid_model
+
+# In a space that has no patches: the most samples that are all used, and how many of the nearest are used beyond that.
+_AT_ONCE_WITHOUT_PATCHES, _IN_PLACE_OF_PATCHES = 2000, 64
 
 
 class System:
@@ -42,8 +46,9 @@ class System:
         self.origin = space.origin(known.places.T)
         self.known = known = dataclasses.replace(known, places=known.places - self.origin[:, None])
         self.model, self.neighborhood = model, neighborhood
-        self.space, points = space, space.search_coordinates(known.places.T)
-        self.covariance = model.covariance(space, space.extent(known.places.T), power)
+        extent = space.extent(known.places.T)
+        self.space = space = space.searched_under(model.covariance(space, extent), known.places.T)
+        self.covariance = model.covariance(space, extent, power)
         variable = np.zeros(len(known), dtype=int) if known.variable is None else known.variable
         groups = [np.flatnonzero(variable == number) for number in range(model.variables)]
         terms = int(known.drift[:, groups[0]].any(axis=1).sum())
@@ -61,15 +66,30 @@ class System:
             )
         self.solver: GlobalSolver | PatchSolver | LocalSolver
         is_large = neighborhood.is_large_default(largest)
-        if is_large and (patches := patch_solver(known, model, self.covariance, groups, is_rough_guide)):
+        if is_large and not space.has_patches and largest > _AT_ONCE_WITHOUT_PATCHES:
+            self.neighborhood, is_large = Neighborhood(_IN_PLACE_OF_PATCHES), False
+        if (
+            is_large
+            and space.has_patches
+            and (patches := patch_solver(known, model, self.covariance, groups, is_rough_guide))
+        ):
             self.solver = patches
         elif is_large or neighborhood.is_global(largest):
             require_room_for(len(known))
             with self.reporting_failure():
                 self.solver = GlobalSolver(known, self.covariance)
         else:
-            pools = [neighborhood.pool(points, group, largest) for group in groups]
+            pools = [pool for group in groups for pool in self._pools(group, largest)]
             self.solver = LocalSolver(known, self.covariance, pools, max(neighborhood.min_neighbors, terms))
+
+    def _pools(self, samples: Array, largest: int) -> list[Pool]:
+        places, wanted = self.known.places.T, self.neighborhood
+        points, count = self.space.search_coordinates(places), wanted.count or 0
+        tiers = self.space.search_tiers(places[samples]) if count >= 2 * (wanted.sectors or 1) else []
+        if len(tiers) < 2 or count >= min(map(len, tiers)):
+            return [wanted.pool(points, samples, largest)]
+        shares = (dataclasses.replace(wanted, neighbors=n, min_neighbors=1) for n in (count - count // 2, count // 2))
+        return [share.pool(points, samples[tier], largest) for share, tier in zip(shares, tiers, strict=True)]
 
     @property
     def is_global(self) -> bool:
@@ -83,7 +103,12 @@ class System:
         """The neighborhood, for a variable with this many."""
         if self.uses_patches:
             return "overlapping patches, each with all the samples around it and ever sparser ones further out"
-        return (Neighborhood("all") if self.is_global else self.neighborhood).describe(samples)
+        text = (Neighborhood("all") if self.is_global else self.neighborhood).describe(samples)
+        if isinstance(self.solver, LocalSolver) and isinstance(self.space, ThirdAxis):
+            text += f", with one unit of {self.space.kind} counted as a distance of {figure(self.space.pace, 3)}"
+            if len(self.solver.pools) > self.model.variables:
+                text += "; half are from a sparse subset, so that they are not all from one hole or track"
+        return text
 
     def with_values(self, values: Array) -> System:
         """The same weights, applied to other sets of values."""

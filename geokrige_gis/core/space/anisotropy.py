@@ -25,12 +25,17 @@ class Anisotropy:
     def __post_init__(self) -> None:
         if not all(math.isfinite(angle) for angle in (self.azimuth, self.dip, self.roll)):
             raise GeoKrigeError("An angle in the model is not a finite number. Give degrees, as in azimuth=40.")
-        for ratio in (self.ratio, self.vertical_ratio):
-            if not (1e-9 <= ratio <= 1 or ratio == math.inf):
-                raise GeoKrigeError(
-                    f"A ratio of {ratio:g} is not possible: it is the minor range over the major one. "
-                    "Give a number above 0 and up to 1, or inf for a zonal structure."
-                )
+        if not (1e-9 <= self.ratio <= 1 or self.ratio == math.inf):
+            raise GeoKrigeError(
+                f"A ratio of {self.ratio:g} is not possible: it is the minor range over the major one. "
+                "Give a number above 0 and up to 1, or inf for a zonal structure."
+            )
+        # It may pass one, since depth can be in a smaller unit.
+        if not self.vertical_ratio >= 1e-9:
+            raise GeoKrigeError(
+                f"A vertical_ratio of {self.vertical_ratio:g} is not possible: it is the vertical range over the "
+                "major one. Give a number above 0, or inf for a structure that does not vary with depth."
+            )
 
     @property
     def is_isotropic(self) -> bool:

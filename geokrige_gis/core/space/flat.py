@@ -63,7 +63,7 @@ def _table_of_lengths(a: Array, b: Array) -> tuple[Array, Array]:
     return np.sqrt(squared, out=squared), near
 
 
-class _FlatPairs:
+class FlatPairs:
     def __init__(self, a: Array, b: Array | None) -> None:
         """With no `b`, `a` holds the separations."""
         self.a, self.b = a, b
@@ -97,8 +97,8 @@ class _FlatPairs:
         same.ravel()[self._doubtful] = (a[where] == b[where]).all(axis=0)
         return same
 
-    def for_reuse(self) -> _FlatPairs:
-        return self if self.b is None else _FlatPairs(self.a - self.b, None)
+    def for_reuse(self) -> FlatPairs:
+        return self if self.b is None else FlatPairs(self.a - self.b, None)
 
 
 @dataclass(frozen=True)
@@ -107,8 +107,8 @@ class Flat(Space):
     anisotropy_parameters: tuple[str, ...]
     is_plane: bool = False
 
-    def pairs(self, a: Array, b: Array) -> _FlatPairs:
-        return _FlatPairs(a, b)
+    def pairs(self, a: Array, b: Array) -> FlatPairs:
+        return FlatPairs(a, b)
 
     def search_coordinates(self, points: Array) -> Array:
         return points

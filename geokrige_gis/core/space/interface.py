@@ -6,14 +6,20 @@ Points have a row each. In `pairs`, where speed counts, places have a column eac
 from __future__ import annotations
 
 import abc
-from collections.abc import Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...errors import GeoKrigeError
+from ...messages import option
 from ..arrays import Array, diameter
 from .anisotropy import Anisotropy
+
+if TYPE_CHECKING:
+    from ..covariance.interface import Covariance
+    from ..variogram.structure import Structure
 
 
 class Pairs(Protocol):
@@ -33,13 +39,75 @@ class Pairs(Protocol):
         """The same pairs, in the form that is quickest to ask again and again."""
 
 
+class Sheet(NamedTuple):
+    """A surface that some places lie on: two coordinates for each, and the way from any such back to places."""
+
+    positions: Array
+    places: Callable[[Array], Array]
+
+
 class Space(abc.ABC):
+    # What sets it apart from the plane, each by the name of its option.
+    kinds: tuple[str, ...] = ()
     # How many numbers make a place.
     axes: int
     # The parameters of a structure's anisotropy that an automatic fit may try.
     anisotropy_parameters: tuple[str, ...] = ()
     # Whether places are plain x and y, which some short cuts need.
     is_plane: bool = False
+    # Whether large data are kriged in patches. If not, each place takes its nearest samples.
+    has_patches: bool = True
+
+    @property
+    def level(self) -> Space:
+        """Itself, without any time or depth. Its axes come first."""
+        return self
+
+    def place(self, positions: Array, third: Array | float | None = None) -> Array:
+        """The points that are at these positions on the map, and at this time or depth. NaN where there is none."""
+        return positions
+
+    def on_map(self, points: Array) -> Array:
+        """Roughly how far east and north they are, and then any further axes."""
+        return points
+
+    def dimensions_of(self, structure: Structure) -> int:
+        """In how many its family must be valid."""
+        return self.axes
+
+    def check(self, structure: Structure) -> None:
+        """Refuses one that has no meaning here."""
+        anisotropy = structure.anisotropy
+        if structure.time is not None:
+            raise GeoKrigeError(f'The model has "time=", which needs {option("time")}. Add that, or take it out.')
+        if self.axes < 3 and (anisotropy.dip or anisotropy.roll or anisotropy.vertical_ratio != 1):
+            raise GeoKrigeError(
+                f"dip, roll and vertical_ratio need 3-D coordinates. Add {option('z')}, or take them out of the model."
+            )
+
+    def lags(self, structure: Structure, pairs: Any) -> Array:
+        """What the structure's correlation is a function of. It need only broadcast to the pairs' shape."""
+        return pairs.distance_under(structure.anisotropy)
+
+    def fading(self, structure: Structure, pairs: Any) -> Array | None:
+        """What that correlation is multiplied by, if anything."""
+        return None
+
+    def sheet_of(self, places: Array) -> Sheet | None:
+        """One on which covariances are smooth, if there is such."""
+        return Sheet(places, np.asarray) if self.is_plane else None
+
+    def searched_under(self, covariance: Covariance, points: Array) -> Space:
+        """The same space, with the search coordinates that suit this covariance and these samples."""
+        return self
+
+    def search_tiers(self, points: Array) -> list[Array]:
+        """Sets of rows that each supply an equal share of the neighbors."""
+        return [np.arange(len(points))]
+
+    def strings(self, points: Array) -> Array | None:
+        """A number for each point's station or hole, if they come in such."""
+        return None
 
     @abc.abstractmethod
     def pairs(self, a: Array, b: Array) -> Pairs:

@@ -120,7 +120,7 @@ class Family:
     has_scale: bool = True
     # Whether it is flat at the origin, as only a very smooth surface is.
     is_smooth: Callable[..., bool] = lambda *shape: False
-    most_dimensions: int = 3
+    most_dimensions: float = math.inf
 
     @property
     def is_compact(self) -> bool:
@@ -146,16 +146,16 @@ FAMILIES = {
     for family in (
         Family("nugget", coincidence, has_scale=False),
         Family("error", coincidence, has_scale=False),
-        Family("spherical", spherical),
+        Family("spherical", spherical, most_dimensions=3),
         Family("exponential", exponential, reach=3.0),
         Family("gaussian", gaussian, reach=math.sqrt(3.0), is_smooth=_always),
         Family("matern", matern, (Shape("nu", 1.5, 30.0),), None, is_smooth=lambda nu: nu > 0.5),
         Family("stable", stable, (_ALPHA,), None, is_smooth=_above_one),
         Family("cauchy", cauchy, (_ALPHA, Shape("beta", 1.0, 100.0)), None, is_smooth=_above_one),
         Family("circular", circular, most_dimensions=2),
-        Family("cubic", cubic, is_smooth=_always),
-        Family("pentaspherical", pentaspherical),
-        Family("wave", wave, reach=math.pi, is_smooth=_always),
+        Family("cubic", cubic, is_smooth=_always, most_dimensions=3),
+        Family("pentaspherical", pentaspherical, most_dimensions=3),
+        Family("wave", wave, reach=math.pi, is_smooth=_always, most_dimensions=3),
         Family("bounded_linear", bounded_linear, most_dimensions=1),
         Family("linear", linear, bounded=False, has_scale=False),
         Family(

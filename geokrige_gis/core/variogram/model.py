@@ -13,7 +13,6 @@ from ...errors import GeoKrigeError
 from ..arrays import Array
 from ..covariance.stationary import StationaryCovariance
 from ..space.interface import Space
-from .families import FAMILIES
 from .structure import Structure, as_sill
 from .terms import read_terms, whole_structures
 
@@ -60,6 +59,15 @@ class Model:
         return [s for s in self.structures if s.is_spatial]
 
     @property
+    def spatial_factors(self) -> list[Structure]:
+        """Those structures, with the two of a product each by itself."""
+        return [one for s in self.spatial_structures for one in s.factors if not one.family.is_pointwise]
+
+    @property
+    def has_time(self) -> bool:
+        return any(one.time is not None for structure in self.structures for one in structure.factors)
+
+    @property
     def is_isotropic(self) -> bool:
         return all(structure.anisotropy.is_isotropic for structure in self.structures)
 
@@ -73,56 +81,60 @@ class Model:
         return any(structure.sills.any() for structure in self.structures)
 
     def is_valid_in(self, space: Space) -> bool:
-        return all(s.family.most_dimensions >= space.axes for s in self.spatial_structures)
+        return all(one.family.most_dimensions >= space.dimensions_of(one) for one in self.spatial_factors)
 
     def covariance(self, space: Space, extent: float = 0.0, power: int = 1) -> StationaryCovariance:
         """A model with no sill needs the `extent`: the longest distance that it will be asked about."""
         return StationaryCovariance(self.structures, space, extent, power)
 
     def sills_of(self, *names: str) -> Array:
-        """The summed sill matrices of the structures with these names."""
-        return sum((s.sills for s in self.structures if s.name in names), np.zeros((self.variables,) * 2))
+        """The summed sill matrices of the structures with these names, less any that last through time."""
+        chosen = (s.sills for s in self.structures if s.name in names and s.time is None)
+        return sum(chosen, np.zeros((self.variables,) * 2))
 
     def with_nugget(self, sills: Array) -> Model:
-        return Model((Structure("nugget", as_sill(sills)), *(s for s in self.structures if s.name != "nugget")))
+        others = (s for s in self.structures if s.name != "nugget" or s.time is not None)
+        return Model((Structure("nugget", as_sill(sills)), *others))
 
     def scaled(self, factor: float) -> Model:
         """With every sill times `factor`."""
         return Model(tuple(dataclasses.replace(s, sill=as_sill(s.sills * factor)) for s in self.structures))
 
-    def _sum_of(self, *names: str) -> float:
-        return float(sum(s.sills[0, 0] for s in self.structures if s.name in names))
-
     @property
     def nugget(self) -> float:
-        return self._sum_of("nugget")
+        return float(self.sills_of("nugget")[0, 0])
 
     @property
     def error(self) -> float:
-        return self._sum_of("error")
+        return float(self.sills_of("error")[0, 0])
 
     @property
     def sill(self) -> float:
         """The level at which the semivariance settles, nugget and error included."""
-        return self._sum_of(*FAMILIES) if self.is_bounded else math.inf
+        return float(sum(s.sills[0, 0] for s in self.structures)) if self.is_bounded else math.inf
 
     @property
     def range(self) -> float | None:
         """The longest practical range, if there is one."""
-        ranges = [s.range for s in self.spatial_structures if s.range is not None]
+        ranges = [s.range for s in self.spatial_factors if s.range is not None and s.range < math.inf]
         return max(ranges) if ranges and self.is_bounded else None
 
     def semivariance(
-        self, distance: ArrayLike, *, azimuth: ArrayLike | None = None, pair: tuple[int, int] = (0, 0)
+        self,
+        distance: ArrayLike,
+        *,
+        azimuth: ArrayLike | None = None,
+        pair: tuple[int, int] = (0, 0),
+        time: float = 0.0,
     ) -> Array:
-        """γ along `azimuth`, or else along each structure's major axis, for one pair of variables."""
+        """γ along `azimuth`, or else along each structure's major axis, for one pair of variables, `time` apart."""
         lags = np.abs(np.atleast_1d(np.asarray(distance, dtype=float)))
-        terms = [s.sills[pair] * s.unit_semivariance(lags, azimuth) for s in self.structures]
+        terms = [s.sills[pair] * s.unit_semivariance(lags, azimuth, time) for s in self.structures]
         return np.sum(terms, axis=0).reshape(np.shape(distance))
 
-    def stretched(self, factor: float) -> Model:
-        """The same model for distances that are written `factor` times larger."""
-        return Model(tuple(structure.stretched(factor) for structure in self.structures))
+    def stretched(self, factor: float, is_level: bool = False) -> Model:
+        """The same model for distances that are written `factor` times larger; if `is_level`, only horizontal ones."""
+        return Model(tuple(structure.stretched(factor, is_level) for structure in self.structures))
 
     def part(self, variable: int) -> Model:
         """The model of one of several variables."""

@@ -32,7 +32,7 @@ class Template:
         return Model(whole_structures(self.terms))
 
     def with_anisotropy(self, **values: float | None) -> Template:
-        return Template(tuple(t if t.family.is_pointwise else t.with_values(**values) for t in self.terms))
+        return Template(tuple(t.with_values(**values) if t.has_directions else t for t in self.terms))
 
     def with_free_anisotropy(self, space: Space = PLANE) -> Template:
         return self.with_anisotropy(**dict.fromkeys(space.anisotropy_parameters))

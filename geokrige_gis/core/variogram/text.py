@@ -22,13 +22,16 @@ class Call:
     name: str
     positional: list[Any] = field(default_factory=list)
     keywords: list[tuple[str, Any]] = field(default_factory=list)
+    # Whether it multiplies the call before it.
+    is_factor: bool = False
 
 
 def read_calls(text: str) -> list[Call]:
     reader = _Reader(text)
     calls = [reader.call()]
-    while reader.take("+"):
+    while sign := reader.take("+") or reader.take("*"):
         calls.append(reader.call())
+        calls[-1].is_factor = sign == "*"
     if reader.rest:
         reader.fail('"+"')
     return calls
