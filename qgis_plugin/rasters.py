@@ -59,10 +59,12 @@ class GdalRaster:
             # Plain bytes, since GDAL's array module may be built for another numpy.
             cells = np.frombuffer(layer.ReadRaster(*box, buf_type=gdal.GDT_Float64))
             known = np.frombuffer(layer.GetMaskBand().ReadRaster(*box, buf_type=gdal.GDT_Byte), dtype=np.uint8)
+            # QGIS compares the user's ranges with the values that it shows.
+            cells = cells * (layer.GetScale() or 1.0) + (layer.GetOffset() or 0.0)
             for low, high in self.no_data.get(band, ()):
                 # An open end is NaN.
                 known = known * (((cells < low) | (cells > high)) & ~is_code(cells, low))
-            cells = np.where(known, cells * (layer.GetScale() or 1.0) + (layer.GetOffset() or 0.0), np.nan)
+            cells = np.where(known, cells, np.nan)
         return cells.reshape(window.height, window.width)
 
     def read_bands(self, window: Window, bands: range) -> Array:

@@ -13,20 +13,43 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsProcessingOutputLayerDefinition,
+    QgsProperty,
 )
 
 from geokrige_gis.core.feedback import Feedback
-from geokrige_gis.errors import GeoKrigeError
+from geokrige_gis.errors import GeoKrigeError, UsageError
 from geokrige_gis.output.staging import refuse_inputs, staged, write_failure
 from geokrige_gis.tables.features import Features
 from geokrige_gis.tables.layer_names import layer_name, split_name
-from geokrige_gis.tables.layer_rules import refuse_losing_layers, shapefile_names
+from geokrige_gis.tables.layer_rules import refuse_losing_layers, refuse_misleading_ending, shapefile_names
 
 from . import vectors
 from .arguments import file_of
 from .translation import tr
 
 _BYTES_COPIED_AT_ONCE = 1 << 24
+_TEMPORARY = "TEMPORARY_OUTPUT"
+
+
+def _destination(value: Any, context: Any) -> str:
+    """A model may give an expression."""
+    value = value.sink if isinstance(value, QgsProcessingOutputLayerDefinition) else value
+    return str(value.value(context.expressionContext())[0] if isinstance(value, QgsProperty) else value)
+
+
+def _is_plain_file(text: str) -> bool:
+    return not re.match(r"\w\w+:", text) and "|" not in text
+
+
+def _refuse_replacing(text: str, sources: list[str]) -> None:
+    """A new layer in an input's GeoPackage is fine. Replacing the file or the layer is not."""
+    table = re.search(r'table="([^"]*)"', text)
+    if text.startswith("ogr:") and not table:
+        raise UsageError(tr("{0} names no table. Choose a file, or a layer in a GeoPackage.").format(text))
+    # SQLite's names ignore case.
+    own = f"layername={table.group(1)}".lower() if table else None
+    same = [one for one in sources if not own or "layername=" not in one or own in one.lower().split("|")]
+    refuse_inputs(file_of(text), map(file_of, same))
 
 
 def _files_in(folder: str) -> list[str]:
@@ -67,14 +90,18 @@ class Sink:
     ) -> None:
         self.algorithm, self.given, self.name, self.context = algorithm, given, name, context
         value = given[name]
-        text = str(value.sink.staticValue() if isinstance(value, QgsProcessingOutputLayerDefinition) else value)
-        # A new layer in an input's GeoPackage is fine. Replacing the file or the layer is not.
-        table = re.search(r'table="([^"]*)"', text)
-        same = [one for one in sources if not table or "layername=" not in one or f"layername={table.group(1)}" in one]
-        refuse_inputs(file_of(text), map(file_of, same))
+        text = _destination(value, context)
+        if text != _TEMPORARY and _is_plain_file(text) and not Path(text).suffix:
+            # As QGIS would, but before the checks.
+            text += ".gpkg"
+            is_definition = isinstance(value, QgsProcessingOutputLayerDefinition)
+            project = value.destinationProject if is_definition else None
+            given = given | {name: QgsProcessingOutputLayerDefinition(text, project)}
+        _refuse_replacing(text, sources)
         self.ending, self.final = Path(text).suffix.lower(), None
         is_appended = getattr(value, "useRemapping", lambda: False)()
-        if self.ending and not re.match(r"\w\w+:", text) and "|" not in text and not is_appended:
+        if self.ending and _is_plain_file(text) and not is_appended:
+            refuse_misleading_ending(Path(text))
             self.final = algorithm.parameterAsOutputLayer(given, name, context)
             refuse_losing_layers(Path(self.final))
             self.staged = stack.enter_context(staged({name: Path(self.final)}, ()))[name]

@@ -59,5 +59,6 @@ def product(left: Array, right: Array) -> Array:
         return np.matmul(left, right, order="C")
     result = np.empty((*left.shape[:-1], right.shape[-1]))
     for index in np.ndindex(*left.shape[:-2]):
-        multiply(*(np.ascontiguousarray(one[index], dtype=float) for one in (left, right)), result[index])
+        first, second = (np.ascontiguousarray(one[index], dtype=float) for one in (left, right))
+        multiply(first, second, result[index])
     return result.astype(np.result_type(left, right), copy=False)

@@ -48,7 +48,7 @@ def _driver(path: Path) -> str:
 
 def check_writable_format(path: Path) -> None:
     """Before anything is computed."""
-    if path.suffix.lower() not in _TABLES and _driver(path) == "GPKG":
+    if path.suffix.lower() not in _TABLES and _driver(path) in ("GPKG", "SQLite"):
         refuse_losing_layers(path)
 
 

@@ -22,7 +22,6 @@ from ..mapping.targets import Target, target_for
 from ..options.commands import IndicatorOptions
 from ..output import endings
 from ..output.outcome import Context, MapOutcome
-from ..study import modeling
 from ..study.assessment import Assessment, MapUse
 from ..study.backdrop import backdrop_of
 from ..study.dataset import Dataset, FrameLabels
@@ -193,7 +192,7 @@ def run(options: IndicatorOptions, context: Context) -> IndicatorOutcome | Group
     sites = dataset.sites(options.duplicates, feedback)
     trained = _train(dataset, sites, options, feedback)
     feedback.chose("Model", "; ".join(f"{one.primary.name}: {one.predictor.model}" for one in trained.trainings))
-    feedback.chose("Neighborhood", modeling.neighborhood_of(options).describe(len(sites)))
+    feedback.chose("Neighborhood", trained.trainings[0].predictor.system.describe(len(sites)))
     return IndicatorOutcome(
         feedback=feedback,
         frame=FrameLabels.of(dataset.frame),
