@@ -22,6 +22,8 @@ from .kriging.thresholds import ThresholdPredictor, train_thresholds
 from .kriging.training import Training
 from .sites import average_by_site, label_sites
 from .space.flat import flat_space
+from .space.interface import Space
+from .space.of_arrays import space_of_arrays, third_of
 from .variable import Variable
 from .variogram.model import Model
 
@@ -43,22 +45,29 @@ def _for_arrays(call: _Call) -> _Call:
     return cast(_Call, spelled)
 
 
-def _variable(coordinates: ArrayLike, values: ArrayLike, covariates: ArrayLike | None, name: str) -> Variable:
+def _variable(
+    coordinates: ArrayLike,
+    values: ArrayLike,
+    covariates: ArrayLike | None,
+    name: str,
+    space: Space | None = None,
+    third: Array | None = None,
+) -> Variable:
     points, data = as_samples(coordinates, values)
+    space = space or flat_space(points)
+    points = space.place(points, third)
     extra = np.empty((len(points), 0)) if covariates is None else as_columns(covariates, "covariates")
     if len(extra) != len(points) or not np.isfinite(extra).all():
         raise GeoKrigeError("Give a finite value of each covariate at every sample.")
     if not len(points):
         raise GeoKrigeError("There are no samples. Give at least three.")
-    site, first = label_sites(points)
+    site, first = label_sites(space.search_coordinates(points))
     if len(first) < len(points):
         Feedback(_SPELLING).notice(
             f"{counted(len(points) - len(first), 'sample')} repeat a site; each site was averaged."
         )
     names = tuple(f"column {number}" for number in range(extra.shape[1]))
-    return Variable(
-        points[first], average_by_site(site, data), name, average_by_site(site, extra), names, flat_space(points)
-    )
+    return Variable(points[first], average_by_site(site, data), name, average_by_site(site, extra), names, space)
 
 
 def _targets(
@@ -66,16 +75,19 @@ def _targets(
     coordinates: ArrayLike,
     covariates: ArrayLike | None,
     block: Sequence[float] | float | None,
+    third: Array | None = None,
 ) -> tuple[Array, Array, Array | None]:
     points = as_points(coordinates)
     extra = np.empty((len(points), 0)) if covariates is None else as_columns(covariates, "covariates")
-    dimensions, count = fitted.points.shape[1], len(fitted.covariate_names)
+    dimensions, count = 2 if fitted.space.kinds else fitted.space.axes, len(fitted.covariate_names)
     if points.shape[1] != dimensions or extra.shape != (len(points), count):
         raise GeoKrigeError(
             f"The samples had {counted(dimensions, 'coordinate')} and {counted(count, 'covariate')} each. "
             "Give the same for each place to predict, one row a place."
         )
-    return points, extra, None if block is None else fitted.space.block_offsets(block)
+    if third is not None and len(third) not in (1, len(points)):
+        raise GeoKrigeError(f"There are {len(points)} places but {len(third)} times or depths. Give one, or one each.")
+    return fitted.space.place(points, third), extra, None if block is None else fitted.space.block_offsets(block)
 
 
 def _limits(limits: Sequence[float | None] | None, adaptive: bool) -> tuple[float, float] | None:
@@ -153,9 +165,18 @@ class Kriging:
         *,
         covariates: ArrayLike | None = None,
         secondaries: Sequence[tuple[ArrayLike, ArrayLike]] = (),
+        time: ArrayLike | None = None,
+        z: ArrayLike | None = None,
     ) -> Kriging:
-        """`secondaries`, each its coordinates and values, make it cokriging. Repeated sites are averaged."""
-        variables = [_variable(coordinates, values, covariates, "the values")]
+        """`secondaries`, each its coordinates and values, make it cokriging. Repeated sites are averaged.
+
+        With `time` (numbers, or dates, which count in days) or `z` (in any unit), coordinates are x and y alone.
+        """
+        space = space_of_arrays(as_points(coordinates), time, z)
+        if secondaries and space.kinds:
+            kind = space.kinds[0]
+            raise UsageError(f"{option('secondary')} cannot be used with {option(kind)}. Drop one.")
+        variables = [_variable(coordinates, values, covariates, "the values", space, third_of(space, time, z))]
         variables += [_variable(*pair, None, f"secondary {n}") for n, pair in enumerate(secondaries, 1)]
         if len({variable.points.shape[1] for variable in variables}) > 1:
             raise GeoKrigeError("The secondaries need as many coordinates as the primary.")
@@ -179,9 +200,15 @@ class Kriging:
         *,
         covariates: ArrayLike | None = None,
         block: Sequence[float] | float | None = None,
+        time: ArrayLike | None = None,
+        z: ArrayLike | None = None,
     ) -> Estimate:
-        """At points, or the mean of a `block` (one side, or a side for each axis) centered on each."""
-        points, extra, support = _targets(self._fitted.primary, coordinates, covariates, block)
+        """At points, or the mean of a `block` (one side, or a side for each axis) centered on each.
+
+        `time` or `z` is one for all the places, or one for each.
+        """
+        known = self._fitted.primary
+        points, extra, support = _targets(known, coordinates, covariates, block, third_of(known.space, time, z))
         return self._fitted.predict_many(points, extra, Feedback(_SPELLING), support)
 
     def leave_one_out(self) -> Estimate:

@@ -61,22 +61,23 @@ def leave_one_out(predictor: Predictor, rows: Array, feedback: Feedback) -> Hold
     known, estimate = predictor.primary, predictor.leave_one_out(rows, feedback)
     points, observed = known.points[rows], known.values[rows]
     others = (known.values.sum() - observed) / (len(known) - 1)
-    return Holdout(points, observed, estimate, others, *inverse_distance(known, points, True))
+    return Holdout(known.space.on_map(points), observed, estimate, others, *inverse_distance(known, points, True))
 
 
 def against(predictor: Predictor, points: Array, observed: Array, covariates: Array, feedback: Feedback) -> Holdout:
     known = predictor.primary
     estimate = predictor.as_observed(predictor.predict_many(points, covariates, feedback))
     mean = np.full(len(points), known.values.mean())
-    return Holdout(points, observed, estimate, mean, *inverse_distance(known, points))
+    return Holdout(known.space.on_map(points), observed, estimate, mean, *inverse_distance(known, points))
 
 
-def by_folds(predictor: Predictor, fold: Array, feedback: Feedback) -> Holdout:
-    """Each fold from all the others. The model is not fitted again."""
-    numbers, parts, rows = np.unique(fold), [], []
+def by_folds(predictor: Predictor, fold: Array, feedback: Feedback, judged: Array | None = None) -> Holdout:
+    """Each fold from all the others, or only its rows among `judged`. The model is not fitted again."""
+    judged = np.arange(len(fold)) if judged is None else judged
+    numbers, parts, rows = np.unique(fold[judged]), [], []
     for done, number in enumerate(numbers):
         feedback.progress("Cross-validating", done / len(numbers))
-        rows.append(np.flatnonzero(fold == number))
+        rows.append(judged[fold[judged] == number])
         parts.append(_from_others(predictor, rows[-1], np.flatnonzero(fold != number), feedback))
     return Holdout.joined(parts, np.argsort(np.concatenate(rows)))
 
@@ -148,6 +149,15 @@ def random_folds(points: Array, count: int, seed: int) -> Array:
         raise GeoKrigeError(f"{option('folds')} cannot be {count} with {len(points)} samples. Give 2 to {len(points)}.")
     fold = np.empty(len(points), dtype=int)
     fold[canonical_order(points)] = np.random.default_rng(seed).permutation(len(points)) % count
+    return fold
+
+
+def string_folds(points: Array, strings: Array, count: int, seed: int) -> Array:
+    """Whole stations or holes, dealt at random into at most `count` folds."""
+    order = canonical_order(points)
+    _, first, string = np.unique(strings[order], return_index=True, return_inverse=True)
+    fold = np.empty(len(points), dtype=int)
+    fold[order] = (np.random.default_rng(seed).permutation(len(first)) % count)[np.argsort(np.argsort(first))][string]
     return fold
 
 

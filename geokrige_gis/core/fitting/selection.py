@@ -85,7 +85,7 @@ def _with_third_axis(fitter: Fitter, text: str, feedback: Feedback, threads: int
     wanted, is_auto = [(one, None) for one in first_candidates(fitter, text)], text == "auto"
     fits = sorted(_fit_all(fitter, wanted, is_auto, feedback, threads, 0.0), key=lambda fit: fit.bic)
     if is_auto or text in FAMILIES:
-        richer = richer_candidates(fitter.space, fitter.space.strings(fitter.points) is not None, fits)
+        richer = richer_candidates(fitter, fits)
         fits += _fit_all(fitter, richer, is_auto, feedback, threads, 0.5, fits[0].bic) if richer else []
     return fits
 

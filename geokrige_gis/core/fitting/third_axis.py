@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...errors import UsageError
 from ...messages import option
-from ..space.interface import Space
+from ..space.depth import Depth
 from ..space.time import SpaceTime
 from ..variogram.families import FAMILIES
 from ..variogram.template import Template
@@ -12,7 +12,9 @@ from ..variogram.terms import TIME_FORMS, time_form
 from .fitter import Fit, Fitter
 
 _IN_DEPTH = ("exponential", "spherical", "matern")
-_NESTED_IN_DEPTH, _NESTED_FROM = ("exponential + exponential", "matern + exponential"), 150
+_NESTED_IN_DEPTH, _NESTED_FROM = ("exponential + exponential", "matern + exponential", "exponential + matern"), 150
+# What all places go through together, such as the weather, is often smoother than the rest.
+_SHARED_COURSE = " + gaussian(?, inf, time=?)"
 # What a station keeps for a while, apart from its neighbors.
 _PASSING_OFFSET = Template.parse("exponential(?, inf, time=?) * nugget(1, time=inf)")
 
@@ -30,6 +32,7 @@ def first_candidates(fitter: Fitter, text: str) -> list[Template]:
         return [Template.parse(text)]
     families = ("exponential", "matern") if text == "auto" else (text,)
     texts = [time_form(form, family) for family in families for form in TIME_FORMS]
+    texts += [time_form(form, family) + _SHARED_COURSE for family in families for form in ("metric", "separable")]
     if fitter.space.strings(fitter.points) is None:
         texts = [one.replace("nugget(?, time=inf) + ", "") for one in texts]
     return [Template.parse(one) for one in texts]
@@ -45,8 +48,22 @@ def _with_vertical_ranges(text: str) -> Template:
     return Template(tuple(terms))
 
 
-def richer_candidates(space: Space, has_stations: bool, fits: list[Fit]) -> list[tuple[Template, Fit]]:
+def richer_candidates(fitter: Fitter, fits: list[Fit]) -> list[tuple[Template, Fit]]:
     """Each with the fit that it starts from. `fits` are in order, the best first."""
-    if isinstance(space, SpaceTime):
-        return [(Template(fit.template.terms + _PASSING_OFFSET.terms), fit) for fit in fits[:2] if has_stations]
-    return [(fit.template.with_free_anisotropy(space), fit) for fit in fits[:1] if space.anisotropy_parameters]
+    space, directions = fitter.space, dict.fromkeys(fitter.space.level.anisotropy_parameters)
+    if isinstance(space, Depth):
+        # A structure that ends before the next hole would only be bent along the holes themselves.
+        best, least = fits[0], space.usual_gap(fitter.points) / 2
+        terms = [
+            term.with_values(**directions) if (one.range or 0.0) > least else term
+            for term, one in zip(best.template.terms, best.model.structures, strict=True)
+        ]
+        return [(Template(tuple(terms)), best)] if tuple(terms) != best.template.terms else []
+    found = []
+    for fit in fits[:2]:
+        templates = [fit.template]
+        if space.strings(fitter.points) is not None:
+            templates.append(Template(fit.template.terms + _PASSING_OFFSET.terms))
+        turned = [one.with_anisotropy(**directions) for one in templates if directions]
+        found += [(one, fit) for one in (*templates[1:], *turned)]
+    return found

@@ -24,7 +24,7 @@ from .patches.trial import patch_solver
 from .stability import invalid_model
 
 # In a space that has no patches: the most samples that are all used, and how many of the nearest are used beyond that.
-_AT_ONCE_WITHOUT_PATCHES, _IN_PLACE_OF_PATCHES = 2000, 64
+_AT_ONCE_WITHOUT_PATCHES, _IN_PLACE_OF_PATCHES = 2000, 48
 
 
 class System:

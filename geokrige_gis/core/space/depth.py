@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 # A slanted hole is a chain of samples, each in line with its two nearest and within this many usual steps of them.
 _LONGEST_LINK, _IN_LINE = 5.0, -0.9
+_MOST_PROBES = 400
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,12 @@ class Depth(ThirdAxis):
 
     def extent(self, points: Array) -> float:
         return max(super().extent(points), float(np.ptp(points[:, -1])))
+
+    def usual_gap(self, points: Array) -> float:
+        """From one hole to the next. A structure that ends before that says nothing of which holes are near."""
+        ends = points[:: max(1, len(points) // _MOST_PROBES), :-1]
+        halfway = (ends + np.roll(ends, len(ends) // 3, axis=0)) / 2
+        return 2 * float(np.median(self.base.tree(points[:, :-1]).nearest(halfway)[0]))
 
     def strings(self, points: Array) -> Array | None:
         upright = super().strings(points)

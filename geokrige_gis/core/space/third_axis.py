@@ -20,8 +20,8 @@ from .interface import Pairs, Sheet, Space
 if TYPE_CHECKING:
     from ..variogram.structure import Structure
 
-# Ranges are compared where the semivariance has made this share of its rise.
-_COMPARED_AT = 0.3
+# Ranges are compared where the semivariance has made between these shares of its rise.
+_COMPARED_AT = (0.3, 0.97)
 # Along a line, twice the neighbors reach twice as far. Under this factor they are spread more widely.
 _SPREADING = 1.62
 _MOST_PROBES = 400
@@ -161,11 +161,16 @@ class ThirdAxis(Space):
             steps = np.eye(self.axes)[:, axes, None] * (lags * span)
             far = covariance.between(here[..., None], here[..., None] + steps, Between.BLOCKS).mean(axis=0)
             rises.append(np.maximum.accumulate(covariance.variance_at(here, Between.BLOCKS) - far))
-        level = _COMPARED_AT * min(rise[-1] for rise in rises)
+        least, most = (share * min(rise[-1] for rise in rises) for share in _COMPARED_AT)
+        level = float(np.clip(np.interp(self.usual_gap(points), lags * spans[0], rises[0]), least, most))
         if not level > 1e-9 * max(rise[-1] for rise in rises):
             return self
         across, along = (np.interp(level, rise, lags) * span for rise, span in zip(rises, spans, strict=True))
         return dataclasses.replace(self, pace=float(across / along))
+
+    def usual_gap(self, points: Array) -> float:
+        """The distance on the map over which samples must mostly be compared."""
+        return 0.0
 
     def search_tiers(self, points: Array) -> list[Array]:
         """If the nearest samples would all be of one hole or track, half the neighbors come from a sparse subset."""

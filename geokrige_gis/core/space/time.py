@@ -23,6 +23,9 @@ _NEXT_READING = (0.4, 1.0)
 
 @dataclass(frozen=True)
 class SpaceTime(ThirdAxis):
+    # Whether its times are dates, and so in days.
+    is_dated: bool = False
+
     kind = "time"
 
     def dimensions_of(self, structure: Structure) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...covariance.interface import Between
+from ...space.interface import Space
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,13 @@ class Area:
     def moved(self, offset: Array) -> Area:
         return Area(self.points + offset, self.cells, self.steps, self.is_group)
 
+    def placed_in(self, space: Space, third: Array | float | None) -> Area:
+        """From positions on the map. Its lattice holds only where the map is a plane."""
+        points = space.place(self.points, third)
+        if self.steps is None or not space.level.is_plane:
+            return Area(points, is_group=self.is_group)
+        return Area(points, self.cells, np.pad(self.steps, ((0, 0), (0, space.axes - 2))), self.is_group)
+
     def probes(self, count: int) -> Array:
         """A few of the points. The golden ratio keeps them from lining up on a lattice."""
         return self.points[(np.arange(1, count + 1) * 0.6180339887 % 1 * len(self)).astype(int)]
@@ -48,7 +56,8 @@ class Area:
     @staticmethod
     def of_block(support: Array, times: int = 1) -> Area:
         """A block around the origin, from a space's offsets, with `times` as many points along each side."""
-        axes = support.shape[1]
+        # A block at one time or depth has no side along that axis.
+        axes = int(support.any(axis=0).sum())
         side = round(len(support) ** (1 / axes))
         steps = (support[side ** np.arange(axes)[::-1]] - support[0]) / times
         cells = np.indices((side * times,) * axes).reshape(axes, -1)

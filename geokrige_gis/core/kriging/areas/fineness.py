@@ -27,16 +27,20 @@ PROBES = 8
 
 
 class Fineness:
-    """`place` is any typical one. `tree` holds the samples, if there are any."""
+    """`place` is any typical one. `tree` holds the samples, if there are any.
+
+    With time or depth, an area is at one of them, so all here is on the map.
+    """
 
     def __init__(
         self, covariance: Covariance, place: Array, extent: float, tree: Tree | None = None, mean_is_known: bool = True
     ) -> None:
-        self.tree, self.axes = tree, len(place)
+        self.tree, self.axes = tree, covariance.space.level.axes
         self.lengths = extent * np.geomspace(1e-7, 1e2, 600)
         self.ball = math.pi ** (self.axes / 2) / math.gamma(self.axes / 2 + 1)
         directions = np.array([d for d in itertools.product((-1.0, 0.0, 1.0), repeat=self.axes) if any(d)]).T
         directions /= np.linalg.norm(directions, axis=0)
+        directions = np.pad(directions, ((0, len(place) - self.axes), (0, 0)))
         here = place[:, None, None]
 
         def covariances(lengths: Array) -> Array:
@@ -55,7 +59,9 @@ class Fineness:
         if self.tree is None:
             return np.full(points.shape[:-1], np.inf)
         rank = min(_NEIGHBOR, self.tree.size)
-        distance = self.tree.nearest(points.reshape(-1, self.axes), [rank])[0].reshape(points.shape[:-1])
+        distance = self.tree.nearest(points[..., : self.axes].reshape(-1, self.axes), [rank])[0].reshape(
+            points.shape[:-1]
+        )
         return distance * (self.ball / rank) ** (1 / self.axes)
 
     def shortfall(self, area: Area, spacings: Array) -> Array:

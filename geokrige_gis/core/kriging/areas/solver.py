@@ -90,9 +90,15 @@ class AreaSolver:
     @functools.cached_property
     def fineness(self) -> Fineness:
         system, points = self.system, self.system.known.places.T
-        tree = system.space.tree(points[self.samples.whole[0][0]] + system.origin)
+        level = system.space.level
+        positions = (points[self.samples.whole[0][0]] + system.origin)[:, : level.axes]
+        tree = level.tree(positions if level is system.space else np.unique(positions, axis=0))
         extent = system.space.extent(points) or system.model.range or 1.0
         return Fineness(system.covariance, points[0], extent, tree, not len(system.known.drift))
+
+    def points_for(self, area: Area) -> int:
+        """How many points an area on the map needs: as many as it has, if those will do."""
+        return self.fineness.points_for(area)
 
     @functools.cached_property
     def _all(self) -> _Factored:
@@ -211,7 +217,9 @@ class AreaSolver:
                     solution.put(slice(row, row + 1), self.solve(block.moved(centers[row]), own))
                 continue
             if is_large:
-                block = Area.of_block(support, int((_MOST_BLOCK_POINTS / len(support)) ** (1 / support.shape[1])))
+                block = Area.of_block(
+                    support, int((_MOST_BLOCK_POINTS / len(support)) ** (1 / support.any(axis=0).sum()))
+                )
             cells = None if lattice is None else lattice[:, rows]
             solution.put(rows, system.solve(centers[rows], drift[:, rows], block.points, cells))
         return solution

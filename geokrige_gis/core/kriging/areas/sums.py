@@ -58,7 +58,9 @@ def variance_over(covariance: Covariance, area: Area, weights: Array) -> float:
     pairs = (down.conj().T @ (spectrum * spectrum.conj()) @ back).real / len(down)
     # Each offset down also stands for its opposite.
     pairs[1:] *= 2
-    return float(covariance.between(area.steps.T @ offsets, np.zeros((2, 1)), Between.BLOCKS) @ pairs.ravel())
+    return float(
+        covariance.between(area.steps.T @ offsets, np.zeros((area.steps.shape[1], 1)), Between.BLOCKS) @ pairs.ravel()
+    )
 
 
 @functools.cache
@@ -83,7 +85,7 @@ def _on_mesh(covariance: Covariance, a: Array, b: Array, steps: Array, variables
     for part in (slice(start, start + rows) for start in range(0, shape[0], rows)):
         checkpoint()
         offsets = sum(np.multiply.outer(s, i) for s, i in zip(steps, (indexes[0][part], *indexes[1:]), strict=True))
-        here = np.zeros((len(steps),) + (1,) * a.ndim)
+        here = np.zeros((steps.shape[1],) + (1,) * a.ndim)
         total += np.vdot(covariance.between(offsets, here, Between.BLOCKS, variables), pairs[part])
     return float(total)
 
