@@ -16,6 +16,7 @@ _METAVARS = {
     Kind.WHOLE: "N",
     Kind.EXTENT: "XMIN YMIN XMAX YMAX",
     Kind.LIMITS: "MIN MAX",
+    Kind.SERIES: "LIST|START..END/STEP",
     Kind.TABLE: "POINTS",
     Kind.MODEL: "auto|FAMILY|TEXT|FILE.json",
     Kind.FIELD_OR_RASTER: "RASTER|FIELD",

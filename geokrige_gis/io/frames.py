@@ -82,6 +82,7 @@ def table_of_frame(frame: pd.DataFrame, name: str) -> Table:
         rows[kind == _POINT],
         {row: polygons for row, rings in parts.items() if (polygons := Polygons.of(rings, name=name))},
         tuple(rows[(kind == _LINE) | (kind == _RING)].tolist()),
+        shapely.get_coordinates(shapes[kind == _POINT], include_z=True)[:, 2] if shapely.has_z(shapes).any() else None,
     )
     return Table(name, fields, column, len(frame), geometry, frame.crs, native=frame)
 

@@ -17,8 +17,10 @@ from .groups import (
     DecisionOptions,
     GroupOptions,
     InputOptions,
+    LevelOptions,
     ModelOptions,
     SecondaryOptions,
+    SpaceOptions,
     TableOptions,
     ThresholdOptions,
 )
@@ -43,7 +45,7 @@ class MapOptions(ClusterOptions, DecisionOptions, BlockOptions, ModelOptions, Ar
 
 
 @dataclass(frozen=True)
-class KrigeOptions(GroupOptions, AdaptiveOptions, MapOptions):
+class KrigeOptions(GroupOptions, LevelOptions, AdaptiveOptions, MapOptions):
     single = ("model", "mean")
 
 
@@ -68,7 +70,7 @@ class ExploreOptions(InputOptions):
 
 
 @dataclass(frozen=True)
-class VariogramOptions(TableOptions, ModelOptions, InputOptions):
+class VariogramOptions(TableOptions, SpaceOptions, ModelOptions, InputOptions):
     omitted = _REGRESSION
     single = _ONE_OF_EACH
     required = ("points", "value")
@@ -79,9 +81,16 @@ class VariogramOptions(TableOptions, ModelOptions, InputOptions):
     tolerance: float | None = declare(Kind.NUMBER, Heading.MAIN, "Angular tolerance", "Degrees on each side of a direction. If not set, 22.5.", metavar="DEGREES")
     estimator: str = declare(Kind.CHOICE, Heading.MAIN, "Estimator", "What to compute for each class. Cressie–Hawkins is less swayed by outliers.", default="matheron", choices=choices.ESTIMATORS)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("time", "z"):
+            self.forbid_with(name, ("directions", "tolerance"), "its variogram is by distance and lag, in all directions")
+            if self.is_given(name) and self.estimator != "matheron":
+                raise UsageError(f"With {option(name)}, the variogram is the plain semivariance. Drop {option('estimator')}.")
+
 
 @dataclass(frozen=True)
-class ValidateOptions(SecondaryOptions, AdaptiveOptions, ThresholdOptions, InputOptions):
+class ValidateOptions(SpaceOptions, SecondaryOptions, AdaptiveOptions, ThresholdOptions, InputOptions):
     single = ("value",)
     required = ("points", "value")
 

@@ -34,6 +34,8 @@ class Kind(enum.Enum):
     MODEL = enum.auto()
     FIELD_OR_RASTER = enum.auto()
     SECONDARY = enum.auto()
+    # A list, or a range with a step, as text.
+    SERIES = enum.auto()
     PATH = enum.auto()
     OBJECT = enum.auto()
 
@@ -54,6 +56,7 @@ class Heading(enum.Enum):
     MODEL = "Model"
     MEAN = "Mean"
     SEARCH = "Search"
+    SPACE = "Time, depth and distance"
     OUTPUTS = "More outputs"
     INPUT = "Input"
     RUNNING = "Running"

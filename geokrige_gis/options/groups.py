@@ -138,6 +138,37 @@ class AdaptiveOptions(Options):
 
 
 @dataclass(frozen=True)
+class SpaceOptions(Options):
+    """What a place is, if not just a position in the plane."""
+
+    time: str | None = declare(Kind.FIELD, Heading.SPACE, "Field with the time", "Dates, clock times or numbers. Readings at nearby times then help each other, which fills the gaps in a record.")
+    z: str | None = declare(Kind.FIELD, Heading.SPACE, "Field with the depth", "Depth or height, in any unit, for kriging in three dimensions. The word geometry takes it from the points.", metavar="FIELD|geometry")
+    hole: str | None = declare(Kind.FIELD, Heading.SPACE, "Field that names the hole", "Checks hold back whole holes or profiles. If not set, they are found by a field's name, or by their positions.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.forbid_with("time", ("z",), f"a map's bands are of one or the other, and {option('by')} can take the second")
+        for name in ("time", "z"):
+            self.forbid_with(name, ("secondary", "threshold"), "only the values of one variable are kriged in time or depth")
+        if self.hole is not None and self.z is None:
+            raise UsageError(f"{option('hole')} is for kriging with {option('z')}. Add that, or drop {option('hole')}.")
+
+
+@dataclass(frozen=True)
+class LevelOptions(SpaceOptions):
+    """The times or depths of a map's bands."""
+
+    times: str | None = declare(Kind.SERIES, Heading.SPACE, "Times to map", "A list, or a range such as 2005-02-01..2005-02-14/12h. If not set, the times of the samples.")
+    levels: str | None = declare(Kind.SERIES, Heading.SPACE, "Levels to map", "A list, or a range such as 0..1.5/0.25. If not set, a few that span the samples.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, field in (("times", "time"), ("levels", "z")):
+            if self.is_given(name) and not self.is_given(field):
+                raise UsageError(f"{option(name)} needs {option(field)}, to say which field holds them. Add that.")
+
+
+@dataclass(frozen=True)
 class BlockOptions(Options):
     block: float | str | None = declare(Kind.POSITIVE, Heading.OUTPUTS, "Block size", "Predict the mean of a square with this side, instead of a point. The word cell means each raster cell.", word="cell", metavar="SIZE|cell")
 

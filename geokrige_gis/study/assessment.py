@@ -91,6 +91,9 @@ def assess(
 
 def assess_distances(predictor: Predictor, near: CrossValidation, use: MapUse, feedback: Feedback) -> Assessment:
     known, places = predictor.primary, use.points
+    if known.space is not known.space.level:
+        # Whole stations or holes were held back already.
+        return Assessment([])
     if not len(places):
         places = validation.places_among(known, ASSESSED_PLACES, predictor.settings.seed)
     places = places[np.isfinite(places).all(axis=1)]

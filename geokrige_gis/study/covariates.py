@@ -12,7 +12,7 @@ from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
 from ..errors import GeoKrigeError, counted, listed
 from ..messages import option
-from ..options.groups import GroupOptions, InputOptions
+from ..options.groups import GroupOptions, InputOptions, SpaceOptions
 from ..spatial.bands import Band
 from ..spatial.crs import read_crs
 from ..spatial.frame import Frame
@@ -109,6 +109,8 @@ def settle_sources(
 
     found: list[Source | BandOfGroup] = []
     by = options.by if isinstance(options, GroupOptions) else None
+    if isinstance(options, SpaceOptions) and options.time is not None:
+        by = options.time
     for source in covariates_of(options):
         found.append(source if isinstance(source, str) or by is None else by_group(source, table, by, feedback))
         if not isinstance(found[-1], BandOfGroup):

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback
+from ..core.space.flat import PLANE
+from ..core.space.interface import Space
 from ..errors import UsageError
 from ..messages import option
 from ..spatial.crs import crs_label
 from ..spatial.frame import Frame
 from ..spatial.polygons import Polygons
+from .axis import Axis
 from .samples import Samples
 from .sources import BandOfGroup, Source, at_places
 from .summary import Summary
@@ -29,6 +32,7 @@ class Dataset:
     chosen_rows: Array
     # Of the samples' covariates, one for each column.
     sources: tuple[Source | BandOfGroup, ...] = ()
+    axis: Axis | None = None
 
     @property
     def covariates(self) -> list[Source]:
@@ -49,6 +53,10 @@ class Dataset:
     def sites(self, duplicates: str, feedback: Feedback, field: int = 0) -> Samples:
         """Of one field, with one sample for each site."""
         return self.samples.of_field(field).merged(duplicates, feedback)
+
+    @property
+    def space(self) -> Space:
+        return self.samples.space if self.has_samples else PLANE
 
     def boundary_in_output(self) -> Polygons | None:
         return None if self.boundary is None else self.frame.polygons_in(self.boundary, output=True)

@@ -13,8 +13,9 @@ from ..core.variogram.model import Model
 from ..errors import GeoKrigeError
 from ..options.choices import TRANSFORMS
 
-# Version 2 adds `adaptive`. A file without it is written as version 1, which every release opens.
-FORMAT_VERSION = 2
+# Version 2 adds `adaptive`, and 3 `space`. A file is written in the lowest that holds it, which more releases open.
+FORMAT_VERSION = 3
+SPACES = ("sphere", "barrier", "time", "z")
 _LARGEST = 20_000_000
 
 
@@ -30,6 +31,9 @@ class ModelFile:
     covariates: tuple[str, ...] = ()
     groups: dict[str, Fitted] = field(default_factory=dict)
     name: str = "the model file"
+    # What sets its space apart from the plane, and whether its times are in days.
+    space: tuple[str, ...] = ()
+    is_dated: bool = False
 
     @property
     def only_model(self) -> Model | None:
@@ -38,13 +42,15 @@ class ModelFile:
 
     def to_json(self) -> str:
         is_adaptive = any(one and one.members for one in (self.whole, *self.groups.values()))
-        document: dict[str, Any] = {"format_version": FORMAT_VERSION if is_adaptive else 1}
+        document: dict[str, Any] = {"format_version": 3 if self.space else 2 if is_adaptive else 1}
         document |= _fitted_document(self.whole) if self.whole else {}
         document |= {
             "variables": self.variables,
             "distance_unit": {"name": self.unit, "meters": self.unit_in_meters},
             "trend": {"degree": self.trend, "covariates": self.covariates},
         }
+        if self.space:
+            document["space"] = {"kinds": self.space, "time_in_days": self.is_dated}
         if self.groups:
             document["groups"] = {label: _fitted_document(fitted) for label, fitted in self.groups.items()}
         return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
@@ -70,6 +76,9 @@ class ModelFile:
             unit, trend = document["distance_unit"], document["trend"]
             groups = {label: _read_fitted(entry) for label, entry in document.get("groups", {}).items()}
             meters = _optional_number(unit["meters"])
+            space = document.get("space", {"kinds": [], "time_in_days": False})
+            if not set(_typed(space["kinds"], list)) <= set(SPACES):
+                raise ValueError("unknown space")
             if version < 1 or trend["degree"] not in (0, 1, 2) or not (meters is None or 1e-9 < meters < 1e9):
                 raise ValueError("a value is out of range")
             return ModelFile(
@@ -81,6 +90,8 @@ class ModelFile:
                 tuple(_typed(item, str) for item in _typed(trend["covariates"], list)),
                 groups,
                 name,
+                tuple(space["kinds"]),
+                _typed(space["time_in_days"], bool),
             )
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
             cause = f"it has no {error}" if isinstance(error, KeyError) else "its content is not as expected"

@@ -14,6 +14,9 @@ from ..core.kriging.global_solver import require_room_for
 from ..core.kriging.neighborhood import Neighborhood
 from ..core.kriging.settings import Fitted, Members, Settings
 from ..core.kriging.training import Training, given_model
+from ..core.space.flat import PLANE
+from ..core.space.interface import Space
+from ..core.space.time import SpaceTime
 from ..core.variable import Variable
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError, UsageError, counted, listed
@@ -97,6 +100,7 @@ def settings_for(
     secondary_shifts: tuple[float | None, ...] = ()
     adaptive, members = isinstance(options, AdaptiveOptions) and options.adaptive, None
     if isinstance(choice, ModelFile):
+        _check_space(choice, variables[0].space if variables else PLANE)
         fitted = _entry(choice, group or next((v.name for v in variables[:1] if v.name in choice.groups), None))
         members = _stored_members(choice, fitted, options, frame, len(variables), feedback)
         secondary_shifts = fitted.secondary_shifts
@@ -166,6 +170,27 @@ def _entry(file: ModelFile, group: str | None) -> Fitted:
     return dataclasses.replace(other, model=fitted.model) if other and fitted.transform == "none" else fitted
 
 
+def _check_space(file: ModelFile, space: Space) -> None:
+    """Distances mean something else in each."""
+    for kind in file.space:
+        if kind not in space.kinds:
+            name = f"{option('barrier')} or {option('within')}" if kind == "barrier" else option(kind)
+            raise GeoKrigeError(
+                f"{file.name} was fitted with {name}, and holds only there. Add that, or fit a new model."
+            )
+    for kind in space.kinds:
+        if kind not in file.space:
+            name = "barriers" if kind == "barrier" else option(kind)
+            raise GeoKrigeError(f"{file.name} was fitted without {name}, so it does not hold here. Fit a new model.")
+    if file.is_dated != _is_dated(space):
+        saved, here = ("dates", "plain numbers")[:: 1 if file.is_dated else -1]
+        raise GeoKrigeError(f"The times of {file.name} were {saved}, and here they are {here}. Fit a new model.")
+
+
+def _is_dated(space: Space) -> bool:
+    return isinstance(space, SpaceTime) and space.is_dated
+
+
 def _stored_members(
     file: ModelFile, fitted: Fitted, options: ModelOptions, frame: Frame, variables: int, feedback: Feedback
 ) -> Members | None:
@@ -230,7 +255,7 @@ def _in_working_unit(model: Model, file: ModelFile, frame: Frame, feedback: Feed
             f'Set {option("input_crs")}, or if the unit is the same, give the model as text: "{model}".'
         )
     feedback.notice(f"Distances in {file.name} were converted from {file.unit} to {frame.unit}.")
-    return model.stretched(saved / here)
+    return model.stretched(saved / here, is_level="z" in file.space)
 
 
 def fitted_of(training: Training) -> Fitted:
@@ -257,6 +282,8 @@ def model_file(trainings: Training | Mapping[str, Training], frame: Frame) -> Mo
         tuple(variable.name for variable in first.variables),
         first.settings.trend,
         first.primary.covariate_names,
+        space=first.primary.space.kinds,
+        is_dated=_is_dated(first.primary.space),
     )
     fitted = {label: fitted_of(training) for label, training in groups.items()}
     return dataclasses.replace(file, whole=None, groups=fitted) if len(set(fitted.values())) > 1 else file

@@ -27,9 +27,11 @@ class Placed:
     points: Array
     rows: Array
     crs: CRS | None
+    heights: Array | None = None
 
     def take(self, which: Array) -> Placed:
-        return dataclasses.replace(self, points=self.points[which], rows=self.rows[which])
+        heights = None if self.heights is None else self.heights[which]
+        return dataclasses.replace(self, points=self.points[which], rows=self.rows[which], heights=heights)
 
 
 def place_rows(
@@ -43,8 +45,10 @@ def place_rows(
     feedback: Feedback,
 ) -> Placed:
     """`own` is the CRS that the table declares, and `told` the one to assume if it has none."""
+    heights = None
     if table.geometry is not None and x is None and y is None:
         kept = np.isin(table.geometry.point_rows, rows)
+        heights = None if table.geometry.heights is None else table.geometry.heights[kept]
         points, rows, crs = table.geometry.points[kept], table.geometry.point_rows[kept], own or told
     else:
         says_degrees = bool(told and told.is_geographic)
@@ -64,7 +68,7 @@ def place_rows(
         is_mislabeled = told is not None and (np.abs(np.nan_to_num(points)) > 360).any()
         if (named_degrees or axes[0][1]) and not says_degrees and not is_mislabeled:
             crs = CRS(LONGITUDE_LATITUDE)
-    placed = Placed(table, points, rows, crs).take(np.isfinite(points).all(axis=1))
+    placed = Placed(table, points, rows, crs, heights).take(np.isfinite(points).all(axis=1))
     if np.abs(placed.points).max(initial=0.0) > 1e15:
         row = placed.rows[np.abs(placed.points).max(axis=1).argmax()]
         raise GeoKrigeError(f"The coordinates in {table.row_name(row)} of {table.name} are too large. Correct them.")

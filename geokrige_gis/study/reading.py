@@ -21,7 +21,8 @@ from ..tables.stations import with_stations
 from ..tables.table import Table
 from ..tables.units import check_same_unit
 from ..tables.where import select_rows
-from . import crs_choice, placement
+from . import crs_choice, placement, spaces
+from .axis import axis_of, holes_of
 from .covariates import TableCovariates, settle_sources
 from .dataset import Dataset
 from .fields import read_field, read_fields
@@ -60,7 +61,10 @@ def read_dataset(options: InputOptions, feedback: Feedback, more_fields: Sequenc
     frame = crs_choice.frame_of_samples(placed, options, feedback)
     sources = settle_sources(placed, frame, options, feedback)
     samples = _samples(placed, names, values, sources, frame, options, feedback)
-    return Dataset(frame, boundary, samples, chosen, sources)
+    axis = axis_of(samples.placed, options, feedback)
+    samples = spaces.along(axis, samples, options, feedback)
+    samples = dataclasses.replace(samples, holes=holes_of(samples.placed, options, feedback))
+    return Dataset(frame, boundary, spaces.with_third_axis(axis, samples, feedback), chosen, sources, axis)
 
 
 def read_other_samples(
@@ -72,14 +76,23 @@ def read_other_samples(
     feedback: Feedback,
 ) -> Samples:
     """One field of another table, in the data set's working CRS."""
-    if options.stations is not None and table.geometry is None and not names_coordinates(table.fields):
-        table = with_stations(table, options.stations, options.key, options.x, options.y, feedback)
+    table = placed_by_station(table, options, feedback)
     names = (table.find(name),)
     check_one_table(table, names, feedback)
     rows, values = _read_values(table, names, np.arange(table.length), options, feedback)
     placed = _usable(crs_choice.place_other(table, rows, dataset.frame, options, feedback), len(rows), feedback)
     placement.check_near(dataset.samples.placed, placed.points, placed.crs, table.name, SideFeedback())
-    return _samples(placed, names, values, covariates, dataset.frame, options, feedback)
+    samples = _samples(placed, names, values, covariates, dataset.frame, options, feedback)
+    return dataclasses.replace(spaces.along(dataset.axis, samples, options, feedback), space=dataset.space)
+
+
+def placed_by_station(table: Table, options: InputOptions, feedback: Feedback) -> Table:
+    """Another table, with the stations' positions if it has none of its own."""
+    if options.stations is None or table.geometry is not None or names_coordinates(table.fields):
+        return table
+    if options.x is not None and table.matches(options.x):
+        return table
+    return with_stations(table, options.stations, options.key, options.x, options.y, feedback)
 
 
 def _chosen_rows(table: Table, options: InputOptions, feedback: Feedback) -> Array:

@@ -17,6 +17,7 @@ from ..errors import GeoKrigeError, counted, listed
 from ..messages import option
 from ..tables.units import check_other_units, in_one_unit, unit_field
 from .placement import Placed
+from .repeats import advice_on_repeats
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class Samples:
     space: Space = PLANE
     # For averaging at a site: one for each row of the table.
     row_weights: Array | None = None
+    # Each one's time or depth, and the number of its hole.
+    third: Array | None = None
+    holes: Array | None = None
 
     def __len__(self) -> int:
         return len(self.points)
@@ -43,7 +47,13 @@ class Samples:
             points=self.points[which],
             values=self.values[which],
             covariates=self.covariates[which],
+            **{name: one[which] for name in ("third", "holes") if (one := getattr(self, name)) is not None},
         )
+
+    @property
+    def places(self) -> Array:
+        """In their space, where `points` are on the map."""
+        return self.space.place(self.points, self.third)
 
     def of_field(self, index: int) -> Samples:
         """Those that have a value of one field."""
@@ -52,7 +62,7 @@ class Samples:
 
     def variable(self) -> Variable:
         return Variable(
-            self.points, self.values[:, 0], self.names[0], self.covariates, self.covariate_names, self.space
+            self.places, self.values[:, 0], self.names[0], self.covariates, self.covariate_names, self.space, self.holes
         )
 
     def row_numbers(self) -> Array:
@@ -73,7 +83,7 @@ class Samples:
         return dataclasses.replace(self, values=values)
 
     def _by_site(self, duplicates: str, feedback: Feedback) -> Samples:
-        site, first = label_sites(self.space.search_coordinates(self.points))
+        site, first = label_sites(self.space.search_coordinates(self.places))
         if len(first) == len(self):
             return self
         counts = np.bincount(site)
@@ -84,11 +94,7 @@ class Samples:
             raise GeoKrigeError(
                 f"In {table.name}, {shared}. Remove the repeats, or average them with {option('duplicates', 'mean')}."
             )
-        hint = (
-            f" If they are different dates or depths, use {option('by')} or {option('where')}."
-            if len(self) > 2 * len(first)
-            else ""
-        )
+        hint = advice_on_repeats(self.placed, site, self.names) if self.third is None else ""
         weights = 1.0 if self.row_weights is None else self.row_weights[self.placed.rows]
         how = "averaged" if self.row_weights is None else "averaged with their weights"
         feedback.notice(f"{shared}; each site's repeated values were {how}.{hint}")

@@ -98,3 +98,26 @@ def columns_for(sources: Sequence[Source | BandOfGroup], row: int) -> list[int]:
         columns.append(start + (one.numbers.index(one.row_bands[row]) if isinstance(one, BandOfGroup) else 0))
         start += len(one.numbers) if isinstance(one, BandOfGroup) else 1
     return columns
+
+
+@dataclass(frozen=True)
+class OwnBands:
+    """Picks, from all that is read at a place, the covariates of its time. `columns` has a row for each of `times`."""
+
+    times: Array
+    columns: Array
+
+    @staticmethod
+    def of(sources: Sequence[Source | BandOfGroup], rows: Array, times: Array) -> OwnBands | None:
+        """`rows` and `times` are those of the samples. None if no covariate has a band for each time."""
+        if not any(isinstance(one, BandOfGroup) for one in sources):
+            return None
+        distinct, first = np.unique(times, return_index=True)
+        return OwnBands(distinct, np.array([columns_for(sources, row) for row in rows[first]]))
+
+    def __call__(self, covariates: Array, times: Array | float) -> Array:
+        """NaN at a time that has no band."""
+        wanted = np.broadcast_to(times, len(covariates))
+        which = np.minimum(np.searchsorted(self.times, wanted), len(self.times) - 1)
+        picked = np.take_along_axis(covariates, self.columns[which], axis=1)
+        return np.where((self.times[which] == wanted)[:, None], picked, np.nan)

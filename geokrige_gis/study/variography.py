@@ -15,6 +15,7 @@ from .dataset import Dataset
 from .model_file import Fitted, ModelFile
 from .modeling import FieldModel
 from .reading import read_dataset
+from .samples import Samples
 
 
 @dataclass(frozen=True)
@@ -31,17 +32,17 @@ class FittedVariogram:
         return dataclasses.replace(self.file, whole=dataclasses.replace(self.fitted, model=model))
 
 
-def read_and_model(options: VariogramOptions, feedback: Feedback) -> tuple[Dataset, FieldModel]:
+def read_and_model(options: VariogramOptions, feedback: Feedback) -> tuple[Dataset, Samples, FieldModel]:
     """The model is fitted, unless the options give it."""
     options.require_values()
     dataset = read_dataset(options, feedback)
-    variable = dataset.sites(options.duplicates, feedback).variable()
+    sites = dataset.sites(options.duplicates, feedback)
     lags = Lags(options.lag, options.max_distance, options.directions, options.tolerance, options.estimator)
-    return dataset, modeling.settle_model(options, dataset.frame, [variable], feedback, lags)
+    return dataset, sites, modeling.settle_model(options, dataset.frame, [sites.variable()], feedback, lags)
 
 
 def fit_variogram(options: VariogramOptions, feedback: Feedback) -> FittedVariogram:
-    dataset, field_model = read_and_model(options, feedback)
+    dataset, _, field_model = read_and_model(options, feedback)
     training = field_model.training
     return FittedVariogram(
         training.fitter.empirical(),

@@ -95,3 +95,10 @@ def date_readings(cells: Sequence[Any]) -> list[list[dt.datetime]]:
         if len(dates) == len(cells) and dates not in readings:
             readings.append(dates)
     return readings
+
+
+def iso_labels(dates: list[dt.datetime]) -> list[str]:
+    if all(not (date.hour or date.minute or date.second) for date in dates):
+        return [date.date().isoformat() for date in dates]
+    precision = "seconds" if any(date.second for date in dates) else "minutes"
+    return [date.isoformat(" ", precision) for date in dates]

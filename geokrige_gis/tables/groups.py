@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import re
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..errors import counted
-from .dates import date_readings
+from .dates import date_readings, iso_labels
 from .numbers import MISSING, is_number, tidy
 
 _NO_GROUP = ("", "nan", "nat", "<na>")
@@ -52,7 +51,7 @@ def _keys(spellings: list[str], name: str, feedback: Feedback) -> tuple[list[Any
     dates = readings[0]
     if len(readings) == 1:
         is_spelled_out = all(date.year > 1 for date in dates) and all(len(re.findall(r"\w+", t)) > 2 for t in texts)
-        labels = _iso(dates)
+        labels = iso_labels(dates)
         return dates, labels if is_spelled_out and len(set(labels)) == len(set(dates)) else spellings
     if sorted(range(len(dates)), key=dates.__getitem__) != sorted(range(len(dates)), key=readings[1].__getitem__):
         feedback.concern(
@@ -61,10 +60,3 @@ def _keys(spellings: list[str], name: str, feedback: Feedback) -> tuple[list[Any
             "ordered day first, and named as written. Write dates as 2005-02-01 to be sure.",
         )
     return dates, spellings
-
-
-def _iso(dates: list[dt.datetime]) -> list[str]:
-    if all(not (date.hour or date.minute or date.second) for date in dates):
-        return [date.date().isoformat() for date in dates]
-    precision = "seconds" if any(date.second for date in dates) else "minutes"
-    return [date.isoformat(" ", precision) for date in dates]

@@ -39,6 +39,8 @@ class Geometry:
     point_rows: Array
     polygons: dict[int, Polygons] = field(default_factory=dict)
     line_rows: tuple[int, ...] = ()
+    # Of each point, where the layer has any.
+    heights: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

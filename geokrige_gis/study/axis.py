@@ -1,0 +1,175 @@
+"""The field of times or depths: reading it, naming its values, and choosing those to map."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.feedback import Feedback
+from ..errors import GeoKrigeError, UsageError, counted, listed
+from ..messages import option
+from ..options.groups import GroupOptions, InputOptions, LevelOptions, SpaceOptions
+from ..spatial.grid import round_figure
+from ..tables.numbers import read_numbers, tidy
+from ..tables.series import read_series
+from ..tables.table import Table, plain_name
+from ..tables.times import Calendar, calendar_of, date_labels, date_of, days_of, read_days
+from .inputs import reading_of
+from .placement import Placed
+
+_FROM_GEOMETRY = "geometry"
+_INTERVAL = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?(?:[-–]|to|a) ?([0-9]+(?:[.,][0-9]+)?) ?(?:cm|m|ft|in)?")
+_HOLE = re.compile(
+    r"(bore|drill|dh|bh)?[ _]?(hole|profile|perfil|pit|sondeo|pozo|furo|core|bhid|dhid)[ _]?(id|name|no)?"
+)
+# By default there is a band for each time or level of the samples, up to this many; and else about a dozen.
+_MOST_OWN = {"time": 1000, "z": 12}
+_SPANNING = {"time": 12, "z": 8}
+# Further than this share of the samples' span beyond it, a band gets a notice.
+_FAR_OUTSIDE = 0.2
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`kind` is the option that names `field`. `calendar` is None for plain numbers."""
+
+    kind: str
+    field: str
+    calendar: Calendar | None = None
+
+    @property
+    def unit(self) -> str:
+        return "days" if self.calendar else f"units of {self.field}"
+
+    @property
+    def noun(self) -> str:
+        return "time" if self.kind == "time" else "level"
+
+    def labels(self, values: Sequence[float] | Array) -> list[str]:
+        return date_labels(list(values)) if self.calendar else [f"{self.field} {value:.12g}" for value in values]
+
+    def coordinates(self, values: Array) -> Array:
+        """As xarray and Matplotlib take them."""
+        return np.array([date_of(days) for days in values], dtype="datetime64[s]") if self.calendar else values
+
+    def is_in(self, placed: Placed) -> bool:
+        return placed.heights is not None if self._is_geometry(placed.table) else bool(placed.table.matches(self.field))
+
+    def _is_geometry(self, table: Table) -> bool:
+        return self.kind == "z" and self.field == _FROM_GEOMETRY and not table.matches(self.field)
+
+    def of_points(self, placed: Placed, options: InputOptions, feedback: Feedback) -> Array:
+        """NaN where a point has none."""
+        if not self._is_geometry(placed.table):
+            return self.of_rows(placed.table, placed.rows, options, feedback)
+        if placed.heights is None:
+            raise GeoKrigeError(f"The points of {placed.table.name} have no Z. Give {option('z')} a field of depths.")
+        return placed.heights
+
+    def of_rows(self, table: Table, rows: Array, options: InputOptions, feedback: Feedback) -> Array:
+        name = table.find(self.field)
+        cells = table.column(name)[rows]
+
+        def where(row: int) -> str:
+            return table.cell_name(name, rows[row])
+
+        if self.calendar is not None:
+            return read_days(cells, self.calendar, where)
+        if self.kind == "z" and cells.dtype == object:
+            cells = _with_middles(cells, name, feedback)
+        return read_numbers(cells, reading_of(table, options).elsewhere(), where).values
+
+    def to_map(self, options: LevelOptions, sampled: Array, feedback: Feedback) -> Array:
+        """Those asked for, or else chosen from those that were `sampled`."""
+        name, own = "times" if self.kind == "time" else "levels", np.unique(sampled)
+        if (text := getattr(options, name)) is not None:
+            values = read_series(str(text), name, self.calendar, float(np.median(np.diff(own))))
+            self.check_near(values, own, feedback)
+        elif len(own) <= min(_MOST_OWN[self.kind], len(sampled) / 3):
+            values = own
+        else:
+            values = self._spanning(own[0], own[-1])
+            feedback.notice(
+                f"The samples are at {len(own):,} different {self.noun}s, so {len(values)} that span them were "
+                f"mapped. Choose others with {option(name)}."
+            )
+        # Depths are listed from the surface down, whichever their sign.
+        values = values[::-1] if text is None and self.kind == "z" and own[-1] <= 0 else values
+        feedback.chose(name.capitalize(), listed(self.labels(values), 4))
+        return values
+
+    def _spanning(self, low: float, high: float) -> Array:
+        step = (high - low) / _SPANNING[self.kind]
+        if self.calendar and step < 1:
+            step = min((1, 5, 15, 30, 60, 180, 360, 720, 1440), key=lambda m: abs(math.log(m / 1440 / step))) / 1440
+        else:
+            step = round_figure(step)
+        values = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1) if high - low > step else [low]
+        return np.array([days_of(date_of(one)) if self.calendar else float(f"{one:.12g}") for one in values])
+
+    def check_near(self, values: Array, sampled: Array, feedback: Feedback) -> None:
+        low, high = sampled.min(), sampled.max()
+        far = values[np.maximum(low - values, values - high) > _FAR_OUTSIDE * (high - low)]
+        if len(far):
+            first, last, example = self.labels([low, high, far[0]])
+            feedback.notice(
+                f"{example}{f' (and {len(far) - 1:,} more)' if len(far) > 1 else ''} is far outside the samples, which "
+                f"run from {first} to {last}. The result there is little more than their mean. Check its "
+                f"{'date' if self.calendar else 'sign and unit'}."
+            )
+
+
+def _with_middles(cells: Array, name: str, feedback: Feedback) -> Array:
+    found = {cell: _INTERVAL.fullmatch(tidy(cell)) for cell in set(cells.tolist())}
+    middles = {
+        cell: sum(float(end.replace(",", ".")) for end in one.groups()) / 2 for cell, one in found.items() if one
+    }
+    if not middles:
+        return cells
+    feedback.notice(
+        f'"{name}" has {counted(len(middles), "interval")} such as "{min(middles)}". Each stands at its middle.'
+    )
+    return np.array([middles.get(cell, cell) for cell in cells.tolist()], dtype=object)
+
+
+def axis_of(placed: Placed, options: InputOptions, feedback: Feedback) -> Axis | None:
+    if not isinstance(options, SpaceOptions) or (options.time is None and options.z is None):
+        return None
+    table, kind = placed.table, "time" if options.z is None else "z"
+    field = str(getattr(options, kind))
+    if kind == "z" and field.lower() == _FROM_GEOMETRY and not table.matches(field):
+        return Axis(kind, _FROM_GEOMETRY)
+    field = table.find(field)
+    if isinstance(options, GroupOptions) and options.by is not None and table.find(options.by) == field:
+        raise UsageError(
+            f'{option("by")} would krige each "{field}" alone, and {option(kind)} kriges them together. Drop one.'
+        )
+    if field in map(table.find, options.value):
+        raise UsageError(f'"{field}" cannot be both the measurement and {option(kind)}. Choose another field.')
+    return Axis(kind, field, calendar_of(table.column(field)[placed.rows], field, feedback) if kind == "time" else None)
+
+
+def holes_of(placed: Placed, options: InputOptions, feedback: Feedback) -> Array | None:
+    """A number for each point's hole, if a field says which."""
+    if not isinstance(options, SpaceOptions) or options.z is None:
+        return None
+    table = placed.table
+    likely = [name for name in table.fields if _HOLE.fullmatch(plain_name(name))]
+    if options.hole is None and not likely:
+        return None
+    name = table.find(options.hole or likely[0])
+    labels, holes = np.unique([tidy(cell) for cell in table.column(name)[placed.rows]], return_inverse=True)
+    if not 3 <= len(labels) <= len(holes) / 1.3:
+        if options.hole is None:
+            return None
+        raise GeoKrigeError(
+            f'"{name}" has {counted(len(labels), "value")} among {len(holes):,} samples. Give {option("hole")} a field '
+            "that names three holes or more, each with a few samples."
+        )
+    feedback.chose("Holes", f'{len(labels):,}, named by "{name}"')
+    return holes

@@ -1,0 +1,43 @@
+"""The space that a job's samples are in, from its options."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from ..core.feedback import Feedback
+from ..core.space.depth import Depth
+from ..core.space.time import SpaceTime
+from ..errors import GeoKrigeError, counted
+from ..messages import option
+from ..options.groups import InputOptions
+from .axis import Axis
+from .samples import Samples
+
+
+def along(axis: Axis | None, samples: Samples, options: InputOptions, feedback: Feedback) -> Samples:
+    """With their times or depths. Those that have none are dropped."""
+    if axis is None:
+        return samples
+    third, name = axis.of_points(samples.placed, options, feedback), samples.placed.table.name
+    is_known = np.isfinite(third)
+    if not is_known.any():
+        raise GeoKrigeError(f'No sample of {name} has a "{axis.field}". Give {option(axis.kind)} another field.')
+    if not is_known.all():
+        feedback.notice(f'Dropped {counted(int((~is_known).sum()), "sample")} of {name} with no "{axis.field}".')
+    return dataclasses.replace(samples, third=third).take(is_known)
+
+
+def with_third_axis(axis: Axis | None, samples: Samples, feedback: Feedback) -> Samples:
+    if axis is None or samples.third is None:
+        return samples
+    low, high = samples.third.min(), samples.third.max()
+    first, last = axis.labels([low, high])
+    if low == high:
+        raise GeoKrigeError(f"All samples are at {first}, so there is just one map. Drop {option(axis.kind)}.")
+    space = SpaceTime(samples.space, is_dated=bool(axis.calendar)) if axis.kind == "time" else Depth(samples.space)
+    feedback.chose(
+        "Time" if axis.kind == "time" else "Depth", f"from {first} to {last}; ranges along it are in {axis.unit}"
+    )
+    return dataclasses.replace(samples, space=space.paced_by(space.place(samples.points, samples.third)))
