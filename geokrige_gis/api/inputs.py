@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +58,12 @@ class Inputs:
             return self.sources.polygons(given)
         if declared.kind is Kind.RASTER:
             return self._raster(given)
+        if declared.kind is Kind.SERIES:
+            return (
+                ";".join(map(str, given)) + ";"
+                if isinstance(given, Iterable) and not isinstance(given, str)
+                else str(given)
+            )
         if declared.kind is Kind.MODEL:
             return [self._model(model) for model in _each(given)]
         if declared.kind is Kind.FIELD_OR_RASTER:

@@ -137,9 +137,21 @@ class Result:
             raise GeoKrigeError("This result has no grid, so it cannot be an xarray Dataset.")
         grid = self.grid
         coordinates: dict[str, Any] = {"y": grid.y, "x": grid.x}
-        variables, mapping = {}, {} if grid.crs is None else {"grid_mapping": "spatial_ref"}
+        variables: dict[str, Any] = {}
+        mapping = {} if grid.crs is None else {"grid_mapping": "spatial_ref"}
         for name, bands in self.bands.items():
             values, axis = getattr(self, name), f"{name}_band" if name in _STACKS else "band"
+            if (along := self._outcome.band_axis) is not None:
+                coordinates[along[0]] = along[1].astype("datetime64[ns]") if along[1].dtype.kind == "M" else along[1]
+                if name in _STACKS:
+                    values = values.reshape(len(along[1]), -1, *grid.shape)
+                    coordinates[axis] = [band.partition(": ")[2] for band in bands[: values.shape[1]]]
+                variables[name] = (
+                    (along[0], axis, "y", "x") if name in _STACKS else (along[0], "y", "x"),
+                    values,
+                    mapping,
+                )
+                continue
             variables[name] = ((axis, "y", "x")[-values.ndim :], values, mapping)
             coordinates |= {axis: list(bands)} if values.ndim == 3 and axis not in coordinates else {}
         if grid.crs is not None:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import functools
 from dataclasses import dataclass
 
+from ..core.arrays import Array
 from ..core.feedback import Concern, Feedback, SideFeedback
 from ..core.variogram.model import Model
 from ..errors import listed
-from ..mapping.evaluators import KrigingEvaluator, StackedEvaluator
+from ..mapping.evaluators import Evaluator, KrigingEvaluator, StackedEvaluator
+from ..mapping.levels import Levels
 from ..mapping.predictions import map_predictions, use_of
 from ..mapping.targets import Target, target_for
 from ..options.commands import KrigeOptions
@@ -24,6 +26,7 @@ from ..study.grouping import Skipped, covariate_columns, mapped_groups, train_gr
 from ..study.model_file import ModelFile
 from ..study.modeling import FieldModel
 from ..study.reading import read_dataset
+from ..study.space_study import SpaceStudy
 from ..study.summary import Summary
 from ..study.verdict import Verdict
 
@@ -31,6 +34,20 @@ from ..study.verdict import Verdict
 @dataclass(frozen=True, kw_only=True)
 class KrigeOutcome(KrigingOutcome):
     command = "krige"
+
+
+@dataclass(frozen=True, kw_only=True)
+class LevelsOutcome(KrigeOutcome):
+    """In time or in depth."""
+
+    is_stacked = True
+
+    levels: Levels
+
+    @property
+    def band_axis(self) -> tuple[str, Array] | None:
+        axis, values = self.levels.axis, self.levels.values
+        return None if values is None else (axis.kind, axis.coordinates(values))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,13 +135,17 @@ def run(options: KrigeOptions, context: Context) -> KrigeOutcome | GroupedKrigeO
     feedback = context.feedback
     dataset = read_dataset(options, feedback)
     target = target_for(dataset, options, context, dataset.covariates, options.block, options.contours)
+    levels = Levels.of(dataset, target, options, feedback)
     if options.has_groups:
-        return _run_by_group(dataset, options.by, target, options, feedback)
+        return _run_by_group(dataset, options.by, target, levels, options, feedback)
     sites = dataset.sites(options.duplicates, feedback)
     field_model = modeling.settle_model(options, dataset.frame, [sites.variable()], feedback)
     predictor = field_model.training.predictor
-    evaluator, use = KrigingEvaluator(predictor, options), use_of(target, options, predictor)
-    return KrigeOutcome(
+    evaluator: Evaluator = KrigingEvaluator(predictor, options)
+    evaluator = evaluator if levels is None else levels.evaluator({"": evaluator})
+    use = use_of(target, options, predictor, levels)
+    make = KrigeOutcome if levels is None else functools.partial(LevelsOutcome, levels=levels)
+    return make(
         feedback=feedback,
         frame=FrameLabels.of(dataset.frame),
         backdrop=backdrop_of(dataset, sites),
@@ -133,11 +154,12 @@ def run(options: KrigeOptions, context: Context) -> KrigeOutcome | GroupedKrigeO
         predictor=predictor,
         use=use,
         file=modeling.model_file(field_model.training, dataset.frame),
+        space=SpaceStudy(field_model.training, sites, dataset.axis, feedback),
     )
 
 
 def _run_by_group(
-    dataset: Dataset, by: str | None, target: Target, options: KrigeOptions, feedback: Feedback
+    dataset: Dataset, by: str | None, target: Target, levels: Levels | None, options: KrigeOptions, feedback: Feedback
 ) -> GroupedKrigeOutcome:
     groups = train_groups(dataset, by, options, feedback)
     file = modeling.model_file({label: one.training for label, one in mapped_groups(groups).items()}, dataset.frame)
@@ -146,14 +168,15 @@ def _run_by_group(
         for label, group in groups.items()
     }
     columns = covariate_columns(dataset, by)
-    use = use_of(target, options, next(iter(mapped_groups(groups).values())).training.predictor)
+    evaluator: Evaluator = StackedEvaluator(parts, columns=columns)
+    if levels is not None:
+        evaluator, columns = levels.evaluator(parts), {label: list(range(len(dataset.sources))) for label in columns}
+    use = use_of(target, options, next(iter(mapped_groups(groups).values())).training.predictor, levels)
     return GroupedKrigeOutcome(
         feedback=feedback,
         frame=FrameLabels.of(dataset.frame),
         backdrop=backdrop_of(dataset),
-        map=map_predictions(
-            StackedEvaluator(parts, columns=columns), file.only_model, target, use, dataset.samples, options, feedback
-        ),
+        map=map_predictions(evaluator, file.only_model, target, use, dataset.samples, options, feedback),
         field=listed(dataset.samples.names),
         by=by or "field",
         fields=dataset.samples.names,

@@ -14,6 +14,7 @@ from ..core.feedback import Feedback, SideFeedback
 from ..core.kriging.adaptive.predictor import AdaptivePredictor
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.thresholds import ThresholdPredictor
+from ..core.kriging.training import Training
 from ..core.statistics.scores import standardized_errors
 from ..core.statistics.unavailable import Unavailable
 from ..core.validation import Holdout
@@ -27,12 +28,14 @@ from ..study import modeling, secondaries
 from ..study.assessment import Assessment, assess, use_without_map
 from ..study.backdrop import Backdrop, backdrop_of
 from ..study.dataset import Dataset, FrameLabels
-from ..study.diagnosis import CrossValidation
+from ..study.diagnosis import STRING_FOLDS, CrossValidation, string_scheme
 from ..study.indicators import assess_indicators, indicator_holdout, leave_one_out, train_indicators
 from ..study.model_file import ModelFile
 from ..study.modeling import ModelChoice
 from ..study.reading import read_dataset, read_other_samples
 from ..study.samples import Samples
+from ..study.sources import OwnBands
+from ..study.space_study import SpaceStudy
 from ..study.summary import Summary
 from ..study.verdict import Verdict
 from ..tables.features import Features
@@ -48,6 +51,7 @@ class JudgedModel:
     predictor: Predictor | ThresholdPredictor
     model: Model
     cross_validation: CrossValidation
+    training: Training
 
     @property
     def is_adaptive(self) -> bool:
@@ -73,6 +77,7 @@ class ValidateOutcome(Outcome):
     best: JudgedModel
     errors: Features
     assessed: Assessment
+    space: SpaceStudy
 
     @property
     def model(self) -> Model:
@@ -99,7 +104,7 @@ class ValidateOutcome(Outcome):
             findings.append(
                 f"Of the {count} models, {first.name} predicts best{score}; the errors written are {whose}."
             )
-        return Verdict(findings, self.best.cross_validation)
+        return Verdict(findings, self.best.cross_validation, self.space.sentences())
 
     def figures(self) -> Summary:
         return {
@@ -108,6 +113,7 @@ class ValidateOutcome(Outcome):
             "scheme": self.scheme,
             "model": str(self.model),
             "cross_validation": self.best.summary(),
+            **self.space.summary(),
             "models": [one.summary() for one in self.ranked],
             **self.frame.summary(),
         }
@@ -139,11 +145,13 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
     judged = []
     for choice in options.models:
         name = choice.name if isinstance(choice, ModelFile) else str(choice)
-        for predictor, model, holdout in hold_out(choice, dataset, sites, scheme, options, feedback):
+        for predictor, training, holdout in hold_out(choice, dataset, sites, scheme, options, feedback):
             label = name
             if options.adaptive and isinstance(predictor, AdaptivePredictor):
                 label = "adaptive" if name == "auto" else f"adaptive, {name}"
-            judged.append(JudgedModel(label, predictor, model, CrossValidation.of(holdout)))
+            judged.append(
+                JudgedModel(label, predictor, training.predictor.model, CrossValidation.of(holdout), training)
+            )
     if any(one.cross_validation.count < 2 for one in judged):
         raise GeoKrigeError(
             f"Fewer than two samples could be predicted. Give more test samples, or a larger {option('radius')}."
@@ -164,6 +172,7 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
         ranked=ranked,
         best=best,
         assessed=_assess(best, options, dataset.frame.unit, feedback),
+        space=SpaceStudy(best.training, sites, dataset.axis, feedback),
         errors=_error_points(best.cross_validation.holdout, scheme),
     )
 
@@ -187,7 +196,13 @@ def _assess(best: JudgedModel, options: ValidateOptions, unit: str, feedback: Fe
 def _scheme(dataset: Dataset, sites: Samples, options: ValidateOptions, feedback: Feedback) -> _Scheme:
     if options.test is not None:
         test = read_other_samples(dataset, options.test, options.value[0], dataset.covariates, options, feedback)
-        if repeats := int((sites.space.tree(sites.points).nearest(test.points)[0] == 0).sum()):
+        if (
+            sites.third is not None
+            and test.third is not None
+            and (own := OwnBands.of(dataset.sources, sites.placed.rows, sites.third))
+        ):
+            test = dataclasses.replace(test, covariates=own(test.covariates, test.third))
+        if repeats := int((sites.space.tree(sites.places).nearest(test.places)[0] == 0).sum()):
             feedback.notice(f"{repeats:,} of the test samples are at training sites, which flatters the result.")
         return _Scheme(f"a separate test set of {len(test):,} samples", test)
     if options.spatial_blocks:
@@ -195,18 +210,21 @@ def _scheme(dataset: Dataset, sites: Samples, options: ValidateOptions, feedback
         side = np.ptp(sites.points, axis=0).max() / 4.999 if size is True or size == "auto" else size
         fold = validation.block_folds(sites.points, side, options.folds or _USUAL_FOLDS, options.seed)
         return _Scheme(f"spatial blocks of {figure(side)} {dataset.frame.unit}, in {fold.max() + 1} folds", sites, fold)
+    if (strings := sites.variable().strings) is not None:
+        fold = validation.string_folds(sites.places, strings, options.folds or STRING_FOLDS, options.seed)
+        return _Scheme(string_scheme(sites.space, fold.max() + 1), sites, fold)
     if options.folds:
         return _Scheme(
             f"{options.folds} random folds",
             sites,
-            validation.random_folds(sites.points, options.folds, options.seed),
+            validation.random_folds(sites.places, options.folds, options.seed),
         )
     return _Scheme("leave-one-out", sites)
 
 
 def _value_holdout(
     choice: ModelChoice, dataset: Dataset, sites: Samples, scheme: _Scheme, options: ValidateOptions, feedback: Feedback
-) -> list[tuple[Predictor | ThresholdPredictor, Model, Holdout]]:
+) -> list[tuple[Predictor | ThresholdPredictor, Training, Holdout]]:
     frame, primary, judged = dataset.frame, sites.variable(), scheme.judged
     variables = [primary, *secondaries.secondary_variables(dataset, primary, options, feedback)]
     training = modeling.train(options, choice, frame, variables, feedback)
@@ -221,20 +239,20 @@ def _value_holdout(
         covariates = np.column_stack(
             [judged.covariates, *secondaries.rasters_at(judged.points, frame, options, feedback)]
         )
-        return validation.against(one, judged.points, judged.values[:, 0], covariates, feedback)
+        return validation.against(one, judged.places, judged.values[:, 0], covariates, feedback)
 
     rivals = [predictor.plain] if options.adaptive and predictor.plain is not predictor else []
-    return [(one, one.model, holdout(one)) for one in (predictor, *rivals)]
+    return [(one, training, holdout(one)) for one in (predictor, *rivals)]
 
 
 def _threshold_holdout(
     choice: ModelChoice, dataset: Dataset, sites: Samples, scheme: _Scheme, options: ValidateOptions, feedback: Feedback
-) -> list[tuple[Predictor | ThresholdPredictor, Model, Holdout]]:
+) -> list[tuple[Predictor | ThresholdPredictor, Training, Holdout]]:
     known, judged, (threshold,) = sites.variable(), scheme.judged, options.threshold
     predictor, (training,) = train_indicators(options, [choice], dataset.frame, known, feedback)
     feedback.chose("Method", f"{options.method} kriging of {known.name} ≤ {threshold:g}")
     if scheme.fold is None and judged is sites:
-        return [(predictor, training.predictor.model, leave_one_out(predictor, np.arange(len(known)))[0])]
+        return [(predictor, training, leave_one_out(predictor, np.arange(len(known)))[0])]
     under = dataclasses.replace(known, values=(known.values <= threshold).astype(float))
     chance, mean, nearby, gap = np.empty((4, len(judged)))
     for number in [None] if scheme.fold is None else np.unique(scheme.fold):
@@ -247,9 +265,7 @@ def _threshold_holdout(
         mean[held] = under.values[kept].mean()
         nearby[held], gap[held] = validation.inverse_distance(under.take(kept), judged.points[held])
     observed = (judged.values[:, 0] <= threshold).astype(float)
-    return [
-        (predictor, training.predictor.model, indicator_holdout(judged.points, observed, chance, mean, nearby, gap))
-    ]
+    return [(predictor, training, indicator_holdout(judged.points, observed, chance, mean, nearby, gap))]
 
 
 def _error_points(holdout: Holdout, scheme: _Scheme) -> Features:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -22,11 +23,13 @@ from ..output import endings
 from ..output.outcome import Context, Outcome
 from ..study import modeling
 from ..study.assessment import Assessment, MapUse, assess, use_without_map
+from ..study.axis import Axis
 from ..study.dataset import FrameLabels
 from ..study.diagnosis import CrossValidation, cross_validate
 from ..study.family_table import FamilyRow, family_table
 from ..study.model_file import ModelFile
 from ..study.modeling import FieldModel
+from ..study.space_study import SpaceStudy
 from ..study.summary import Summary
 from ..study.variography import read_and_model
 from ..study.verdict import Verdict
@@ -63,15 +66,15 @@ class Dependence:
 
 
 @dataclass(frozen=True, kw_only=True)
-class VariogramOutcome(Outcome):
+class _FittedOutcome(Outcome):
     command = "variogram"
     verdict_needs_checks = True
 
     frame: FrameLabels
     field_model: FieldModel
     file: ModelFile
-    seen: EmpiricalVariogram
     use: MapUse
+    space: SpaceStudy
 
     @property
     def model(self) -> Model:
@@ -80,6 +83,52 @@ class VariogramOutcome(Outcome):
     @property
     def model_file(self) -> ModelFile:
         return self.file
+
+
+@dataclass(frozen=True, kw_only=True)
+class JointVariogramOutcome(_FittedOutcome):
+    """In time or in depth."""
+
+    axis: Axis
+
+    @property
+    def features(self) -> dict[str, Features]:
+        return {"table": Features(self.space.variogram.columns())}
+
+    @functools.cached_property
+    def cross_validation(self) -> CrossValidation:
+        return cross_validate(self.field_model.training.predictor, self.feedback)
+
+    @functools.cached_property
+    def assessment(self) -> Assessment:
+        return assess([(self.field_model.training.predictor, self.cross_validation)], self.use, self.feedback)
+
+    def verdict(self) -> Verdict:
+        return Verdict(self.field_model.cautions, self.cross_validation, self.space.sentences())
+
+    def figures(self) -> Summary:
+        seen, selection = self.space.variogram, self.field_model.training.selection
+        return {
+            "field": self.field_model.field,
+            **self.field_model.summary(),
+            **self.frame.summary(),
+            "estimator": "matheron",
+            "lag": seen.width,
+            "max_distance": seen.max_distance,
+            "lags": seen.rows(),
+            "families": [
+                {"model": str(fit.model), "chosen": fit.model is selection.model, "bic": fit.bic}
+                for fit in selection.fits
+            ],
+        }
+
+    def checked_figures(self) -> Summary:
+        return {"cross_validation": self.cross_validation.summary(), **self.space.summary()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class VariogramOutcome(_FittedOutcome):
+    seen: EmpiricalVariogram
 
     @property
     def features(self) -> dict[str, Features]:
@@ -132,15 +181,25 @@ def outputs(options: VariogramOptions) -> dict[str, str]:
     return {"model": ".json"} | endings.REPORT
 
 
-def run(options: VariogramOptions, context: Context) -> VariogramOutcome:
+def run(options: VariogramOptions, context: Context) -> VariogramOutcome | JointVariogramOutcome:
     feedback = context.feedback
-    dataset, field_model = read_and_model(options, feedback)
+    dataset, sites, field_model = read_and_model(options, feedback)
     training = field_model.training
     if given_model(training.wanted) and options.fit != VariogramOptions.fit:
         feedback.notice(
             'The model gives every number, so nothing was fitted. Put ? for each to fit: "nugget(?) + '
             'spherical(?, 900)".'
         )
+    shared: dict[str, Any] = {
+        "feedback": feedback,
+        "frame": FrameLabels.of(dataset.frame),
+        "field_model": field_model,
+        "file": modeling.model_file(training, dataset.frame),
+        "use": use_without_map(options, training.predictor, dataset.frame.unit),
+        "space": SpaceStudy(training, sites, dataset.axis, feedback),
+    }
+    if dataset.axis is not None:
+        return JointVariogramOutcome(axis=dataset.axis, **shared)
     seen = training.fitter.empirical()
     if not len(seen.gamma):
         raise GeoKrigeError(
@@ -156,14 +215,7 @@ def run(options: VariogramOptions, context: Context) -> VariogramOutcome:
     feedback.chose(
         "Lags", f"classes of {seen.lag:.6g} up to {seen.max_distance:.6g}, by the {seen.estimator} estimator"
     )
-    return VariogramOutcome(
-        feedback=feedback,
-        frame=FrameLabels.of(dataset.frame),
-        field_model=field_model,
-        file=modeling.model_file(training, dataset.frame),
-        seen=seen,
-        use=use_without_map(options, training.predictor, dataset.frame.unit),
-    )
+    return VariogramOutcome(seen=seen, **shared)
 
 
 def _dependence(training: Training, max_distance: float, feedback: Feedback) -> Dependence:

@@ -15,7 +15,9 @@ from ..core.kriging.estimate import Estimate
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.thresholds import ThresholdPredictor
 from ..core.simulation.simulator import Simulator
+from ..core.space.interface import Space
 from ..options.groups import DecisionOptions
+from ..study.sources import OwnBands
 
 # Simulated values of one polygon that are held at once.
 _VALUES = 1 << 22
@@ -34,6 +36,8 @@ class Places:
     # The area that each place stands for.
     weight: float = 1.0
     area: Area | None = None
+    # The time or depth of each, or of all.
+    third: Array | float | None = None
 
 
 @dataclass(frozen=True)
@@ -54,14 +58,24 @@ class Evaluator(Protocol):
         """How many points the area needs: as many as it has, if those will do."""
 
 
+def placed_in(space: Space, places: Places) -> Places:
+    """With points and offsets of that space in place of those on the map."""
+    if places.area is not None:
+        area = places.area.placed_in(space, places.third)
+        return dataclasses.replace(places, points=area.points, area=area)
+    support = None if places.support is None else np.pad(places.support, ((0, 0), (0, space.axes - 2)))
+    return dataclasses.replace(places, points=space.place(places.points, places.third), support=support)
+
+
 def estimate_at(predictor: Predictor, places: Places, moments_only: bool = False) -> Estimate:
+    places = placed_in(predictor.space, places)
     if places.area is not None:
         return predictor.predict_area(places.area, places.covariates, moments_only)
     return predictor.predict(places.points, places.covariates, places.support, places.lattice, moments_only)
 
 
 def _points_for(predictors: Iterable[Predictor], area: Area) -> int:
-    return max(predictor.areas.fineness.points_for(area) for predictor in predictors)
+    return max(predictor.areas.points_for(area) for predictor in predictors)
 
 
 def decision_keys(options: DecisionOptions) -> list[str]:
@@ -240,6 +254,25 @@ def _quantiles(values: Array, levels: tuple[float, ...]) -> Array:
     position = np.array(levels) * (len(values) - 1)
     below, above = ordered[:, np.floor(position).astype(int)], ordered[:, np.ceil(position).astype(int)]
     return (below + position % 1 * (above - below)).T
+
+
+class LevelEvaluator:
+    """Another evaluator at one time or depth; or with no `third`, at each place's own."""
+
+    def __init__(self, inner: Evaluator, third: float | None, own_bands: OwnBands | None) -> None:
+        self.inner, self.third, self.own_bands, self.outputs = inner, third, own_bands, inner.outputs
+
+    def points_for(self, area: Area) -> int:
+        return self.inner.points_for(area)
+
+    def __call__(self, places: Places) -> dict[str, Array]:
+        return self.inner(at_level(places, self.third, self.own_bands))
+
+
+def at_level(places: Places, third: float | None, own_bands: OwnBands | None) -> Places:
+    level = places.third if third is None else third
+    covariates = places.covariates if own_bands is None or level is None else own_bands(places.covariates, level)
+    return dataclasses.replace(places, covariates=covariates, third=level)
 
 
 class StackedEvaluator:

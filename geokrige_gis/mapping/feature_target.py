@@ -73,6 +73,7 @@ class FeatureTarget:
         if unplaced := table.length - len(self.rows) - len(self.areas):
             feedback.notice(f"{counted(unplaced, 'row')} of {table.name} with no position got no prediction.")
         self._check_place(dataset)
+        self._levels = self._own_levels(dataset)
         self.boundary = dataset.boundary_in_working()
         if self.boundary is not None:
             self._clip(self.boundary)
@@ -93,6 +94,36 @@ class FeatureTarget:
             # Points have no inside for samples to be in.
             heard = self.feedback if self.polygons else SideFeedback()
             check_near(samples, everywhere, self.frame.working, self.table.name, heard)
+
+    def _own_levels(self, dataset: Dataset) -> Array | None:
+        """Each row's time or depth, unless the rows are to get a column for each."""
+        axis, table, sampled = dataset.axis, self.table, dataset.has_samples and dataset.samples.third
+        if axis is None or not isinstance(sampled, np.ndarray):
+            return None
+        if self.options.is_given("times") or self.options.is_given("levels"):
+            return None
+        if not axis.is_in(self.placed):
+            self.feedback.notice(f'{table.name} has no "{axis.field}", so its rows get a column for each {axis.noun}.')
+            return None
+        levels = np.full(table.length, np.nan)
+        if table.matches(axis.field):
+            levels = axis.of_rows(table, np.arange(table.length), self.options, self.feedback)
+        else:
+            levels[self.placed.rows] = axis.of_points(self.placed, self.options, self.feedback)
+        if blank := int(np.isnan(levels).sum()):
+            self.feedback.notice(f'{counted(blank, "row")} of {table.name} with no "{axis.field}" got no prediction.')
+        axis.check_near(np.unique(levels[np.isfinite(levels)]), sampled, self.feedback)
+        kept = np.isfinite(levels[self.rows])
+        self.rows, self.points = self.rows[kept], self.points[kept]
+        self.areas = {row: area for row, area in self.areas.items() if np.isfinite(levels[row])}
+        return levels
+
+    @property
+    def has_own_levels(self) -> bool:
+        return self._levels is not None
+
+    def _level_of(self, rows: Array | int) -> Array | None:
+        return None if self._levels is None else self._levels[rows]
 
     def _clip(self, boundary: Polygons) -> None:
         inside = boundary.contains(self.points)
@@ -121,7 +152,8 @@ class FeatureTarget:
         """In sums over all places, polygons count by their area; or if there are none, each place once."""
         point_weight = 0.0 if self.is_area else 1.0
         for chunk in chunks:
-            yield [Places(self.points[chunk], self.covariates[chunk], self.support, weight=point_weight)]
+            third = self._level_of(self.rows[chunk])
+            yield [Places(self.points[chunk], self.covariates[chunk], self.support, weight=point_weight, third=third)]
         batch: list[Places] = []
         # A few areas still go to different threads.
         most, held = min(_BATCH_POINTS, 10 * len(self.areas)), 0
@@ -133,7 +165,7 @@ class FeatureTarget:
                 self.feedback.notice("Polygons that a covariate only partly covers get the mean of that part.")
                 area, covariates = area.take(known), covariates[known]
             weight = point_weight / len(area) if weight is None else weight
-            batch.append(Places(area.points, covariates, weight=weight, area=area))
+            batch.append(Places(area.points, covariates, weight=weight, area=area, third=self._level_of(row)))
             if (held := held + len(area)) >= most:
                 yield batch
                 batch, held = [], 0
@@ -147,7 +179,9 @@ class FeatureTarget:
     def spread_places(self, count: int) -> Places:
         """About `count` of the single points, taken at even steps."""
         step = max(1, len(self.points) // count)
-        return Places(self.points[::step], self.covariates[::step], self.support)
+        return Places(
+            self.points[::step], self.covariates[::step], self.support, third=self._level_of(self.rows[::step])
+        )
 
     def evaluate(self, evaluator: Evaluator, model: Model | None = None) -> PlaceMap:
         """Unlike a raster, a table has nowhere to record `model`."""

@@ -30,7 +30,7 @@ class ModelCheck:
 
 
 def check_model(options: VariogramOptions, feedback: Feedback) -> ModelCheck:
-    dataset, field_model = read_and_model(options, feedback)
+    dataset, _, field_model = read_and_model(options, feedback)
     predictor, target = field_model.training.predictor, GridTarget(dataset, options, Context(feedback))
     checked = cross_validate(predictor, feedback, MOST_CHECKED_AT_A_GLANCE)
     places = target.places(Window(0, 0, *target.grid.shape), _COARSE_STEP)

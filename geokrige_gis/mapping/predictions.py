@@ -17,14 +17,16 @@ from ..study.assessment import ASSESSED_PLACES, MapUse, remedies_for
 from ..study.concerns import implausible_predictions
 from ..study.samples import Samples
 from .contours import levels_between
-from .evaluators import Evaluator
+from .evaluators import Evaluator, placed_in
+from .levels import Levels
 from .maps import GridMap, Map
 from .targets import Target
 
 
-def use_of(target: Target, options: Options, predictor: Predictor) -> MapUse:
+def use_of(target: Target, options: Options, predictor: Predictor, levels: Levels | None = None) -> MapUse:
     """Taken while the covariates' files are still open, for checks that may run later."""
     places = target.spread_places(ASSESSED_PLACES)
+    places = placed_in(predictor.space, places if levels is None else levels.typical(places))
     limits = options.bounds if isinstance(options, DecisionOptions) else DecisionOptions().bounds
     remedies = remedies_for(options, predictor)
     return MapUse(places.points, places.covariates, places.support, limits, target.frame.unit, remedies)

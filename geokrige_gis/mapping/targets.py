@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ..options.groups import InputOptions
 from ..study.dataset import Dataset
 from ..study.inputs import area_of
+from ..study.reading import placed_by_station
 from ..study.sources import Source
 from .context import Context
 from .feature_target import FeatureTarget
@@ -27,4 +28,6 @@ def target_for(
     at = area_of(options).at
     if at is None:
         return GridTarget(dataset, options, context, sources, block, contour_step)
-    return FeatureTarget(dataset, options, context.feedback, at, sources, block)
+    return FeatureTarget(
+        dataset, options, context.feedback, placed_by_station(at, options, context.feedback), sources, block
+    )

@@ -13,6 +13,7 @@ from ..study.assessment import Assessment, MapUse, assess
 from ..study.diagnosis import CrossValidation, cross_validate, variogram_to_show
 from ..study.model_file import ModelFile
 from ..study.modeling import FieldModel
+from ..study.space_study import SpaceStudy
 from ..study.summary import Summary
 from ..study.verdict import Verdict
 from .outcome import MapOutcome
@@ -28,6 +29,7 @@ class KrigingOutcome(MapOutcome):
     predictor: Predictor
     file: ModelFile
     use: MapUse
+    space: SpaceStudy | None = None
 
     @property
     def model(self) -> Model:
@@ -49,6 +51,7 @@ class KrigingOutcome(MapOutcome):
 
     @functools.cached_property
     def variogram(self) -> EmpiricalVariogram:
+        """On the map alone."""
         return variogram_to_show(self.field_model.training)
 
     @functools.cached_property
@@ -56,7 +59,8 @@ class KrigingOutcome(MapOutcome):
         return assess([(self.predictor, self.cross_validation)], self.use, self.feedback)
 
     def verdict(self) -> Verdict:
-        return Verdict((), self.cross_validation, self.gain.sentences() if self.gain else self.field_model.cautions)
+        remarks = self.gain.sentences() if self.gain else self.field_model.cautions
+        return Verdict((), self.cross_validation, [*(self.space.sentences() if self.space else ()), *remarks])
 
     def figures(self) -> Summary:
         return {
@@ -71,5 +75,6 @@ class KrigingOutcome(MapOutcome):
         return {
             "cross_validation": self.cross_validation.summary(),
             **({"plain_cross_validation": self.gain.plain.summary()} if self.gain else {}),
-            "variogram": self.variogram.rows(),
+            **(self.space.summary() if self.space else {}),
+            "variogram": (self.space.variogram if self.space and self.space.axis else self.variogram).rows(),
         }

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Protocol
 
+from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..core.variogram.model import Model
 from ..mapping.context import Context
@@ -61,6 +62,11 @@ class Outcome(abc.ABC):
 
     @property
     def model_file(self) -> ModelFile | None:
+        return None
+
+    @property
+    def band_axis(self) -> tuple[str, Array] | None:
+        """If each band is of one time or level: that axis's name, and its coordinates."""
         return None
 
     @abc.abstractmethod

@@ -11,13 +11,13 @@ from ..jobs.cokrige import CokrigeOutcome
 from ..jobs.components import ComponentsOutcome
 from ..jobs.explore import ExploreOutcome
 from ..jobs.indicator import GroupedIndicatorOutcome, IndicatorOutcome
-from ..jobs.krige import GroupedKrigeOutcome, KrigeOutcome
+from ..jobs.krige import GroupedKrigeOutcome, KrigeOutcome, LevelsOutcome
 from ..jobs.network_add import NetworkAddOutcome
 from ..jobs.network_spacing import SpacingOutcome
 from ..jobs.network_thin import NetworkThinOutcome
 from ..jobs.simulate import SimulateOutcome
 from ..jobs.validate import ValidateOutcome
-from ..jobs.variogram import VariogramOutcome
+from ..jobs.variogram import JointVariogramOutcome, VariogramOutcome
 from ..output.kriging_outcome import KrigingOutcome
 from ..output.outcome import Outcome
 from . import explore_page, kriging_pages, multivariate_pages, planning_pages, study_pages
@@ -27,6 +27,8 @@ _STAGE = "Writing the report"
 # Each page takes the kind of outcome that it is listed under.
 _PAGES: dict[type[Outcome], Callable[[Any], Page]] = {
     KrigeOutcome: kriging_pages.krige,
+    LevelsOutcome: kriging_pages.levels,
+    JointVariogramOutcome: study_pages.joint_variogram,
     GroupedKrigeOutcome: kriging_pages.grouped_krige,
     IndicatorOutcome: kriging_pages.indicator,
     GroupedIndicatorOutcome: kriging_pages.grouped_indicator,
@@ -52,6 +54,8 @@ def render(outcome: Outcome) -> str:
 
 
 def main_figure(outcome: Outcome, make: Callable[..., Figure] = Figure) -> Figure:
+    if isinstance(outcome, LevelsOutcome):
+        return kriging_pages.level_pictures(outcome)[0].figure(make)
     if isinstance(outcome, KrigingOutcome):
         # Not by way of the page, which would wait for the cross-validation.
         return kriging_pages.map_picture(outcome, outcome.field_model.field).figure(make)

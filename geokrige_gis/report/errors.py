@@ -72,6 +72,13 @@ def standardized_panel(holdout: Holdout) -> Panel:
     return quantile_panel(scores, "Standardized errors", "Error over standard error", (0.0, 1.0))
 
 
+def held_back_picture(holdout: Holdout, name: str) -> Picture:
+    return Picture(
+        "Left: each sample against its prediction. Right: if the stated uncertainty holds, the dots follow the line.",
+        [observed_panel(holdout, name), standardized_panel(holdout)],
+    )
+
+
 def coverage_picture(held: Outcomes) -> Picture:
     levels = held.by_level()
     names = [level["fifth"] for level in levels]

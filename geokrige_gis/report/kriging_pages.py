@@ -8,13 +8,13 @@ import numpy as np
 
 from ..core.statistics.evenness import Outcomes
 from ..jobs.indicator import GroupedIndicatorOutcome, IndicatorOutcome
-from ..jobs.krige import GroupedKrigeOutcome
+from ..jobs.krige import GroupedKrigeOutcome, LevelsOutcome
 from ..output.kriging_outcome import KrigingOutcome
 from ..output.outcome import MapOutcome
 from ..study.adaptive import Gain
 from ..study.diagnosis import checked_rows, variogram_to_show
 from ..study.summary import Summary
-from . import errors, maps
+from . import errors, maps, spaces
 from .page import COLORS, MARKERS, Page, Panel, Picture, Sheet, records
 from .variograms import variogram_panel
 
@@ -133,6 +133,7 @@ def krige(outcome: KrigingOutcome) -> Page:
     checks += [("Plain kriging", summary["plain_cross_validation"])] if outcome.gain else []
     sheets = [
         errors.accuracy_sheet("Leave-one-out cross-validation", checks),
+        *spaces.comparison_sheets(outcome.space),
         *_scale_sheets(summary),
         *errors.distance_sheets(summary),
         raster_sheet(summary),
@@ -147,6 +148,44 @@ def krige(outcome: KrigingOutcome) -> Page:
             errors.coverage_picture(outcome.cross_validation.outcomes),
         ],
         sheets,
+    )
+
+
+def level_pictures(outcome: LevelsOutcome) -> list[Picture]:
+    name, noun = outcome.field_model.field, outcome.levels.axis.noun
+    if outcome.levels.values is None:
+        return [map_picture(outcome, name)]
+    return [
+        maps.small_maps(
+            outcome, "prediction", f"One map for each {noun}, on a common color scale.", name, maps.VALUE_COLORS
+        ),
+        maps.small_maps(outcome, "variance", "Their standard errors.", f"± {name}", maps.ERROR_COLORS, convert=np.sqrt),
+    ]
+
+
+def levels(outcome: LevelsOutcome) -> Page:
+    summary, name, holdout = outcome.summary(), outcome.field_model.field, outcome.cross_validation.holdout
+    axis, unit, pictures = (
+        outcome.levels.axis,
+        outcome.frame.unit,
+        [*level_pictures(outcome), *exceedance_pictures(outcome)],
+    )
+    if outcome.space is not None:
+        pictures += spaces.along_axis(outcome.space, axis, unit, name)
+        pictures.append(spaces.variogram_picture(outcome.space, axis, unit, outcome.field_model.scale_name))
+    pictures += [errors.held_back_picture(holdout, name), errors.coverage_picture(outcome.cross_validation.outcomes)]
+    checks = [("Adaptive kriging" if outcome.gain else "Kriging", summary["cross_validation"])]
+    checks += [("Plain kriging", summary["plain_cross_validation"])] if outcome.gain else []
+    sheets = [
+        *spaces.comparison_sheets(outcome.space),
+        errors.accuracy_sheet(
+            f"Cross-validation: {summary['choices'].get('Cross-validation', 'leave-one-out')}", checks
+        ),
+        *_scale_sheets(summary),
+        raster_sheet(summary, "variance"),
+    ]
+    return Page(
+        f"Kriging of {name} in {'space and time' if axis.kind == 'time' else 'three dimensions'}", pictures, sheets
     )
 
 

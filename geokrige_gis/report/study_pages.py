@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..jobs.validate import ValidateOutcome
-from ..jobs.variogram import VariogramOutcome
+from ..jobs.variogram import JointVariogramOutcome, VariogramOutcome
 from ..messages import option
-from . import errors
+from . import errors, spaces
 from .page import COLORS, GRAY, Page, Picture, listing, records
 from .variograms import cloud_panel, variogram_map_panel, variogram_panel
 
@@ -88,6 +88,28 @@ def variogram(outcome: VariogramOutcome) -> Page:
     return Page(f"Variogram of {outcome.field_model.field}", pictures, sheets)
 
 
+def joint_variogram(outcome: JointVariogramOutcome) -> Page:
+    summary, unit, axis = outcome.summary(), outcome.frame.unit, outcome.axis
+    lags = {
+        f"Distance ({unit})": "distance",
+        f"Lag ({axis.unit})": "lag",
+        "Pairs": "pairs",
+        "Value": "gamma",
+        "Model": "expected",
+    }
+    scheme = summary["choices"].get("Cross-validation", "leave-one-out")
+    sheets = [
+        records(
+            "Models compared", summary["families"], {"Model": "model", "BIC": "bic"}, "The first is the one saved."
+        ),
+        *spaces.comparison_sheets(outcome.space),
+        errors.accuracy_sheet(f"Cross-validation: {scheme}", [("Kriging", summary["cross_validation"])]),
+        records("Lag classes", summary["lags"], lags),
+    ]
+    picture = spaces.variogram_picture(outcome.space, axis, unit, outcome.field_model.scale_name)
+    return Page(f"Variogram of {outcome.field_model.field}", [picture], sheets)
+
+
 def validate(outcome: ValidateOutcome) -> Page:
     summary, holdout = outcome.summary(), outcome.best.cross_validation.holdout
     name, models = outcome.field, summary["models"]
@@ -105,11 +127,7 @@ def validate(outcome: ValidateOutcome) -> Page:
         axes.set(title="Typical error (shorter is better)", xlabel=f"RMSE of {name}")
 
     pictures = [
-        Picture(
-            "Left: each sample against its prediction. Right: if the stated uncertainty is right, the dots "
-            "follow the line.",
-            [errors.observed_panel(holdout, name), errors.standardized_panel(holdout)],
-        ),
+        errors.held_back_picture(holdout, name),
         Picture(
             "Left: errors should be mixed, with no region all too high or too low. Right: kriging beside two "
             "plain methods.",
@@ -121,6 +139,7 @@ def validate(outcome: ValidateOutcome) -> Page:
     named = [{"label": label, **model} for label, model in zip(labels, models, strict=True)]
     sheets = [
         errors.accuracy_sheet(f"Accuracy, by {summary['scheme']}", list(zip(labels, models, strict=True))),
+        *spaces.comparison_sheets(outcome.space),
         *errors.distance_sheets(summary),
         records("Models, best first", named, {"": "label", "Model": "model"}),
         errors.tests_sheet(summary["cross_validation"]),

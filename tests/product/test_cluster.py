@@ -24,6 +24,13 @@ def client():
         yield client
 
 
+@pytest.mark.parametrize("options", [{"z": "elev", "levels": "7,9"}, {"time": "elev", "times": "8", "adaptive": True}])
+def test_other_spaces_on_a_cluster(client, options):
+    given = {"model": SPHERICAL, "cell_size": 100, "quiet": True} | options
+    here, there = (gk.krige(MEUSE, "log_zinc", executor=one, **given) for one in (None, client))
+    np.testing.assert_array_equal(there.prediction, here.prediction)
+
+
 def test_cluster_gives_the_local_raster(client, shell):
     words = ["krige", MEUSE, "--value", "zinc", "--transform", "log", "--model", SPHERICAL, "--no-report"]
     assert (

@@ -224,7 +224,7 @@ def test_model_file_converts_its_unit_or_stops(tmp_path):
         gk.krige(DATA / "meuse.csv", "zinc", model=file)
     for text, says in (
         ("[1]", "not a GeoKrige model"),
-        ('{"format_version": 3}', "Upgrade"),
+        ('{"format_version": 99}', "Upgrade"),
         ("[" * 100_000, "not a GeoKrige model"),
     ):
         (tmp_path / "bad.json").write_text(text)

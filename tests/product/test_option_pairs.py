@@ -47,7 +47,8 @@ def survey():
     day = np.where(np.indices((8, 8)).sum(axis=0).ravel() % 2, "a", "b").astype(object)
     day[np.flatnonzero(rain == 0)[::2]] = "dry"
     others = {"cloud": np.exp(0.4 * own + 0.3 * second), "wind": np.exp(0.3 * own + 0.4 * third)}
-    return points(xy, CRS, rain=rain / rain.mean(), day=day, row=np.arange(64), **others)
+    others["step"] = draw.integers(3, size=64)
+    return points(xy, CRS, rain=rain / rain.mean(), day=day, row=np.arange(64), pit=np.arange(64) // 4, **others)
 
 
 SAMPLES = survey()
@@ -95,6 +96,14 @@ VALUES = {
     "contours": [0.5],
     # Not zero, which would hide negative values from every other pair in the run.
     "limits": [(-0.1, 5)],
+    "time": ["step"],
+    "z": ["step"],
+    "krige time": [],
+    "krige z": [],
+    "times": [{"time": "step", "times": "1"}],
+    "levels": [{"z": "step", "levels": "1"}],
+    "hole": [{"z": "step", "hole": "pit"}],
+    "krige hole": [{"z": "step", "hole": "pit", "levels": "1"}],
     "by": ["day"],
     "pooled": [{"pooled": True, "by": "day"}],
     "secondary": ["wind", RASTER],

@@ -1,0 +1,60 @@
+"""A map's bands in time or depth."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.feedback import Feedback
+from ..errors import GeoKrigeError, listed
+from ..messages import option
+from ..options.groups import LevelOptions
+from ..study.axis import Axis
+from ..study.dataset import Dataset
+from ..study.sources import OwnBands
+from .evaluators import Evaluator, LevelEvaluator, Places, StackedEvaluator, at_level
+from .feature_target import FeatureTarget
+from .targets import Target
+
+
+@dataclass(frozen=True)
+class Levels:
+    """`values` is None where each place brings its own."""
+
+    axis: Axis
+    values: Array | None
+    own_bands: OwnBands | None
+
+    @staticmethod
+    def of(dataset: Dataset, target: Target, options: LevelOptions, feedback: Feedback) -> Levels | None:
+        axis, samples = dataset.axis, dataset.samples
+        if axis is None or samples.third is None:
+            return None
+        own_bands = OwnBands.of(dataset.sources, samples.placed.rows, samples.third)
+        if isinstance(target, FeatureTarget) and target.has_own_levels:
+            return Levels(axis, None, own_bands)
+        values = axis.to_map(options, samples.third, feedback)
+        if own_bands is not None and len(lacking := np.setdiff1d(values, own_bands.times)):
+            raise GeoKrigeError(
+                f"A covariate has a band for each time of the samples, and none is used for "
+                f"{listed(axis.labels(lacking), 3)}. Leave out {option('times')}, or give times that have samples."
+            )
+        return Levels(axis, values, own_bands)
+
+    def evaluator(self, parts: Mapping[str, Evaluator | None]) -> Evaluator:
+        """Of each group's own evaluator, by its label; or of the only one, under an empty label."""
+        values: list[float | None] = [None] if self.values is None else self.values.tolist()
+        labels = [""] if self.values is None else self.axis.labels(self.values)
+        bands = {
+            f"{group} {label}".strip(): None if part is None else LevelEvaluator(part, value, self.own_bands)
+            for group, part in parts.items()
+            for label, value in zip(labels, values, strict=True)
+        }
+        return bands.get("") or StackedEvaluator(bands)
+
+    def typical(self, places: Places) -> Places:
+        """At the middle band."""
+        return at_level(places, None if self.values is None else self.values[len(self.values) // 2], self.own_bands)
