@@ -28,6 +28,7 @@ _GEOMETRIES = {"Point": compat.POINTS, "Polygon": compat.POLYGONS}
 _WIDGETS = {
     Kind.SWITCH: "switch",
     Kind.CHOICE: "choice",
+    Kind.SERIES: "text",
     Kind.CRS: "crs",
     Kind.EXTENT: "extent",
     Kind.TABLE: "table",

@@ -187,5 +187,8 @@ class Run:
         if surface is not None:
             span = (0.0, 1.0) if output.kind == "cividis" else surface.span
             is_main = surface is next(iter(outcome.rasters.values()))
-            details.setPostProcessor(styles.RasterStyler.kept(output.kind, *span, is_main))
+            styler = styles.RasterStyler.kept(output.kind, *span, is_main)
+            if (along := outcome.band_axis) is not None and along[1].dtype.kind == "M":
+                styler.times = along[1].astype("datetime64[ms]").astype("int64").tolist()
+            details.setPostProcessor(styler)
             details.layerSortKey = int(is_main)

@@ -5,15 +5,18 @@ from __future__ import annotations
 from typing import Any, ClassVar
 
 from qgis.core import (
+    Qgis,
     QgsBasicNumericFormat,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
+    QgsDateTimeRange,
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
 )
+from qgis.PyQt.QtCore import QDateTime
 from qgis.PyQt.QtGui import QColor
 
 # Nine evenly spaced colors of each of Matplotlib's maps (CC0), since a profile's styles may lack them.
@@ -30,6 +33,21 @@ def ramp(name: str) -> QgsGradientColorRamp:
     return QgsGradientColorRamp(colors[0], colors[-1], False, stops[1:-1])
 
 
+def _play_bands(layer: Any, times: list[int]) -> None:
+    """For the Temporal Controller, where it can do this. Each band lasts until the next."""
+    properties = layer.temporalProperties()
+    if not hasattr(properties, "setFixedRangePerBand"):
+        return
+    ordered = sorted(times)
+    ends = dict(zip(ordered, [*ordered[1:], 2 * ordered[-1] - ordered[-2]], strict=True))
+    moment = {one: QDateTime.fromMSecsSinceEpoch(one).toUTC() for one in (*times, *ends.values())}
+    properties.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)
+    properties.setFixedRangePerBand(
+        {band: QgsDateTimeRange(moment[one], moment[ends[one]], True, False) for band, one in enumerate(times, 1)}
+    )
+    properties.setIsActive(True)
+
+
 class RasterStyler(QgsProcessingLayerPostProcessorInterface):
     # QGIS does not keep the Python half of a post-processor alive until it has run.
     _waiting: ClassVar[list[RasterStyler]] = []
@@ -37,6 +55,8 @@ class RasterStyler(QgsProcessingLayerPostProcessorInterface):
     def __init__(self, colors: str, low: float, high: float, is_main: bool) -> None:
         super().__init__()
         self.is_main = is_main
+        # Of the bands, in milliseconds since 1970.
+        self.times: list[int] = []
         self.colors, self.low, self.high = colors, low, high if high > low else low + (abs(low) or 1.0)
 
     @classmethod
@@ -65,6 +85,8 @@ class RasterStyler(QgsProcessingLayerPostProcessorInterface):
         renderer.setClassificationMin(low)
         renderer.setClassificationMax(high)
         layer.setRenderer(renderer)
+        if len(self.times) == layer.bandCount() > 1:
+            _play_bands(layer, self.times)
         layer.triggerRepaint()
         # Where QGIS loads outputs in any order, another raster could cover the main one.
         project = context.project()

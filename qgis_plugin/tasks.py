@@ -70,7 +70,9 @@ GROUPS = {
 _SAMPLES, _AREA = ("INPUT", "FIELD"), ("BOUNDARY", "CELL_SIZE")
 _MEAN = ("MEAN", "TREND", "COVARIATES")
 # Each of these has an algorithm of its own, and is left out of the other kriging dialogs to keep them short.
-_VARIANTS = (*_MEAN, "COVARIATE_FIELDS", "CLASSES", "CLASS_FIELDS", "RESIDUAL", "GLS", "BY", "POOLED", "PLACES")
+_COVARIATES = ("COVARIATES", "COVARIATE_FIELDS", "CLASSES", "CLASS_FIELDS")
+_THIRD_AXIS = ("TIME", "TIMES", "Z", "LEVELS", "HOLE")
+_VARIANTS = (*_MEAN, *_COVARIATES, *_THIRD_AXIS, "RESIDUAL", "GLS", "BY", "POOLED", "PLACES")
 _SECONDARIES = ("SECONDARY_FIELDS", "SECONDARY_LAYER", "SECONDARY_LAYER_FIELDS", "SECONDARY_RASTERS", "CONDENSE")
 _MAPS = (o.PREDICTION, o.VARIANCE, o.REPORT)
 _MORE_MAPS = (o.SAVED_MODEL, o.STD, o.LOWER, o.UPPER, o.QUANTILE, o.EXCEEDANCE, o.CONTOURS)
@@ -88,7 +90,8 @@ def _kriging(
 ) -> Task:
     without = tuple(one for one in _VARIANTS if one not in (*own, *advanced))
     shown = (*_SAMPLES, *own, *_AREA, "TRANSFORM")
-    return Task(name, "krige", "kriging", label, text, shown, _MAPS, _MORE_MAPS, required, without, presets)
+    more = (*_MORE_MAPS, o.PLACES) if "PLACES" in advanced else _MORE_MAPS
+    return Task(name, "krige", "kriging", label, text, shown, _MAPS, more, required, without, presets)
 
 
 # fmt: off
@@ -137,6 +140,16 @@ TASKS = (
         "krigingbygroup", tr("Kriging by date or category"),
         tr("Makes a map for each date, hour or category of a long table, as named bands of one raster. A group with too few samples gets an empty band and a notice."),
         ("BY", "POOLED"), (*_MEAN, "CLASSES", "RESIDUAL", "GLS"), required=("BY",),
+    ),
+    _kriging(
+        "spacetimekriging", tr("Kriging in space and time"),
+        tr("Maps a monitoring network's readings at any times, as bands of one raster. Readings at nearby times help each other, which fills the gaps in a station's record. From QGIS 3.38, the Temporal Controller plays the bands."),
+        ("TIME", "TIMES"), (*_MEAN, *_COVARIATES, "BY", "POOLED", "PLACES"), required=("TIME",),
+    ),
+    _kriging(
+        "depthkriging", tr("Kriging with depth"),
+        tr("Maps soil profiles or boreholes in three dimensions, with a band for each level. With no field of depths, the points' own Z is used. The report has a vertical section."),
+        ("Z", "LEVELS"), (*_MEAN, *_COVARIATES, "HOLE", "BY", "POOLED", "PLACES"), z="geometry",
     ),
     Task(
         "indicatorkriging", "indicator", "kriging", tr("Indicator kriging"),

@@ -60,7 +60,7 @@ def table_of(
     features: Iterable[QgsFeature], fields: QgsFields, wkb_type: Any, crs: Any, name: str, feedback: Feedback
 ) -> Table:
     rows = _Rows(QgsFields(fields), wkb_type, [], [])
-    points, point_rows, line_rows, polygons = [], [], [], {}
+    points, heights, point_rows, line_rows, polygons = [], [], [], [], {}
     for row, feature in enumerate(features):
         if row % 2000 == 0:
             feedback.check()
@@ -71,6 +71,7 @@ def table_of(
             if part.type() == compat.POINT_SHAPE:
                 point = part.asPoint()
                 points.append((point.x(), point.y()))
+                heights.append(part.constGet().z())
                 point_rows.append(row)
             elif part.type() == compat.POLYGON_SHAPE:
                 parts.append(_rings(part))
@@ -86,7 +87,13 @@ def table_of(
         cells = [compat.python_value(attributes[index]) for attributes in rows.attributes]
         return np.array(cells, dtype=float) if is_numeric[index] else np.fromiter(cells, dtype=object)
 
-    geometry = Geometry(np.reshape(points, (-1, 2)), np.array(point_rows, dtype=int), polygons, tuple(line_rows))
+    geometry = Geometry(
+        np.reshape(points, (-1, 2)),
+        np.array(point_rows, dtype=int),
+        polygons,
+        tuple(line_rows),
+        np.array(heights) if np.isfinite(heights).any() else None,
+    )
     has_geometry = QgsWkbTypes.flatType(wkb_type) != compat.WKB_NONE
     return Table(name, names, column, len(rows.shapes), geometry if has_geometry else None, crs_text(crs), native=rows)
 

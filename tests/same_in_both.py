@@ -17,6 +17,8 @@ MEUSE, PLAIN, DISTANCE, PM10, GERMANY, COAHUILA = (
     )
 )
 DAILY = SAMPLES / "germany_pm10_daily.csv"
+READINGS = f"delimitedtext://{DAILY.as_uri()}?xField=lon&yField=lat&crs=EPSG:4326"
+DAYS, IN_TIME = "2005-02-06..2005-02-07/12h", "nugget(10, time=inf) + exponential(300, 600000, time=6)"
 
 
 class Case(NamedTuple):
@@ -73,7 +75,7 @@ CASES = {
         ],
         "krigingbygroup",
         {
-            "INPUT": f"delimitedtext://{DAILY.as_uri()}?xField=lon&yField=lat&crs=EPSG:4326",
+            "INPUT": READINGS,
             "FIELD": "pm10",
             "BY": "date",
             "WHERE": "date < '2005-02-04'",
@@ -81,6 +83,18 @@ CASES = {
             "CELL_SIZE": 20000,
         },
     ),
+    "time": Case(
+        [
+            "krige",
+            str(DAILY),
+            *shlex.split(f"--value pm10 --time date --times {DAYS} --cell-size 20000"),
+            "--model",
+            IN_TIME,
+        ],
+        "spacetimekriging",
+        {"INPUT": READINGS, "FIELD": "pm10", "TIME": "date", "TIMES": DAYS, "MODEL": IN_TIME, "CELL_SIZE": 20000},
+    ),
+    "depth": meuse("krige --z elev --levels 7,9", "depthkriging", Z="elev", LEVELS="7,9"),
     "adaptive": Case(
         ["krige", MEUSE, "--value", "zinc", "--boundary", PLAIN, "--cell-size", "80", "--adaptive"],
         "adaptivekriging",

@@ -287,6 +287,10 @@
       <translation>Los rásteres se escriben como GeoTIFF, así que {0} debe terminar en .tif.</translation>
     </message>
     <message>
+      <source>{0} names no table. Choose a file, or a layer in a GeoPackage.</source>
+      <translation>{0} no nombra ninguna tabla. Elija un archivo o una capa de un GeoPackage.</translation>
+    </message>
+    <message>
       <source>{0} could not be written: {1}</source>
       <translation>No se pudo escribir {0}: {1}</translation>
     </message>
@@ -381,6 +385,22 @@
     <message>
       <source>Makes a map for each date, hour or category of a long table, as named bands of one raster. A group with too few samples gets an empty band and a notice.</source>
       <translation>Crea un mapa por cada fecha, hora o categoría de una tabla larga, como bandas con nombre de un mismo ráster. Un grupo con muy pocas muestras recibe una banda vacía y un aviso.</translation>
+    </message>
+    <message>
+      <source>Kriging in space and time</source>
+      <translation>Kriging espacio-temporal</translation>
+    </message>
+    <message>
+      <source>Maps a monitoring network's readings at any times, as bands of one raster. Readings at nearby times help each other, which fills the gaps in a station's record. From QGIS 3.38, the Temporal Controller plays the bands.</source>
+      <translation>Cartografía las lecturas de una red de monitoreo en cualquier momento, como bandas de un solo ráster. Las lecturas de momentos cercanos se ayudan entre sí, lo que rellena los huecos del registro de una estación. Desde QGIS 3.38, el Controlador temporal reproduce las bandas.</translation>
+    </message>
+    <message>
+      <source>Kriging with depth</source>
+      <translation>Kriging con profundidad</translation>
+    </message>
+    <message>
+      <source>Maps soil profiles or boreholes in three dimensions, with a band for each level. With no field of depths, the points' own Z is used. The report has a vertical section.</source>
+      <translation>Cartografía perfiles de suelo o sondeos en tres dimensiones, con una banda por nivel. Sin campo de profundidades, se usa la Z de los propios puntos. El informe incluye un corte vertical.</translation>
     </message>
     <message>
       <source>Indicator kriging</source>
@@ -877,6 +897,46 @@
     <message>
       <source>8</source>
       <translation>8</translation>
+    </message>
+    <message>
+      <source>Field with the time</source>
+      <translation>Campo con el tiempo</translation>
+    </message>
+    <message>
+      <source>Dates, clock times or numbers. Readings at nearby times then help each other, which fills the gaps in a record.</source>
+      <translation>Fechas, horas o números. Las lecturas de momentos cercanos se ayudan entonces entre sí, lo que rellena los huecos de un registro.</translation>
+    </message>
+    <message>
+      <source>Field with the depth</source>
+      <translation>Campo con la profundidad</translation>
+    </message>
+    <message>
+      <source>Depth or height, in any unit, for kriging in three dimensions. The word geometry takes it from the points.</source>
+      <translation>Profundidad o altura, en cualquier unidad, para el kriging en tres dimensiones. La palabra geometry la toma de los puntos.</translation>
+    </message>
+    <message>
+      <source>Field that names the hole</source>
+      <translation>Campo que identifica el sondeo</translation>
+    </message>
+    <message>
+      <source>Checks hold back whole holes or profiles. If not set, they are found by a field's name, or by their positions.</source>
+      <translation>Las comprobaciones reservan sondeos o perfiles enteros. Si no se indica, se reconocen por el nombre de un campo o por su posición.</translation>
+    </message>
+    <message>
+      <source>Times to map</source>
+      <translation>Momentos que cartografiar</translation>
+    </message>
+    <message>
+      <source>A list, or a range such as 2005-02-01..2005-02-14/12h. If not set, the times of the samples.</source>
+      <translation>Una lista, o un intervalo como 2005-02-01..2005-02-14/12h. Si no se indica, los momentos de las muestras.</translation>
+    </message>
+    <message>
+      <source>Levels to map</source>
+      <translation>Niveles que cartografiar</translation>
+    </message>
+    <message>
+      <source>A list, or a range such as 0..1.5/0.25. If not set, a few that span the samples.</source>
+      <translation>Una lista, o un intervalo como 0..1.5/0.25. Si no se indica, unos pocos que abarquen las muestras.</translation>
     </message>
     <message>
       <source>Block size</source>

@@ -24,6 +24,7 @@ from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsProperty,
     QgsRasterDataProvider,
     QgsRasterLayer,
     QgsRasterRange,
@@ -249,6 +250,8 @@ def test_batch_dialog_runs_its_rows(tmp_path):
 
     algorithm = QgsApplication.processingRegistry().createAlgorithmById("geokrige:ordinarykriging")
     dialog, sizes = BatchAlgorithmDialog(algorithm), (100, 200)
+    # Some versions delete a dialog that is not on screen once it has run.
+    dialog.show()
     panel = dialog.mainWidget()
     panel.addRow(len(sizes) - panel.batchRowCount())
     for row, size in enumerate(sizes):
@@ -335,12 +338,12 @@ def test_an_output_is_styled_however_its_path_is_spelled(tmp_path):
     project.clear()
 
 
-def test_no_data_set_on_a_raster_layer_is_honored(tmp_path):
-    layer, given = (
-        QgsRasterLayer(str(SAMPLES / "meuse_sqrt_dist.tif")),
-        ZINC | {"LIKE": str(SAMPLES / "meuse_sqrt_dist.tif")},
-    )
-    layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(0.8, 2)])
+@pytest.mark.parametrize("scale", [1, 10])
+def test_no_data_set_on_a_raster_layer_is_honored(tmp_path, scale):
+    path = str(tmp_path / "covariate.tif")
+    gdal.Translate(path, str(SAMPLES / "meuse_sqrt_dist.tif"), options=f"-a_scale {scale}").FlushCache()
+    layer, given = QgsRasterLayer(path), ZINC | {"LIKE": path}
+    layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(0.8 * scale, 2 * scale)])
     found = run("externaldriftkriging", COVARIATES=[layer], PREDICTION=str(tmp_path / "p.tif"), **given)
     source, made = (gdal.Open(path) for path in (layer.source(), found["PREDICTION"]))
     covariate, prediction = (np.frombuffer(one.ReadRaster(buf_type=gdal.GDT_Float64)) for one in (source, made))
@@ -353,6 +356,18 @@ def test_layers_keep_their_neighbors_and_their_meaning(tmp_path):
     gdal.VectorTranslate(str(package), MEUSE, layerName="wells")
     with pytest.raises(QgsProcessingException, match=r"holds other layers \(wells\)"):
         run("krigingatfeatures", OUTPUT=str(package), **given)
+    for spelling in (str(package.with_suffix("")), QgsProperty.fromExpression(f"'{package}'")):
+        with pytest.raises(QgsProcessingException, match=r"holds other layers \(wells\)"):
+            run("krigingatfeatures", OUTPUT=spelling, **given)
+    with pytest.raises(QgsProcessingException, match="is an input"):
+        inside = given | {"PLACES": f"{package}|layername=wells"}
+        run("krigingatfeatures", OUTPUT=f"ogr:dbname='{package}' table=\"WELLS\" (geom)", **inside)
+    for name, words in ((f"ogr:{package}", "names no table"), (str(tmp_path / "E.SHP"), "small letters")):
+        with pytest.raises(QgsProcessingException, match=words):
+            run("krigingatfeatures", OUTPUT=name, **given)
+    gdal.VectorTranslate(str(tmp_path / "all.sqlite"), MEUSE, layerName="wells", format="SQLite")
+    with pytest.raises(QgsProcessingException, match=r"holds other layers \(wells\)"):
+        run("krigingatfeatures", OUTPUT=str(tmp_path / "all.sqlite"), **given)
     names = QgsVectorLayer(run("krigingatfeatures", OUTPUT=str(tmp_path / "z.shp"), **given)["OUTPUT"]).fields().names()
     assert names[-2:] == ["excee_f1", "excee_f2"]
 
@@ -439,3 +454,15 @@ def test_the_log_says_when_no_blas_is_fast(monkeypatch):
     feedback = QgsProcessingFeedback()
     run("ordinarykriging", feedback, **ZINC, CELL_SIZE=200, PREDICTION=TEMPORARY)
     assert "fast linear algebra" in feedback.textLog()
+
+
+def test_dated_bands_can_be_played(tmp_path):
+    given = CASES["time"].parameters | {"PREDICTION": str(tmp_path / "days.tif")}
+    processing.runAndLoadResults("geokrige:spacetimekriging", given)
+    (layer,) = (one for one in QgsProject.instance().mapLayers().values() if one.source().endswith("days.tif"))
+    properties = layer.temporalProperties()
+    assert layer.bandCount() == 3 and properties.isActive() == hasattr(properties, "fixedRangePerBand")
+    if properties.isActive():
+        noon = properties.fixedRangePerBand()[2]
+        assert [one.toString("dd hh") for one in (noon.begin(), noon.end())] == ["06 12", "07 00"]
+        assert properties.bandForTemporalRange(layer, noon) == 2
