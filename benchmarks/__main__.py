@@ -6,7 +6,7 @@ import argparse
 import functools
 from pathlib import Path
 
-from . import corpus, in_qgis, kriging, methods, release, scale
+from . import corpus, in_qgis, in_time, kriging, methods, release, scale
 
 BENCHMARKS = {
     "peers": kriging.against_peers,
@@ -17,15 +17,21 @@ BENCHMARKS = {
     "memory": scale.memory,
     "growth": scale.growth,
     "commands": scale.commands,
+    "time": in_time.against_krigest,
+    "readings": in_time.million_readings,
     "qgis": in_qgis.against_shell,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
-parser.add_argument("--corpus", type=Path, metavar="FOLDER", help="score the surveys in this folder")
+parser.add_argument(
+    "--corpus", type=Path, metavar="FOLDER", help="score the surveys in this folder; or with time, use its temperatures"
+)
 given = parser.parse_args()
 chosen = {name: BENCHMARKS[name] for name in given.names or ([] if given.corpus else BENCHMARKS)}
-if given.corpus:
+if given.corpus and "time" in chosen:
+    chosen["time"] = functools.partial(in_time.against_krigest, given.corpus)
+elif given.corpus:
     chosen["corpus"] = functools.partial(corpus.against_surveys, given.corpus)
 
 for name, benchmark in chosen.items():
