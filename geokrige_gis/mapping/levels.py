@@ -39,8 +39,8 @@ class Levels:
         values = axis.to_map(options, samples.third, feedback)
         if own_bands is not None and len(lacking := np.setdiff1d(values, own_bands.times)):
             raise GeoKrigeError(
-                f"A covariate has a band for each time of the samples, and none is used for "
-                f"{listed(axis.labels(lacking), 3)}. Leave out {option('times')}, or give times that have samples."
+                f"A covariate has a band for each time, but none for {listed(axis.labels(lacking), 3)}, or it is far "
+                f"from the samples. Leave out {option('times')}, or give times that have a band."
             )
         return Levels(axis, values, own_bands)
 

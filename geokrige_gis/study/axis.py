@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 import re
 from collections.abc import Sequence
@@ -15,7 +16,7 @@ from ..errors import GeoKrigeError, UsageError, counted, listed
 from ..messages import option
 from ..options.groups import GroupOptions, InputOptions, LevelOptions, SpaceOptions
 from ..spatial.grid import round_figure
-from ..tables.numbers import read_numbers, tidy
+from ..tables.numbers import MISSING, read_numbers, tidy
 from ..tables.series import read_series
 from ..tables.table import Table, plain_name
 from ..tables.times import Calendar, calendar_of, date_labels, date_of, days_of, read_days
@@ -23,7 +24,8 @@ from .inputs import reading_of
 from .placement import Placed
 
 _FROM_GEOMETRY = "geometry"
-_INTERVAL = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?(?:[-–]|to|a) ?([0-9]+(?:[.,][0-9]+)?) ?(?:cm|m|ft|in)?")
+_INTERVAL = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?(?:[-–]|to|a) ?([0-9]+(?:[.,][0-9]+)?) ?(cm|m|ft|in)?")
+_LIKELY_CODES = (-999, -9999, -99999)
 _HOLE = re.compile(
     r"(bore|drill|dh|bh)?[ _]?(hole|profile|perfil|pit|sondeo|pozo|furo|core|bhid|dhid)[ _]?(id|name|no)?"
 )
@@ -79,18 +81,30 @@ class Axis:
             return table.cell_name(name, rows[row])
 
         if self.calendar is not None:
-            return read_days(cells, self.calendar, where)
+            calendar, cells = self.calendar, _without_codes(cells, options)
+            if not calendar.has_order and table.as_read is not options.points:
+                # The samples' dates do not say how this table's are to be read.
+                own = calendar_of(cells, name, feedback) or calendar
+                calendar = dataclasses.replace(calendar, day_first=own.day_first)
+            return read_days(cells, calendar, where)
         if self.kind == "z" and cells.dtype == object:
             cells = _with_middles(cells, name, feedback)
-        return read_numbers(cells, reading_of(table, options).elsewhere(), where).values
+        values = read_numbers(cells, reading_of(table, options).elsewhere(), where).values
+        if len(codes := values[np.isin(values, _LIKELY_CODES)]):
+            feedback.concern(
+                "doubtful_input",
+                f'"{name}" has {codes[0]:g}, which was used as a {self.noun}. If it means no value, add '
+                f"{option('nodata', codes[0])}.",
+            )
+        return values
 
     def to_map(self, options: LevelOptions, sampled: Array, feedback: Feedback) -> Array:
         """Those asked for, or else chosen from those that were `sampled`."""
         name, own = "times" if self.kind == "time" else "levels", np.unique(sampled)
         if (text := getattr(options, name)) is not None:
-            values = read_series(str(text), name, self.calendar, float(np.median(np.diff(own))))
+            values = read_series(str(text), name, self.calendar, self._usual_step(own))
             self.check_near(values, own, feedback)
-        elif len(own) <= min(_MOST_OWN[self.kind], len(sampled) / 3):
+        elif len(own) <= min(_MOST_OWN[self.kind], len(sampled) / 3) and len(set(self.labels(own))) == len(own):
             values = own
         else:
             values = self._spanning(own[0], own[-1])
@@ -102,6 +116,11 @@ class Axis:
         values = values[::-1] if text is None and self.kind == "z" and own[-1] <= 0 else values
         feedback.chose(name.capitalize(), listed(self.labels(values), 4))
         return values
+
+    def _usual_step(self, own: Array) -> str:
+        step = float(np.median(np.diff(own)))
+        is_monthly = self.calendar and step >= 28 and len({date_of(days).day for days in own}) == 1
+        return f"{round(step / 30.44)} months" if is_monthly else f"{step:.15f}"
 
     def _spanning(self, low: float, high: float) -> Array:
         step = (high - low) / _SPANNING[self.kind]
@@ -124,13 +143,22 @@ class Axis:
             )
 
 
+def _without_codes(cells: Array, options: InputOptions) -> Array:
+    codes = {tidy(code).removesuffix(".0") for code in options.nodata}
+    if not codes:
+        return cells
+    return np.array([None if tidy(cell).removesuffix(".0") in codes else cell for cell in cells.tolist()], dtype=object)
+
+
 def _with_middles(cells: Array, name: str, feedback: Feedback) -> Array:
     found = {cell: _INTERVAL.fullmatch(tidy(cell)) for cell in set(cells.tolist())}
     middles = {
-        cell: sum(float(end.replace(",", ".")) for end in one.groups()) / 2 for cell, one in found.items() if one
+        cell: sum(float(end.replace(",", ".")) for end in one.groups()[:2]) / 2 for cell, one in found.items() if one
     }
     if not middles:
         return cells
+    if len(units := {one[3] for one in found.values() if one and one[3]}) > 1:
+        raise GeoKrigeError(f'"{name}" has depths in {listed(sorted(units))}. Write them all in one unit.')
     feedback.notice(
         f'"{name}" has {counted(len(middles), "interval")} such as "{min(middles)}". Each stands at its middle.'
     )
@@ -151,7 +179,8 @@ def axis_of(placed: Placed, options: InputOptions, feedback: Feedback) -> Axis |
         )
     if field in map(table.find, options.value):
         raise UsageError(f'"{field}" cannot be both the measurement and {option(kind)}. Choose another field.')
-    return Axis(kind, field, calendar_of(table.column(field)[placed.rows], field, feedback) if kind == "time" else None)
+    cells = table.column(field)[placed.rows]
+    return Axis(kind, field, calendar_of(_without_codes(cells, options), field, feedback) if kind == "time" else None)
 
 
 def holes_of(placed: Placed, options: InputOptions, feedback: Feedback) -> Array | None:
@@ -164,6 +193,11 @@ def holes_of(placed: Placed, options: InputOptions, feedback: Feedback) -> Array
         return None
     name = table.find(options.hole or likely[0])
     labels, holes = np.unique([tidy(cell) for cell in table.column(name)[placed.rows]], return_inverse=True)
+    if (is_blank := np.isin(labels, list(MISSING))[holes]).any():
+        if options.hole is None:
+            return None
+        cell = table.cell_name(name, placed.rows[is_blank.argmax()])
+        raise GeoKrigeError(f"{cell} is blank. Name the hole on every row, or drop {option('hole')}.")
     if not 3 <= len(labels) <= len(holes) / 1.3:
         if options.hole is None:
             return None

@@ -67,7 +67,10 @@ class Comparison:
         change = "about the same as"
         if is_real_gain(own, rival) or is_real_gain(rival, own):
             change = f"{abs(1 - ratio):.0%} {'less' if ratio < 1 else 'more'} than"
-        return f"{self.title}: the typical error is {figure(own)}, {change} with {self.rival_name} ({figure(rival)})."
+        return (
+            f"{self.title}: at {self.own['count']:,} samples the typical error is {figure(own)}, {change} with "
+            f"{self.rival_name} ({figure(rival)})."
+        )
 
 
 def _rival(variable: Variable, settings: Settings, feedback: Feedback) -> Training:

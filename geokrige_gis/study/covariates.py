@@ -109,10 +109,12 @@ def settle_sources(
 
     found: list[Source | BandOfGroup] = []
     by = options.by if isinstance(options, GroupOptions) else None
-    if isinstance(options, SpaceOptions) and options.time is not None:
-        by = options.time
+    time = options.time if isinstance(options, SpaceOptions) else None
+    by = time or by
     for source in covariates_of(options):
-        found.append(source if isinstance(source, str) or by is None else by_group(source, table, by, feedback))
+        found.append(
+            source if isinstance(source, str) or by is None else by_group(source, table, by, feedback, bool(time))
+        )
         if not isinstance(found[-1], BandOfGroup):
             _check_not_codes(name_of(source), labels_of(source, SideFeedback()), feedback)
     for source in classes_of(options):

@@ -34,6 +34,8 @@ class ModelFile:
     # What sets its space apart from the plane, and whether its times are in days.
     space: tuple[str, ...] = ()
     is_dated: bool = False
+    # Of the samples' times or depths, which shows a change of unit.
+    span: float | None = None
 
     @property
     def only_model(self) -> Model | None:
@@ -50,7 +52,7 @@ class ModelFile:
             "trend": {"degree": self.trend, "covariates": self.covariates},
         }
         if self.space:
-            document["space"] = {"kinds": self.space, "time_in_days": self.is_dated}
+            document["space"] = {"kinds": self.space, "time_in_days": self.is_dated, "span": self.span}
         if self.groups:
             document["groups"] = {label: _fitted_document(fitted) for label, fitted in self.groups.items()}
         return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
@@ -92,6 +94,7 @@ class ModelFile:
                 name,
                 tuple(space["kinds"]),
                 _typed(space["time_in_days"], bool),
+                _optional_number(space.get("span")),
             )
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
             cause = f"it has no {error}" if isinstance(error, KeyError) else "its content is not as expected"

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..spatial.bands import Band
 from ..spatial.protocols import Raster
 from ..tables.groups import group_rows
 from ..tables.table import Table
+from ..tables.times import Calendar
 
 _DATE_WITHIN = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?")
 
@@ -44,6 +45,8 @@ class BandOfGroup:
 
     raster: Raster
     row_bands: Array
+    # In time: by its day, each band that a map may need, though it have no samples.
+    dated: dict[float, int] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -51,7 +54,7 @@ class BandOfGroup:
 
     @property
     def numbers(self) -> list[int]:
-        return [number for number in np.unique(self.row_bands).tolist() if number]
+        return sorted({*np.unique(self.row_bands).tolist(), *self.dated.values()} - {0})
 
 
 Source = Raster | str | OneClass
@@ -65,7 +68,7 @@ def is_field(source: Source) -> bool:
     return isinstance(source.source if isinstance(source, OneClass) else source, str)
 
 
-def by_group(raster: Raster, table: Table, by: str, feedback: Feedback) -> Raster | BandOfGroup:
+def by_group(raster: Raster, table: Table, by: str, feedback: Feedback, is_time: bool) -> Raster | BandOfGroup:
     """The raster itself, unless its bands are named as the groups are."""
     names = [found[0] if (found := _DATE_WITHIN.search(name)) else name for name in raster.bands]
     if len(names) < 2 or not all(names):
@@ -80,7 +83,17 @@ def by_group(raster: Raster, table: Table, by: str, feedback: Feedback) -> Raste
     feedback.chose(f"Bands of {raster.name}", f'each goes to the "{by}" that it is named for')
     if lacking:
         feedback.notice(f"{raster.name} has no band for {listed(lacking)}.")
-    return BandOfGroup(raster, row_bands)
+    return BandOfGroup(raster, row_bands, _near_the_samples(names, row_bands) if is_time else {})
+
+
+def _near_the_samples(names: list[str], row_bands: Array) -> dict[float, int]:
+    """Bands that are named for dates, from a little before those of the samples to a little after."""
+    dated = {days: band for band, name in enumerate(names, 1) if (days := Calendar().days(name)) is not None}
+    sampled = [days for days, band in dated.items() if band in row_bands]
+    if not sampled:
+        return {}
+    margin = (max(sampled) - min(sampled)) / 2
+    return {days: band for days, band in dated.items() if min(sampled) - margin <= days <= max(sampled) + margin}
 
 
 def at_places(sources: Sequence[Source | BandOfGroup]) -> list[Source]:
@@ -93,9 +106,13 @@ def at_places(sources: Sequence[Source | BandOfGroup]) -> list[Source]:
 
 def columns_for(sources: Sequence[Source | BandOfGroup], row: int) -> list[int]:
     """Which of `at_places` are the covariates of that row's group."""
+    return _columns(sources, lambda one: one.row_bands[row])
+
+
+def _columns(sources: Sequence[Source | BandOfGroup], band_of: Callable[[BandOfGroup], int]) -> list[int]:
     columns, start = [], 0
     for one in sources:
-        columns.append(start + (one.numbers.index(one.row_bands[row]) if isinstance(one, BandOfGroup) else 0))
+        columns.append(start + (one.numbers.index(band_of(one)) if isinstance(one, BandOfGroup) else 0))
         start += len(one.numbers) if isinstance(one, BandOfGroup) else 1
     return columns
 
@@ -110,10 +127,17 @@ class OwnBands:
     @staticmethod
     def of(sources: Sequence[Source | BandOfGroup], rows: Array, times: Array) -> OwnBands | None:
         """`rows` and `times` are those of the samples. None if no covariate has a band for each time."""
-        if not any(isinstance(one, BandOfGroup) for one in sources):
+        banded = [one for one in sources if isinstance(one, BandOfGroup)]
+        if not banded:
             return None
+
+        def on(day: float) -> list[int]:
+            return _columns(sources, lambda one: one.dated[day])
+
+        found = {day: on(day) for day in banded[0].dated if all(day in one.dated for one in banded)}
         distinct, first = np.unique(times, return_index=True)
-        return OwnBands(distinct, np.array([columns_for(sources, row) for row in rows[first]]))
+        found |= {day: columns_for(sources, row) for day, row in zip(distinct.tolist(), rows[first], strict=True)}
+        return OwnBands(np.array(sorted(found)), np.array([found[day] for day in sorted(found)]))
 
     def __call__(self, covariates: Array, times: Array | float) -> Array:
         """NaN at a time that has no band."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import math
 import re
 from calendar import monthrange
@@ -26,7 +27,7 @@ _IN_DAYS = {
 _IN_MONTHS = {"mo|months?": 1, "y|yrs?|years?": 12}
 
 
-def read_series(text: str, name: str, calendar: Calendar | None, usual_step: float) -> Array:
+def read_series(text: str, name: str, calendar: Calendar | None, usual_step: str) -> Array:
     """In the order given, each once. `name` is the option, and `calendar` is None for plain numbers."""
     reader = _Reader(name, calendar, usual_step)
     is_one = ";" in text or (calendar is not None and calendar.days(text) is not None and ".." not in text)
@@ -38,7 +39,7 @@ def read_series(text: str, name: str, calendar: Calendar | None, usual_step: flo
 
 
 class _Reader:
-    def __init__(self, name: str, calendar: Calendar | None, usual_step: float) -> None:
+    def __init__(self, name: str, calendar: Calendar | None, usual_step: str) -> None:
         self.name, self.calendar, self.usual_step = name, calendar, usual_step
 
     def _refusal(self, text: str) -> UsageError:
@@ -64,7 +65,7 @@ class _Reader:
         # A date may have slashes of its own.
         last, _, step = rest.rpartition("/") if rest.count("/") > first.count("/") else (rest, "", "")
         start, end = self.one(first), self.one(last)
-        size, is_months = self._step(step.strip().lower().lstrip("+-"), text) if step else (self.usual_step, False)
+        size, is_months = self._step(step.strip().lower().lstrip("+-") or self.usual_step, text)
         count = abs(end - start) / (size * (28 if is_months else 1))
         if count >= MOST_BANDS:
             raise UsageError(f'"{text}" gives over {MOST_BANDS:,} bands. Give {option(self.name)} a longer step.')
@@ -96,4 +97,6 @@ class _Reader:
 def _months_after(days: float, months: int) -> float:
     date = date_of(days)
     year, month = divmod(12 * date.year + date.month - 1 + months, 12)
+    if not dt.MINYEAR <= year <= dt.MAXYEAR:
+        return math.inf
     return days_of(date.replace(year=year, month=month + 1, day=min(date.day, monthrange(year, month + 1)[1])))

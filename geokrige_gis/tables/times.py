@@ -17,7 +17,13 @@ from .dates import date_readings, iso_labels, read_date
 from .numbers import MISSING, is_number, tidy
 
 _EPOCH, _DAY = dt.datetime(1970, 1, 1), dt.timedelta(1)
-_COMPACT_DATE = re.compile(r"((?:18|19|20)[0-9]{2})(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])(?:\.0)?")
+_COMPACT_DATE = re.compile(
+    r"((?:18|19|20)[0-9]{2})(0[1-9]|1[0-2])(?:(0[1-9]|[12][0-9]|3[01])(?:([01][0-9]|2[0-4])([0-5][0-9])?)?)?(?:\.0)?"
+)
+# Among numbers, this share of such dates makes the rest mistakes.
+_MOSTLY = 0.8
+_FRACTION = re.compile(r":[0-9]{2}:[0-9]{2}(\.[0-9]+)")
+_MONTH_AND_NUMBER = re.compile(r"([^\W\d]+)\W+([0-9]{1,2})|([0-9]{1,2})\W+([^\W\d]+)")
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,8 @@ class Calendar:
 
     day_first: bool = True
     zone: int = 0
+    # Whether its dates would read otherwise with the day and the month swapped.
+    has_order: bool = False
 
     def days(self, cell: Any) -> float | None:
         text = tidy(cell)
@@ -33,7 +41,9 @@ class Calendar:
         if date is None:
             return None
         zone = _zone_of(date, text)
-        return days_of(date.replace(microsecond=0) + dt.timedelta(minutes=0 if zone is None else self.zone - zone))
+        seconds = float(found[1]) if (found := _FRACTION.search(text)) else 0.0
+        shift = dt.timedelta(minutes=0 if zone is None else self.zone - zone, seconds=seconds)
+        return days_of(date.replace(microsecond=0) + shift)
 
 
 def days_of(date: dt.datetime) -> float:
@@ -55,7 +65,10 @@ def date_labels(times: Sequence[float]) -> list[str]:
 
 
 def _spelled_out(text: str) -> str:
-    return "-".join(found.groups()) if (found := _COMPACT_DATE.fullmatch(text)) else text
+    if not (found := _COMPACT_DATE.fullmatch(text)):
+        return text
+    year, month, day, hour, minute = found.groups()
+    return f"{year}-{month}-{day or '01'} {hour or '00'}:{minute or '00'}"
 
 
 def _zone_of(date: dt.datetime, text: str) -> int | None:
@@ -74,11 +87,14 @@ def _distinct(cells: Array) -> tuple[list[str], Array]:
 def calendar_of(cells: Array, name: str, feedback: Feedback) -> Calendar | None:
     """None if they are plain numbers."""
     texts = [text for text in _distinct(cells)[0] if text not in MISSING]
-    if texts and all(map(_COMPACT_DATE.fullmatch, texts)):
-        feedback.notice(f'Numbers in "{name}" such as {texts[0].removesuffix(".0")} were read as dates.')
+    some = [text for cell in cells[:: 1 + len(cells) // 2000].tolist() if (text := tidy(cell)) not in MISSING]
+    compact = list(filter(_COMPACT_DATE.fullmatch, some))
+    if compact and len(compact) >= _MOSTLY * len(some):
+        feedback.notice(f'Numbers in "{name}" such as {compact[0].removesuffix(".0")} were read as dates.')
         return Calendar()
     if 2 * sum(map(is_number, texts)) >= len(texts):
         return None
+    _check_years(texts, name)
     readings = date_readings(texts)
     by_order = [[read_date(text, day_first) for text in texts] for day_first in (True, False)]
     day_first = by_order[0].count(None) <= by_order[1].count(None)
@@ -95,7 +111,18 @@ def calendar_of(cells: Array, name: str, feedback: Feedback) -> Calendar | None:
     zone = min((one for one in zones if one is not None), default=0)
     if len(zones - {None}) > 1:
         feedback.notice(f'Times in "{name}" are in several zones, and were all put in UTC{zone / 60:+g}.')
-    return Calendar(day_first, zone)
+    return Calendar(day_first, zone, by_order[0] != by_order[1])
+
+
+def _check_years(texts: list[str], name: str) -> None:
+    """Feb-10 is taken for a month of 2010, unless the number changes as often as the month, as days would."""
+    found = [one for text in texts if (one := _MONTH_AND_NUMBER.fullmatch(text))]
+    months, numbers = {one[1] or one[4] for one in found}, {one[2] or one[3] for one in found}
+    if found and (len(numbers) >= len(months) or min(map(len, numbers)) == 1) and max(map(int, numbers)) <= 31:
+        raise GeoKrigeError(
+            f'Dates in "{name}" such as "{found[0][0]}" could be a day or a year with the month. Write them in full, '
+            "as in 2005-02-10."
+        )
 
 
 def _is_monthly(dates: Sequence[dt.datetime]) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
-from layers import DAILY, centers, points
+from layers import DAILY, centers, points, read
 from support import DATA, reference, rmse, xy
 
 import geokrige_gis as gk
@@ -107,3 +107,57 @@ def test_stored_model_file_of_version_3():
     np.testing.assert_allclose(found.prediction, ROWS["metric"][80:], rtol=1e-7)
     with pytest.raises(gk.GeoKrigeError, match="was fitted with `time`"):
         gk.krige(KNOWN, "value", model=stored, **COARSE)
+
+
+def with_times(*cells):
+    return KNOWN.assign(date=np.resize(cells, 80)[ROWS["day"][:80].astype(int) % len(cells)])
+
+
+@pytest.mark.parametrize(
+    ("cells", "times", "bands"),
+    [
+        ((2005013123, 2005020100), None, ["2005-01-31 23:00", "2005-02-01 00:00"]),
+        ((200412, 200501, 200504), "2005-01..2005-05/2mo", ["2005-01-01", "2005-03-01", "2005-05-01"]),
+        (("jan-05", "feb-05", "mar-05"), "2005-01..2005-03", ["2005-01-01", "2005-02-01", "2005-03-01"]),
+    ],
+)
+def test_compact_and_monthly_dates(cells, times, bands):
+    result = gk.krige(with_times(*cells), "value", time="date", times=times, model=METRIC, **COARSE)
+    assert list(result.bands["prediction"]) == bands
+
+
+@pytest.mark.parametrize(
+    ("axis", "cells", "words"),
+    [
+        ("time", ("Feb 10", "Feb 11", "Feb 12"), "Write them in full"),
+        ("time", (*range(20050201, 20050208), 20050299), "20050299"),
+        ("z", ("0-20 cm", "20-50 cm", "1-2 m"), "one unit"),
+    ],
+)
+def test_times_and_depths_that_would_mislead_are_refused(axis, cells, words):
+    with pytest.raises(gk.GeoKrigeError, match=words):
+        gk.krige(with_times(*cells), "value", **{axis: "date"}, **COARSE)
+
+
+def test_doubts_about_other_tables_and_files(tmp_path):
+    def doubts(result):
+        return " ".join(one["text"] for one in result.unchecked_summary["concerns"])
+
+    given = {"time": "date", "model": METRIC, "quiet": True}
+    assert "day or the month first" in doubts(gk.krige(KNOWN, "value", at=WANTED.assign(date="01/03/2020"), **given))
+    gk.variogram(KNOWN, "value", z="day", model=LAYERED, output=tmp_path / "m.json", report=False, quiet=True)
+    in_cm = gk.krige(KNOWN.assign(day=100 * KNOWN.day), "value", z="day", model=tmp_path / "m.json", **COARSE)
+    assert "span 7, and these span 700" in doubts(in_cm)
+
+
+def test_a_dated_covariate_serves_a_day_with_no_samples(tmp_path):
+    slopes = np.arange(1.0, 9)[:, None, None] * np.tile(np.arange(5.0, 100, 10), (10, 1))
+    with rasterio.open(
+        tmp_path / "c.tif", "w", "GTiff", 10, 10, 8, 32631, rasterio.Affine(10, 0, 0, 0, -10, 100), "float64"
+    ) as out:
+        out.write(slopes)
+        out.descriptions = [f"2020-01-0{day}" for day in range(1, 9)]
+    rows = KNOWN.assign(value=(KNOWN.day + 1) * KNOWN.geometry.x.clip(5, 95)).query("day != 3")
+    given = {"time": "date", "times": "2020-01-04", "model": METRIC, "like": tmp_path / "c.tif", "quiet": True}
+    found = gk.krige(rows, "value", covariate=tmp_path / "c.tif", **given).prediction[0]
+    np.testing.assert_allclose(found, read(tmp_path / "c.tif")[3], rtol=1e-6)
