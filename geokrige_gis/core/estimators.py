@@ -24,6 +24,7 @@ from .sites import average_by_site, label_sites
 from .space.flat import flat_space
 from .space.interface import Space
 from .space.of_arrays import space_of_arrays, third_of
+from .space.sphere import Sphere
 from .variable import Variable
 from .variogram.model import Model
 
@@ -111,7 +112,8 @@ class Kriging:
 
     Assumes that the values, once transformed and less their trend, vary alike over the whole area; with
     `adaptive` they need not, and `limits` may then replace its floor of zero.
-    Coordinates are plane, with one unit on every axis. Options are those of the `krige` command.
+    Coordinates are plane, with one unit on every axis; or with `sphere`, longitude and latitude.
+    Options are those of the `krige` command.
 
     >>> kriging = Kriging("exponential(1, scale=1)").fit([0, 1, 2], [5.3, 6.8, 7.15])
     >>> kriging.predict([1.5]).prediction.round(4).tolist()
@@ -124,6 +126,7 @@ class Kriging:
         model: str | Model = "auto",
         *,
         adaptive: bool = False,
+        sphere: bool = False,
         mean: Sequence[float] | float | None = None,
         trend: int = 0,
         residual: bool = False,
@@ -139,7 +142,7 @@ class Kriging:
         seed: int = 0,
         threads: int | None = None,
     ) -> None:
-        self._wanted = model
+        self._wanted, self._is_globe = model, sphere
         self._settings = Settings(
             means=() if mean is None else tuple(np.atleast_1d(mean).astype(float).tolist()),
             trend=trend,
@@ -172,7 +175,10 @@ class Kriging:
 
         With `time` (numbers, or dates, which count in days) or `z` (in any unit), coordinates are x and y alone.
         """
-        space = space_of_arrays(as_points(coordinates), time, z)
+        positions = as_samples(coordinates, values)[0]
+        space = space_of_arrays(
+            Sphere.around(positions) if self._is_globe else flat_space(positions), positions, time, z
+        )
         if secondaries and space.kinds:
             kind = space.kinds[0]
             raise UsageError(f"{option('secondary')} cannot be used with {option(kind)}. Drop one.")

@@ -85,7 +85,10 @@ def cell_numbers(points: Array, side: float, shift: float = 0.0) -> tuple[Array,
     """Which square of a lattice each point is in, and its squared distance from that square's center."""
     position = (points - points.min(axis=0)) / side + shift
     cell = np.floor(position).astype(np.int64)
-    number = np.ravel_multi_index(tuple(cell.T), tuple(cell.max(axis=0) + 1))
+    if points.shape[1] > 3:
+        number = np.unique(cell, axis=0, return_inverse=True)[1].ravel()
+    else:
+        number = np.ravel_multi_index(tuple(cell.T), tuple(cell.max(axis=0) + 1))
     return number, ((position - cell - 0.5) ** 2).sum(axis=1)
 
 

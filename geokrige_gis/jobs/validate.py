@@ -207,8 +207,9 @@ def _scheme(dataset: Dataset, sites: Samples, options: ValidateOptions, feedback
         return _Scheme(f"a separate test set of {len(test):,} samples", test)
     if options.spatial_blocks:
         size: Any = options.spatial_blocks
-        side = np.ptp(sites.points, axis=0).max() / 4.999 if size is True or size == "auto" else size
-        fold = validation.block_folds(sites.points, side, options.folds or _USUAL_FOLDS, options.seed)
+        points = sites.space.level.place(sites.points) if options.sphere else sites.points
+        side = np.ptp(points, axis=0).max() / 4.999 if size is True or size == "auto" else size
+        fold = validation.block_folds(points, side, options.folds or _USUAL_FOLDS, options.seed)
         return _Scheme(f"spatial blocks of {figure(side)} {dataset.frame.unit}, in {fold.max() + 1} folds", sites, fold)
     if (strings := sites.variable().strings) is not None:
         fold = validation.string_folds(sites.places, strings, options.folds or STRING_FOLDS, options.seed)

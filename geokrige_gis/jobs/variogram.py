@@ -220,15 +220,17 @@ def run(options: VariogramOptions, context: Context) -> VariogramOutcome | Joint
 
 def _dependence(training: Training, max_distance: float, feedback: Feedback) -> Dependence:
     fitter, seed = training.fitter, training.settings.seed
-    cloud = variogram_cloud(fitter.points, fitter.residuals, max_distance, seed)
+    points, has_directions = fitter.space.search_coordinates(fitter.points), bool(fitter.space.anisotropy_parameters)
+    directions = (fitter.lags.directions or FOUR_DIRECTIONS) if has_directions else ()
+    cloud = variogram_cloud(points, fitter.residuals, max_distance, seed)
     cells = 2 * int(np.clip(np.sqrt(len(fitter.points)) / 2, 3, 10)) + 1
     return Dependence(
-        directional=fitter.empirical(directions=fitter.lags.directions or FOUR_DIRECTIONS, estimator="matheron"),
+        directional=fitter.empirical(directions=directions, estimator="matheron"),
         covariogram=fitter.empirical(directions=(), estimator="covariogram"),
         correlogram=fitter.empirical(directions=(), estimator="correlogram"),
         cloud=cloud,
-        variogram_map=variogram_map(cloud, max_distance, cells),
-        independence=pattern.independence_test(fitter.points, pattern.real_residuals(fitter), seed),
+        variogram_map=variogram_map(cloud, max_distance, cells) if has_directions else np.empty((0, 0)),
+        independence=pattern.independence_test(points, pattern.real_residuals(fitter), seed),
         isotropy=pattern.isotropy_test(fitter.with_criterion("reml")),
         families=family_table(training, feedback),
         cross_validation=cross_validate(training.predictor, feedback),

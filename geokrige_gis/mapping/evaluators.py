@@ -62,6 +62,10 @@ def placed_in(space: Space, places: Places) -> Places:
     """With points and offsets of that space in place of those on the map."""
     if places.area is not None:
         area = places.area.placed_in(space, places.third)
+        # Of a polygon that is partly on a barrier, the rest counts.
+        kept = np.isfinite(area.points).all(axis=1)
+        if kept.any() and not kept.all():
+            area, places = area.take(kept), dataclasses.replace(places, covariates=places.covariates[kept])
         return dataclasses.replace(places, points=area.points, area=area)
     support = None if places.support is None else np.pad(places.support, ((0, 0), (0, space.axes - 2)))
     return dataclasses.replace(places, points=space.place(places.points, places.third), support=support)

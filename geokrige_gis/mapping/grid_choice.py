@@ -14,6 +14,7 @@ from ..messages import option
 from ..options.groups import AreaOptions
 from ..spatial import grid as grids
 from ..spatial.crs import read_crs, unit_of
+from ..spatial.frame import NEARLY_AROUND
 from ..spatial.grid import Grid
 from ..spatial.protocols import Region
 from ..study.dataset import Dataset
@@ -44,6 +45,8 @@ def _grid(dataset: Dataset, area: AreaOptions, region: Region | None, sites: Arr
         grids.check_size(grid.bounds, math.sqrt(-width * height), unit_of(crs)[0])
         return grid
     bounds: Any = _extent(dataset, area) or (region.bounds if region else grids.bounds_of(sites))
+    if dataset.frame.is_globe and crs is not None and crs.is_geographic and not area.extent:
+        bounds = (-180.0, bounds[1], 180.0, bounds[3]) if bounds[2] - bounds[0] > NEARLY_AROUND else bounds
     size = area.cell_size or grids.usual_cell_size(bounds)
     grids.check_size(bounds, size, unit_of(crs)[0])
     if size > max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > 0:
@@ -75,12 +78,17 @@ def _extent(dataset: Dataset, area: AreaOptions) -> tuple[float, ...]:
 
 def _sites(dataset: Dataset) -> Array:
     placed = dataset.samples.placed
-    return dataset.frame.to_output(placed.points, placed.crs)
+    sites = dataset.frame.to_output(placed.points, placed.crs)
+    # A view of the globe may hide some.
+    sites = sites[np.isfinite(sites).all(axis=1)]
+    if not len(sites):
+        raise GeoKrigeError(f"The samples lie outside the output CRS's map. Choose another {option('crs')}.")
+    return sites
 
 
 def _check_place(dataset: Dataset, area: AreaOptions, grid: Grid, sites: Array) -> None:
     crs = grid.crs
-    if crs is not None and crs.is_projected:
+    if crs is not None and crs.is_projected and not dataset.frame.is_globe:
         here, there = np.ptp(sites, axis=0).max(), np.ptp(dataset.samples.points, axis=0).max()
         if here > 20 * there:
             raise GeoKrigeError(f"The samples lie across the edge of the output CRS's map. Leave out {option('crs')}.")

@@ -75,7 +75,7 @@ class InputOptions(RunOptions):
 @dataclass(frozen=True)
 class AreaOptions(Options):
     boundary: Polygons | None = declare(Kind.POLYGONS, Heading.GRID, "Boundary", "Only the area inside these polygons is used. Samples outside it still count.")
-    cell_size: float | None = declare(Kind.POSITIVE, Heading.GRID, "Cell size", "In the output CRS's unit, which is meters for samples in degrees. If not set, about 500 cells across.", metavar="SIZE")
+    cell_size: float | None = declare(Kind.POSITIVE, Heading.GRID, "Cell size", "In the output CRS's unit, which is meters for samples in degrees, but degrees on the globe. If not set, about 500 cells across.", metavar="SIZE")
     extent: tuple[float, ...] = declare(Kind.EXTENT, Heading.GRID, "Extent", "The raster's outer edge. If not set, that of the boundary or the samples.", default=())
     like: Raster | None = declare(Kind.RASTER, Heading.GRID, "Raster to line up with", "The output gets exactly this raster's cells and CRS.")
     at: Table | None = declare(Kind.TABLE, Heading.GRID, "Features to predict at", "Places to predict at. A point gets its own value, and a polygon its mean. No raster is made.", metavar="PLACES", geometries=("Point", "Polygon"))
@@ -144,12 +144,15 @@ class SpaceOptions(Options):
     time: str | None = declare(Kind.FIELD, Heading.SPACE, "Field with the time", "Dates, clock times or numbers. Readings at nearby times then help each other, which fills the gaps in a record.")
     z: str | None = declare(Kind.FIELD, Heading.SPACE, "Field with the depth", "Depth or height, in any unit, for kriging in three dimensions. The word geometry takes it from the points.", metavar="FIELD|geometry")
     hole: str | None = declare(Kind.FIELD, Heading.SPACE, "Field that names the hole", "Checks hold back whole holes or profiles. If not set, they are found by a field's name, or by their positions.")
+    sphere: bool = declare(Kind.SWITCH, Heading.SPACE, "Distances on the globe", "For data that span a continent, an ocean or the world. Distances are in meters, and the map is in degrees unless another CRS is set.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.forbid_with("time", ("z",), f"a map's bands are of one or the other, and {option('by')} can take the second")
         for name in ("time", "z"):
             self.forbid_with(name, ("secondary", "threshold"), "only the values of one variable are kriged in time or depth")
+        self.forbid_with("sphere", ("secondary", "threshold"), "only the values of one variable are kriged on the globe")
+        self.forbid_with("sphere", ("sectors", "block", "directions", "tolerance"), "no direction is the same all over the globe")
         if self.hole is not None and self.z is None:
             raise UsageError(f"{option('hole')} is for kriging with {option('z')}. Add that, or drop {option('hole')}.")
 

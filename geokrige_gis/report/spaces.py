@@ -69,7 +69,7 @@ def _series_panel(series: Series, axis: Axis, name: str) -> Panel:
 
 
 def _section_picture(study: SpaceStudy, axis: Axis, unit: str, name: str) -> Picture:
-    section = study.section()
+    section, unit = study.section(), "degrees" if "sphere" in study.sites.space.kinds else unit
     shape, (start, end) = (len(section.levels), -1), section.ends
 
     def panel(values: Array, title: str, label: str, colors: str, with_values: bool) -> Panel:

@@ -43,6 +43,8 @@ def variogram(outcome: VariogramOutcome) -> Page:
             3.2,
         ),
     ]
+    if not dependence.variogram_map.size:
+        del pictures[1]
     families = {
         "Family": "family",
         "Anisotropic": "anisotropic",

@@ -26,13 +26,30 @@ from .crs import (
 )
 from .polygons import Polygons
 
+# In degrees of longitude. What spans more than this goes all the way around.
+NEARLY_AROUND = 330.0
+
+
+def _middle_of_globe(longitudes: Array, middle: float) -> float:
+    """Greenwich for a map of the whole world, and else `middle` as the samples write it."""
+    if np.ptp(unwrapped(longitudes, middle)) > NEARLY_AROUND:
+        return 0.0
+    return middle % 360 if longitudes.max() > 180 else middle
+
 
 class Frame:
     """`points`, in `source`, say where on Earth the job is. All three CRSs are None for plane coordinates."""
 
-    def __init__(self, source: CRS | None, points: Array, output: CRS | None, feedback: Feedback) -> None:
+    def __init__(
+        self, source: CRS | None, points: Array, output: CRS | None, feedback: Feedback, is_globe: bool = False
+    ) -> None:
         self.source = self.working = self.output = source
-        self.longitude = 0.0
+        self.longitude, self.is_globe = 0.0, is_globe
+        if source is None and is_globe:
+            raise GeoKrigeError(
+                f"The samples have no CRS, so {option('sphere')} cannot place them on the globe. If they are longitude "
+                f"and latitude, add {option('input_crs', 'EPSG:4326')}."
+            )
         if source is not None:
             self._choose(source, points, output, feedback)
         elif output is not None:
@@ -40,10 +57,11 @@ class Frame:
                 f"The samples have no CRS, so they cannot be put into {crs_label(output)}. "
                 f"Say which CRS they are in with {option('input_crs')}."
             )
-        self.unit, self.unit_in_meters = unit_of(self.working)
+        self.unit, self.unit_in_meters = ("meters", 1.0) if is_globe else unit_of(self.working)
         self._movers: dict[tuple[int, int], Mover] = {}
         self.output_to_working = self._mover(self.output, self.working)
-        feedback.chose("Working CRS", f"{crs_label(self.working)}; distances are in {self.unit}")
+        measure = "chords of a sphere, " if is_globe else ""
+        feedback.chose("Working CRS", f"{crs_label(self.working)}; distances are {measure}in {self.unit}")
         if not self.output_to_working.is_still:
             feedback.chose("Output CRS", crs_label(self.output))
 
@@ -55,6 +73,11 @@ class Frame:
                 f"{option('input_crs')}."
             )
         self.longitude = central_longitude(degrees[:, 0])
+        if self.is_globe:
+            self.longitude = _middle_of_globe(degrees[:, 0], self.longitude)
+            self.working = CRS(LONGITUDE_LATITUDE)
+            self.output = self.working if output is None else identified(output)
+            return
         usable = [crs for crs in (output, source) if crs is not None and is_for_measuring(crs)]
         self.working = identified(usable[0]) if usable else plane_for(degrees)
         self.output = self.working if output is None else identified(output)
@@ -67,6 +90,7 @@ class Frame:
                 if usable
                 else "Map smaller regions one by one"
             )
+            remedy += f"; or krige with {option('sphere')}"
             cause = f"In {crs_label(self.working)}" if usable else "The data are too wide for any plane:"
             feedback.notice(f"{cause} distances between the samples are distorted by up to {error:.1%}. {remedy}.")
 
@@ -103,6 +127,8 @@ class Frame:
                 f"Part of {polygons.name} cannot be put into {crs_label(target)}: it is too far from the "
                 "samples, or its CRS is wrong. Check its CRS, or clip it to the study area."
             )
+        if self.is_globe and target is not None and target.is_geographic:
+            return moved.on_globe()
         steps = np.diff(moved.vertices[:, 0])[np.diff(moved.ring) == 0]
         if target is not None and target.is_geographic and (np.abs(steps) > 180).any():
             raise GeoKrigeError(

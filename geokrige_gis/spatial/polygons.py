@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import functools
+import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -11,21 +11,19 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.kriging.areas.area import Area
+from ..core.space.rings import Rings, expanded
+from ..core.space.sphere import RADIUS
 from ..errors import GeoKrigeError
 from .grid import Bounds, bounds_of
 from .outlines import closed_parts
 
 
 @dataclass(frozen=True, eq=False)
-class Polygons:
-    """Their union. A ring that crosses itself encloses all that it goes around."""
-
-    vertices: Array
-    # For each vertex, its ring; and for each ring, whether it is a hole. Rings are closed.
-    ring: Array
-    is_hole: Array
+class Polygons(Rings):
     crs: Any = None
     name: str = "the boundary"
+    # Whether vertices are degrees on a sphere, where longitudes repeat.
+    is_on_globe: bool = False
 
     @staticmethod
     def of(parts: list[list[Array]], crs: Any = None, name: str = "the boundary") -> Polygons | None:
@@ -52,9 +50,6 @@ class Polygons:
     def bounds(self) -> Bounds:
         return bounds_of(self.vertices)
 
-    def rings(self) -> list[Array]:
-        return np.split(self.vertices, np.flatnonzero(np.diff(self.ring)) + 1)
-
     def moved(self, move: Callable[[Array], Array], crs: Any, in_degrees: bool) -> Polygons:
         """In another CRS. Long edges get more vertices first, since a straight line there may be a curve."""
         step = np.diff(self.vertices, axis=0, append=self.vertices[-1:])
@@ -65,50 +60,34 @@ class Polygons:
             step[wraps, 0] -= 360 * np.sign(step[wraps, 0])
         share = np.linalg.norm(step, axis=1) / (np.ptp(self.vertices, axis=0).max() or 1.0)
         pieces = np.where(share > 0.05, np.ceil(share * 200), 1).astype(int)
-        edge, along = _expanded(pieces)
+        edge, along = expanded(pieces)
         dense = self.vertices[edge] + step[edge] * (along / pieces[edge])[:, None]
         return Polygons(move(dense), self.ring[edge], self.is_hole, crs, self.name)
 
-    @functools.cached_property
-    def _edges(self) -> tuple[Array, Array, Array, Array, Array]:
-        keep = np.flatnonzero((np.diff(self.ring) == 0) & (np.diff(self.vertices[:, 1]) != 0))
-        start, end = self.vertices[keep], self.vertices[keep + 1]
-        return (
-            start,
-            end,
-            self.ring[keep],
-            np.minimum(start[:, 1], end[:, 1]),
-            np.maximum(start[:, 1], end[:, 1]),
-        )
-
-    def _spans(self, ys: Array) -> tuple[Array, Array, Array, Array]:
-        """Where each ring covers each level line: the line, from, to, and +1, or -1 for a hole."""
-        start, end, ring, low, high = self._edges
-        order = np.argsort(ys)
-        near = np.flatnonzero((high >= ys.min()) & (low <= ys.max()))
-        first, last = (np.searchsorted(ys[order], side[near]) for side in (low, high))
-        edge, along = _expanded(last - first)
-        line, edge = order[first[edge] + along], near[edge]
-        step = end[edge] - start[edge]
-        x = start[edge, 0] + (ys[line] - start[edge, 1]) * step[:, 0] / step[:, 1]
-        by_place = np.lexsort((x, line, ring[edge]))
-        opens = np.flatnonzero(np.cumsum(np.sign(step[by_place, 1])))
-        enter, leave = by_place[opens], by_place[opens + 1]
-        return line[enter], x[enter], x[leave], np.where(self.is_hole[ring[edge[enter]]], -1, 1)
+    @property
+    def _turns(self) -> tuple[float, ...]:
+        return (0.0, -360.0, 360.0) if self.is_on_globe else (0.0,)
 
     def mask(self, xs: Array, ys: Array) -> Array:
-        line, enter, leave, sign = self._spans(ys)
-        depth = np.zeros((len(ys), len(xs) + 1), dtype=np.int32)
-        np.add.at(depth, (line, np.searchsorted(xs, enter)), sign)
-        np.add.at(depth, (line, np.searchsorted(xs, leave)), -sign)
-        return np.cumsum(depth[:, :-1], axis=1) > 0
+        return np.any([Rings.mask(self, xs + turn, ys) for turn in self._turns], axis=0)
 
     def contains(self, points: Array) -> Array:
-        if not len(points):
-            return np.zeros(0, dtype=bool)
-        line, enter, leave, sign = self._spans(points[:, 1])
-        covers = (enter <= points[line, 0]) & (points[line, 0] < leave)
-        return np.bincount(line, sign * covers, len(points)) > 0
+        return np.any([Rings.contains(self, points + np.array([turn, 0.0])) for turn in self._turns], axis=0)
+
+    def on_globe(self) -> Polygons:
+        """From longitudes and latitudes. Each ring runs on past the antimeridian, or closes over its pole."""
+        rings: list[Array] = []
+        for ring, is_hole in zip(self.rings(), self.is_hole, strict=True):
+            longitude = np.unwrap(ring[:, 0], period=360)
+            if not (is_hole and rings):
+                middle = (longitude.min() + longitude.max()) / 2
+            longitude -= 360 * np.round((longitude.mean() - middle) / 360)
+            rings.append(np.column_stack([longitude, ring[:, 1]]))
+            if abs(longitude[-1] - longitude[0]) > 180:
+                pole = np.copysign(90.0, ring[:, 1].mean())
+                rings[-1] = np.vstack([rings[-1], [longitude[-1], pole], [longitude[0], pole], rings[-1][0]])
+        number = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
+        return dataclasses.replace(self, vertices=np.vstack(rings), ring=number, is_on_globe=True)
 
     def even_points(self, count: int) -> tuple[Array, float]:
         """About `count` points that cover the area evenly, and the area. A sliver gets its vertices."""
@@ -117,6 +96,13 @@ class Polygons:
 
     def cover(self, count: int) -> tuple[Area, float]:
         """The same, with the lattice that the points are on."""
+        if self.is_on_globe:
+            # Even in the sine of the latitude is even on the globe.
+            longitude, latitude = self.vertices.T
+            level = np.column_stack([longitude, np.degrees(np.sin(np.radians(latitude)))])
+            cover, area = Polygons(level, self.ring, self.is_hole).cover(count)
+            latitude = np.degrees(np.arcsin(np.radians(cover.points[:, 1]).clip(-1, 1)))
+            return Area(np.column_stack([cover.points[:, 0], latitude])), area * np.radians(RADIUS) ** 2
         left, bottom, right, top = self.bounds
         area, cover = (right - left) * (top - bottom), Area(self.vertices)
         if not area > 0:
@@ -134,9 +120,3 @@ class Polygons:
             if len(rows) > 0.8 * count:
                 break
         return cover, area
-
-
-def _expanded(counts: Array) -> tuple[Array, Array]:
-    """Each index as often as its count, and beside it 0, 1, 2, …"""
-    index = np.repeat(np.arange(len(counts)), counts)
-    return index, np.arange(len(index)) - (np.cumsum(counts) - counts)[index]

@@ -44,6 +44,8 @@ class RasterSampler:
         self.move = Mover(working, crs)
         self.longitude = float(outline(raster)[:, 0].mean()) if crs and crs.is_geographic else None
         x, x_column, x_row, y, y_column, y_row = raster.geotransform
+        is_whole = self.longitude is not None and abs(abs(x_column) * raster.width - 360) < 1e-6
+        self.is_around = is_whole and not is_nearest
         self.corner, self.inverse = np.array([x, y]), np.linalg.inv([[x_column, x_row], [y_column, y_row]])
 
     def __call__(
@@ -82,6 +84,13 @@ class RasterSampler:
                 values[group] = self._interpolate(
                     np.clip(row[group] - 0.5, 0, height - 1), np.clip(column[group] - 0.5, 0, width - 1)
                 )
+        if self.is_around:
+            # Between the last column's center and the first's.
+            past = (column[inside] + 0.5) % width
+            if len(seam := inside[past < 1]):
+                rows = np.clip(row[seam] - 0.5, 0, height - 1)
+                last, first = (self._interpolate(rows, np.full(len(rows), float(edge))) for edge in (width - 1, 0))
+                values[seam] = np.where(np.isfinite(last + first), last + past[past < 1] * (first - last), values[seam])
         return values
 
     def _interpolate(self, row: Array, column: Array) -> Array:

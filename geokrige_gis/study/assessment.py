@@ -46,6 +46,7 @@ def remedies_for(options: Options, predictor: Predictor) -> Remedies:
     settings = predictor.settings
     brought = {"transform": settings.transform != "none", "trend": settings.trend > 0, "adaptive": settings.adaptive}
     remedies = Remedies.of(options, [name for name, is_used in brought.items() if is_used])
+    remedies = Remedies(remedies.free - set(predictor.space.refused), remedies.in_use)
     if len(predictor.variables) > 1 or predictor.collocated:
         return Remedies(remedies.free - {"adaptive"}, remedies.in_use)
     return remedies
@@ -102,6 +103,8 @@ def assess_distances(predictor: Predictor, near: CrossValidation, use: MapUse, f
     distances = known.space.tree(known.points).nearest(places)[0]
     # Beyond a search radius nothing is predicted.
     mapped = distances <= (predictor.settings.neighborhood.radius or math.inf)
+    if (cut_off := known.space.is_cut_off(places)) is not None:
+        mapped &= ~cut_off
     gaps = float(near.holdout.gap.mean()), float(distances[mapped].mean()) if mapped.any() else 0.0
     if gaps[1] <= _FURTHER * gaps[0]:
         return Assessment([])

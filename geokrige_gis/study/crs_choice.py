@@ -139,7 +139,8 @@ def _output_crs(options: InputOptions) -> CRS | None:
 
 
 def frame_of_samples(placed: Placed, options: InputOptions, feedback: Feedback) -> Frame:
-    frame, area = Frame(placed.crs, placed.points, _output_crs(options), feedback), area_of(options)
+    frame = Frame(placed.crs, placed.points, _output_crs(options), feedback, options.is_given("sphere"))
+    area = area_of(options)
     if area.like is not None:
         frame.center_on(float(outline(area.like)[:, 0].mean()))
     elif area.extent and area.extent_crs is None:

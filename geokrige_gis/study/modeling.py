@@ -29,6 +29,7 @@ from .model_file import ModelFile
 from .summary import Summary
 
 ModelChoice = str | Model | ModelFile
+_OTHER_UNIT = 3.0
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class FieldModel:
         """Fits the model, if that is still to do."""
         model, settings = training.predictor.model, training.settings
         # They are about the plain model, which an adaptive map does not rest on.
-        found = cautions(model, training.primary.extent, not (settings.trend or settings.means))
+        may_have_trend = not (settings.trend or settings.means or "trend" in training.primary.space.refused)
+        found = cautions(model, training.primary.extent, may_have_trend)
         return FieldModel(training, model, [] if settings.adaptive else found)
 
     @property
@@ -187,6 +189,12 @@ def _check_space(file: ModelFile, space: Space) -> None:
         raise GeoKrigeError(f"The times of {file.name} were {saved}, and here they are {here}. Fit a new model.")
 
 
+def _span_of(variable: Variable) -> float | None:
+    if variable.space is variable.space.level:
+        return None
+    return float(variable.points[:, -1].max() - variable.points[:, -1].min())
+
+
 def _is_dated(space: Space) -> bool:
     return isinstance(space, SpaceTime) and space.is_dated
 
@@ -227,6 +235,13 @@ def _check_agreement(
             feedback.notice(f"{file.name} was fitted with {option(name, saved)}, so that is used here too.")
     if not variables:
         return
+    span = _span_of(variables[0])
+    if span and file.span and not file.is_dated and max(span / file.span, file.span / span) > _OTHER_UNIT:
+        feedback.concern(
+            "doubtful_input",
+            f"{file.name} was fitted to times or depths that span {file.span:g}, and these span {span:g}. If their "
+            "unit is another, fit a new model.",
+        )
     if len(variables[0].covariate_names) != len(file.covariates):
         raise GeoKrigeError(
             f"{file.name} was fitted with {counted(len(file.covariates), 'covariate')}"
@@ -284,6 +299,7 @@ def model_file(trainings: Training | Mapping[str, Training], frame: Frame) -> Mo
         first.primary.covariate_names,
         space=first.primary.space.kinds,
         is_dated=_is_dated(first.primary.space),
+        span=_span_of(first.primary),
     )
     fitted = {label: fitted_of(training) for label, training in groups.items()}
     return dataclasses.replace(file, whole=None, groups=fitted) if len(set(fitted.values())) > 1 else file

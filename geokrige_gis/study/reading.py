@@ -61,6 +61,7 @@ def read_dataset(options: InputOptions, feedback: Feedback, more_fields: Sequenc
     frame = crs_choice.frame_of_samples(placed, options, feedback)
     sources = settle_sources(placed, frame, options, feedback)
     samples = _samples(placed, names, values, sources, frame, options, feedback)
+    samples = spaces.on_the_map(samples, options)
     axis = axis_of(samples.placed, options, feedback)
     samples = spaces.along(axis, samples, options, feedback)
     samples = dataclasses.replace(samples, holes=holes_of(samples.placed, options, feedback))

@@ -13,6 +13,7 @@ from ..core.kriging.estimate import Estimate
 from ..core.kriging.training import Training
 from ..core.sites import spread_subset
 from ..core.variogram.joint import JointVariogram, joint_variogram
+from ..spatial.crs import central_longitude, unwrapped
 from . import comparisons
 from .axis import Axis
 from .comparisons import Comparison
@@ -100,6 +101,10 @@ class SpaceStudy:
 
     def section(self) -> Section:
         known, positions = self.training.primary, self.sites.points
+        if "sphere" in known.space.kinds:
+            positions = np.column_stack(
+                [unwrapped(positions[:, 0], central_longitude(positions[:, 0])), positions[:, 1]]
+            )
         center = positions.mean(axis=0)
         across, way = np.linalg.eigh(np.cov(positions.T))[1].T
         way = way if way[0] > 0 else -way

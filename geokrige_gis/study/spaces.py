@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.feedback import Feedback
 from ..core.space.depth import Depth
+from ..core.space.sphere import Sphere
 from ..core.space.time import SpaceTime
 from ..errors import GeoKrigeError, counted
 from ..messages import option
@@ -27,6 +28,13 @@ def along(axis: Axis | None, samples: Samples, options: InputOptions, feedback: 
     if not is_known.all():
         feedback.notice(f'Dropped {counted(int((~is_known).sum()), "sample")} of {name} with no "{axis.field}".')
     return dataclasses.replace(samples, third=third).take(is_known)
+
+
+def on_the_map(samples: Samples, options: InputOptions) -> Samples:
+    """In the space that their positions are in."""
+    if options.is_given("sphere"):
+        return dataclasses.replace(samples, space=Sphere.around(samples.points))
+    return samples
 
 
 def with_third_axis(axis: Axis | None, samples: Samples, feedback: Feedback) -> Samples:

@@ -104,6 +104,7 @@ VALUES = {
     "levels": [{"z": "step", "levels": "1"}],
     "hole": [{"z": "step", "hole": "pit"}],
     "krige hole": [{"z": "step", "hole": "pit", "levels": "1"}],
+    "sphere": [{"sphere": True, "crs": 32731}],
     "by": ["day"],
     "pooled": [{"pooled": True, "by": "day"}],
     "secondary": ["wind", RASTER],

@@ -22,7 +22,7 @@ from ..sites import canonical_order
 from ..space.flat import PLANE
 from ..space.interface import Space
 from ..space.third_axis import Spacing, ThirdAxis
-from ..variogram.empirical import EmpiricalVariogram, empirical_variogram
+from ..variogram.empirical import EmpiricalVariogram, lag_classes, variogram_in
 from ..variogram.model import Model
 from ..variogram.template import Template
 from .likelihood import Deviance, Likelihood, Likelihoods, deviance
@@ -137,14 +137,11 @@ class Fitter:
 
     def empirical(self, **changes: Any) -> EmpiricalVariogram:
         """Of the residuals from a least-squares trend."""
-        options = dataclasses.asdict(self.lags) | changes
-        return empirical_variogram(
-            self.space.search_coordinates(self.points),
-            self.residuals,
-            seed=self.seed,
-            feedback=self.feedback,
-            **options,
-        )
+        lags, points = dataclasses.replace(self.lags, **changes), self.space.search_coordinates(self.points)
+        # Basins are set far apart in a search, which says nothing of their size.
+        reach = lags.max_distance or (self.scales.extent / 2.5 if "barrier" in self.space.kinds else None)
+        classes = lag_classes(points, lags.lag, reach, lags.directions, lags.tolerance)
+        return variogram_in(points, self.residuals, classes, lags.estimator, self.seed, self.feedback)
 
     @functools.cached_property
     def semivariogram(self) -> EmpiricalVariogram:

@@ -240,6 +240,8 @@ class Predictor:
 
     def predict_area(self, area: Area, covariates: Array, moments_only: bool = False) -> Estimate:
         """The mean over it. `covariates` has a row for each of its points."""
+        if not np.isfinite(area.points).all():
+            return unknown_means(1, 0 if moments_only else AREA_DRAWS)
         if not self.is_gaussian:
             return self._skewed_area(area, covariates, 0 if moments_only else AREA_DRAWS)
         drift, mean = self.target_drift(area.points, self._drift_covariates(covariates))

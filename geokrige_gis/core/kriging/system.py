@@ -19,12 +19,14 @@ from .equations import Known, Solution
 from .global_solver import GlobalSolver, require_room_for
 from .local_solver import LocalSolver
 from .neighborhood import Neighborhood, Pool
+from .patches.charted import ChartedSolver
 from .patches.solver import PatchSolver
 from .patches.trial import patch_solver
 from .stability import invalid_model
 
 # In a space that has no patches: the most samples that are all used, and how many of the nearest are used beyond that.
 _AT_ONCE_WITHOUT_PATCHES, _IN_PLACE_OF_PATCHES = 2000, 48
+_FOR_THE_MEAN = 500
 
 
 class System:
@@ -64,7 +66,7 @@ class System:
                 f"{option('min_neighbors')} is {neighborhood.min_neighbors}, but there are only {len(groups[0])} "
                 "samples. Lower it."
             )
-        self.solver: GlobalSolver | PatchSolver | LocalSolver
+        self.solver: GlobalSolver | PatchSolver | ChartedSolver | LocalSolver
         is_large = neighborhood.is_large_default(largest)
         if is_large and not space.has_patches and largest > _AT_ONCE_WITHOUT_PATCHES:
             self.neighborhood, is_large = Neighborhood(_IN_PLACE_OF_PATCHES), False
@@ -97,7 +99,7 @@ class System:
 
     @property
     def uses_patches(self) -> bool:
-        return isinstance(self.solver, PatchSolver)
+        return isinstance(self.solver, PatchSolver | ChartedSolver)
 
     def describe(self, samples: int) -> str:
         """The neighborhood, for a variable with this many."""
@@ -135,11 +137,21 @@ class System:
         if not len(targets):
             return Solution.empty(len(self.known.values), 0)
         with self.reporting_failure():
-            return self.solver.solve(self._places(targets), drift, support, lattice)
+            places = self._places(targets)
+            is_open = isinstance(self.solver, LocalSolver) and self.neighborhood.radius is None
+            cut_off = self.space.is_cut_off(targets) if is_open else None
+            solution = self.solver.solve(places, drift, support, lattice)
+            if cut_off is not None and cut_off.any():
+                # No samples are nearer to these than others, so they get the mean of the whole survey.
+                some = self.known.take(np.arange(0, len(self.known), -(-len(self.known) // _FOR_THE_MEAN)))
+                solution.put(
+                    cut_off, GlobalSolver(some, self.covariance).solve(places[:, cut_off], drift[:, cut_off], None)
+                )
+            return solution
 
     def leave_one_out(self, samples: Array) -> Solution:
         with self.reporting_failure():
-            if isinstance(self.solver, GlobalSolver | PatchSolver):
+            if not isinstance(self.solver, LocalSolver):
                 return self.solver.leave_one_out(samples)
             places, drift = self.known.places[:, samples], self.known.drift[:, samples]
             return self.solver.solve(places, drift, None, exclude=samples)

@@ -60,6 +60,12 @@ class Training:
         self.variables, self.settings, self.wanted, self.feedback = variables, settings, wanted, feedback
         self.primary = primary = variables[0]
         settings.check_mean(len(primary.covariate_names))
+        for name, is_given in (("trend", settings.trend), ("sectors", settings.neighborhood.sectors)):
+            if is_given and name in primary.space.refused:
+                kind = primary.space.kinds[0]
+                raise UsageError(
+                    f"{option(name)} needs straight axes, so it has no meaning with {option(kind)}. Drop it."
+                )
         if len(primary) < FEWEST_SAMPLES:
             raise GeoKrigeError(
                 f'Kriging needs at least {FEWEST_SAMPLES} samples at different places, and "{primary.name}" '
@@ -145,6 +151,11 @@ class Training:
                 f"The model's range, {figure(model.range)}, is tiny beside the data's width of "
                 f"{figure(extent)}, so the "
                 "map is nearly flat. Distances are in the working CRS's unit, never in degrees."
+            )
+        if "time" in self.primary.space.kinds and model.spatial_structures and not model.has_time:
+            self.feedback.notice(
+                'The model has no "time=", so it gives the same map at every time. Add that to a structure, as in '
+                f'"exponential(1, 500, time=4)", or leave out {option("model")}.'
             )
         level = float(model.semivariance(extent))
         if self.settings.transform == "none" or level <= 10 * variance:

@@ -20,6 +20,7 @@ from .anisotropy import Anisotropy
 if TYPE_CHECKING:
     from ..covariance.interface import Covariance
     from ..variogram.structure import Structure
+    from .sphere import Chart
 
 
 class Pairs(Protocol):
@@ -57,6 +58,13 @@ class Space(abc.ABC):
     is_plane: bool = False
     # Whether large data are kriged in patches. If not, each place takes its nearest samples.
     has_patches: bool = True
+    # The options that have no meaning in it.
+    refused: tuple[str, ...] = ()
+
+    @property
+    def dimensions(self) -> int:
+        """In how many directions one can move from a place."""
+        return self.axes
 
     @property
     def level(self) -> Space:
@@ -96,6 +104,14 @@ class Space(abc.ABC):
     def sheet_of(self, places: Array) -> Sheet | None:
         """One on which covariances are smooth, if there is such."""
         return Sheet(places, np.asarray) if self.is_plane else None
+
+    def charts(self) -> tuple[Chart, ...]:
+        """Flat views in which patches are laid out, if the search coordinates will not do."""
+        return ()
+
+    def is_cut_off(self, points: Array) -> Array | None:
+        """Which of them no sample can reach, if there can be such."""
+        return None
 
     def searched_under(self, covariance: Covariance, points: Array) -> Space:
         """The same space, with the search coordinates that suit this covariance and these samples."""

@@ -11,7 +11,6 @@ from ...errors import GeoKrigeError, UsageError
 from ...messages import option
 from ..arrays import Array, as_columns
 from .depth import Depth
-from .flat import flat_space
 from .interface import Space
 from .time import SpaceTime
 
@@ -21,8 +20,7 @@ def _is_dated(values: ArrayLike) -> bool:
     return array.dtype.kind in "MU" or (array.size > 0 and isinstance(array.flat[0], dt.date | str))
 
 
-def space_of_arrays(positions: Array, time: ArrayLike | None, z: ArrayLike | None) -> Space:
-    level: Space = flat_space(positions)
+def space_of_arrays(level: Space, positions: Array, time: ArrayLike | None, z: ArrayLike | None) -> Space:
     if time is None and z is None:
         return level
     if (time is not None and z is not None) or positions.shape[1] != 2:

@@ -101,6 +101,14 @@ class ThirdAxis(Space):
     def __post_init__(self) -> None:
         object.__setattr__(self, "axes", self.base.axes + 1)
         object.__setattr__(self, "kinds", (*self.base.kinds, self.kind))
+        object.__setattr__(self, "refused", self.base.refused)
+
+    @property
+    def dimensions(self) -> int:
+        return self.base.dimensions + 1
+
+    def is_cut_off(self, points: Array) -> Array | None:
+        return self.base.is_cut_off(points[:, :-1])
 
     @property
     def level(self) -> Space:

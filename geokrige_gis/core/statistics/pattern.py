@@ -148,6 +148,8 @@ def isotropy_test(fitter: Fitter, families: tuple[str, ...] = AUTO_FAMILIES) -> 
     """The likelihood ratio of the best isotropic family to the same family with an azimuth and a ratio."""
     if reason := lacking(real_residuals(fitter), 30):
         return reason
+    if not fitter.space.anisotropy_parameters:
+        return Unavailable("no direction is the same all over the globe")
     plain = min((fitter.fit(Template.parse(family)) for family in families), key=lambda fit: fit.deviance)
     if fitter.fit(Template.parse("nugget")).deviance - plain.deviance < 6.0:
         return Unavailable("there is too little spatial dependence to have a direction")

@@ -119,8 +119,20 @@ def empirical_variogram(
     """
     require_choice("estimator", estimator, ESTIMATORS)
     points, data = as_samples(coordinates, values)
-    feedback = feedback or Feedback()
     classes = lag_classes(points, lag, max_distance, directions, tolerance)
+    return variogram_in(points, data, classes, estimator, seed, feedback or Feedback(), threads)
+
+
+def variogram_in(
+    points: Array,
+    data: Array,
+    classes: Classes,
+    estimator: str,
+    seed: int,
+    feedback: Feedback,
+    threads: int | None = None,
+) -> EmpiricalVariogram:
+    """`points` are in search coordinates, of any number of axes."""
     if len(points) > ALL_PAIRS_UP_TO:
         feedback.notice(
             f"With over {ALL_PAIRS_UP_TO:,} samples, the empirical variogram uses a seeded sample of the "

@@ -83,7 +83,7 @@ class _Cases:
         pairs = [(plot, member.system) for member in members for plot in self.plots]
         flat = list(map_on_threads(lambda p: errors_in(p[0], p[1].known, p[1].covariance), pairs, feedback, threads))
         found = [flat[start : start + len(self.plots)] for start in range(0, len(flat), len(self.plots))]
-        spacing = usual_spacing(first.space.search_coordinates(places.T))
+        spacing = usual_spacing(first.space.search_coordinates(places.T), first.space.dimensions)
         self.roughness_model, roughness = fit_roughness(self.plots, found, places, first.space, spacing)
         errors, spreads = (np.array([np.concatenate([one[k] for one in member]) for member in found]) for k in (0, 1))
         self.is_usable = usable = np.isfinite(errors + spreads).all(axis=0)

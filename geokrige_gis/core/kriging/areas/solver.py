@@ -26,6 +26,7 @@ from .sums import covariance_with_sum, variance_of_sum, variance_over
 _MOST_SAMPLES, _MOST_IN_PART = 1500, 500
 _MOST_BLOCK_POINTS = 24 * 24
 _BLOCK_NEIGHBORS = 32
+_POINTS_A_SAMPLE, _MOST_WITHOUT_LATTICE = 25, 12_000
 # A drift column that keeps less than this share of its squared length adds nothing to those before it.
 _REDUNDANT = 1e-11
 
@@ -98,7 +99,17 @@ class AreaSolver:
 
     def points_for(self, area: Area) -> int:
         """How many points an area on the map needs: as many as it has, if those will do."""
-        return self.fineness.points_for(area)
+        level = self.system.space.level
+        if level.is_plane:
+            return self.fineness.points_for(area)
+        # With no lattice to judge by, it has some for each sample among its points.
+        points = level.place(area.points)
+        points = points[np.isfinite(points).all(axis=1)]
+        if len(points) < 2:
+            return len(area)
+        tree, samples = level.tree(points), np.unique(self.system.known.places[: level.axes].T, axis=0)
+        inside = int((tree.nearest(samples)[0] < np.median(tree.nearest(points, [2])[0])).sum())
+        return max(len(area), min(_POINTS_A_SAMPLE * inside, _MOST_WITHOUT_LATTICE))
 
     @functools.cached_property
     def _all(self) -> _Factored:

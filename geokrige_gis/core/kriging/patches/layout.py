@@ -133,10 +133,10 @@ class Layout:
         return weight
 
 
-def usual_spacing(points: Array) -> float:
-    """The side of the square that a typical sample has to itself."""
+def usual_spacing(points: Array, dimensions: int | None = None) -> float:
+    """The side of the square that a typical sample has to itself. `dimensions` are fewer on a curved surface."""
     stride = _DENSITY_STRIDE if len(points) > 500 else 1
-    thinned, axes = points[::stride], points.shape[1]
+    thinned, axes = points[::stride], dimensions or points.shape[1]
     rank = min(_DENSITY_RANK, len(thinned) - 1)
     probes = thinned[:: max(1, len(thinned) // 1000)]
     radius = float(np.median(flat_space(points).tree(thinned).nearest(probes, [rank + 1])[0]))

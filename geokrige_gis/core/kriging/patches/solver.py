@@ -59,9 +59,12 @@ class PatchSolver:
 
         return self._blended(self.known.places[:, samples], answer)
 
+    def _in_layout(self, points: Array) -> Array:
+        return self.covariance.space.search_coordinates(points)
+
     def _blended(self, targets: Array, answer: Callable[[Cover], Solution]) -> Solution:
         count, sets = targets.shape[1], len(self.known.values)
-        sums, searched = np.zeros((sets + 3, count)), self.covariance.space.search_coordinates(targets.T).T
+        sums, searched = np.zeros((sets + 3, count)), self._in_layout(targets.T).T
         for cover in self.layout.cover(searched, max(16, _AT_ONCE // sets)):
             part = answer(cover)
             for total, row in zip(sums, [*part.prediction, part.variance, part.multiplier, 1.0], strict=True):

@@ -15,6 +15,7 @@ from ...space.flat import PLANE
 from ...variogram.model import Model
 from ..equations import Known
 from ..global_solver import GlobalSolver, upper_covariances
+from .charted import ChartedSolver
 from .layout import Layout, usual_spacing
 from .sizes import SIZES, USUAL, Size
 from .solver import PatchSolver
@@ -32,24 +33,28 @@ _MOST_SAMPLES = (400_000, 50_000)
 
 def patch_solver(
     known: Known, model: Model, covariance: Covariance, variables: Sequence[Array], is_rough_guide: bool
-) -> PatchSolver | None:
+) -> PatchSolver | ChartedSolver | None:
     """`variables` has the sample numbers of each. None if it is better to use all samples at once."""
-    points = covariance.space.search_coordinates(known.places.T)
-    spacing = usual_spacing(points[max(variables, key=len)])
-    size = usual = USUAL.times(max(0.4, 1 / math.sqrt(len(variables))) * max(1.0, points.shape[1] / 2))
+    space = covariance.space
+    searched = space.search_coordinates(known.places.T)
+    spacing = usual_spacing(searched[max(variables, key=len)], space.dimensions)
+    size = usual = USUAL.times(max(0.4, 1 / math.sqrt(len(variables))) * max(1.0, space.dimensions / 2))
     if is_rough_guide:
         size = usual = SIZES[0]
-    elif len(variables) == 1 and covariance.space.is_plane:
+    elif len(variables) == 1 and (space.is_plane or space.charts()):
         # Rounded, so that the subsets of a cross-validation share one trial.
         size = _size_for(str(model), 2 ** (round(2 * math.log2(spacing)) / 2))
         size = min(size, SIZES[sum(len(known) <= most for most in _MOST_SAMPLES)])
-    layout = Layout(points, variables, size, spacing)
-    is_uneven = layout.share_in_gaps > _FEW_GAPS
+    views = [chart(searched) for chart in space.charts()] or [searched]
+    first = Layout(views[0], variables, size, spacing)
+    is_uneven = first.share_in_gaps > _FEW_GAPS
     if len(known) <= _FEW_SAMPLES and (is_uneven or size == SIZES[-1]):
         return None
     if is_uneven and size != usual:
-        layout = Layout(points, variables, usual, spacing)
-    return PatchSolver(known, covariance, layout)
+        size, first = usual, Layout(views[0], variables, usual, spacing)
+    if not space.charts():
+        return PatchSolver(known, covariance, first)
+    return ChartedSolver(known, covariance, [first, *(Layout(one, variables, size, spacing) for one in views[1:])])
 
 
 @functools.lru_cache(maxsize=256)
