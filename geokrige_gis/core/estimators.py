@@ -23,7 +23,7 @@ from .kriging.training import Training
 from .sites import average_by_site, label_sites
 from .space.flat import flat_space
 from .space.interface import Space
-from .space.of_arrays import space_of_arrays, third_of
+from .space.of_arrays import around_barriers, space_of_arrays, third_of
 from .space.sphere import Sphere
 from .variable import Variable
 from .variogram.model import Model
@@ -113,7 +113,8 @@ class Kriging:
     Assumes that the values, once transformed and less their trend, vary alike over the whole area; with
     `adaptive` they need not, and `limits` may then replace its floor of zero.
     Coordinates are plane, with one unit on every axis; or with `sphere`, longitude and latitude.
-    Options are those of the `krige` command.
+    `barrier` is lines or polygons, and `within` a shore and then its islands: arrays of vertices, or shapely's shapes.
+    Other options are those of the `krige` command.
 
     >>> kriging = Kriging("exponential(1, scale=1)").fit([0, 1, 2], [5.3, 6.8, 7.15])
     >>> kriging.predict([1.5]).prediction.round(4).tolist()
@@ -127,6 +128,8 @@ class Kriging:
         *,
         adaptive: bool = False,
         sphere: bool = False,
+        barrier: Any = None,
+        within: Any = None,
         mean: Sequence[float] | float | None = None,
         trend: int = 0,
         residual: bool = False,
@@ -142,7 +145,9 @@ class Kriging:
         seed: int = 0,
         threads: int | None = None,
     ) -> None:
-        self._wanted, self._is_globe = model, sphere
+        if sphere and not (barrier is None and within is None):
+            raise UsageError(f"Barriers are in the plane. Drop them, or {option('sphere')}.")
+        self._wanted, self._is_globe, self._barrier, self._within = model, sphere, barrier, within
         self._settings = Settings(
             means=() if mean is None else tuple(np.atleast_1d(mean).astype(float).tolist()),
             trend=trend,
@@ -176,13 +181,14 @@ class Kriging:
         With `time` (numbers, or dates, which count in days) or `z` (in any unit), coordinates are x and y alone.
         """
         positions = as_samples(coordinates, values)[0]
-        space = space_of_arrays(
-            Sphere.around(positions) if self._is_globe else flat_space(positions), positions, time, z
-        )
+        level: Space = Sphere.around(positions) if self._is_globe else flat_space(positions)
+        if self._barrier is not None or self._within is not None:
+            level, positions = around_barriers(positions, self._barrier, self._within, Feedback(_SPELLING))
+        space = space_of_arrays(level, positions, time, z)
         if secondaries and space.kinds:
             kind = space.kinds[0]
             raise UsageError(f"{option('secondary')} cannot be used with {option(kind)}. Drop one.")
-        variables = [_variable(coordinates, values, covariates, "the values", space, third_of(space, time, z))]
+        variables = [_variable(positions, values, covariates, "the values", space, third_of(space, time, z))]
         variables += [_variable(*pair, None, f"secondary {n}") for n, pair in enumerate(secondaries, 1)]
         if len({variable.points.shape[1] for variable in variables}) > 1:
             raise GeoKrigeError("The secondaries need as many coordinates as the primary.")

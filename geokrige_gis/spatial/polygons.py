@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.kriging.areas.area import Area
-from ..core.space.rings import Rings, expanded
+from ..core.space.rings import Rings, expanded, rings_of
 from ..core.space.sphere import RADIUS
 from ..errors import GeoKrigeError
 from .grid import Bounds, bounds_of
@@ -28,12 +28,8 @@ class Polygons(Rings):
     @staticmethod
     def of(parts: list[list[Array]], crs: Any = None, name: str = "the boundary") -> Polygons | None:
         """From parts that are each an outer ring and then its holes; None if there is no ring."""
-        rings = [(np.asarray(r, dtype=float)[:, :2], n > 0) for part in parts for n, r in enumerate(part) if len(r)]
-        if not rings:
-            return None
-        closed = [np.vstack([ring, ring[:1]]) for ring, _ in rings]
-        number = np.repeat(np.arange(len(closed)), [len(ring) for ring in closed])
-        return Polygons(np.vstack(closed), number, np.array([hole for _, hole in rings]), crs, name)
+        rings = rings_of(parts)
+        return None if rings is None else Polygons(rings.vertices, rings.ring, rings.is_hole, crs, name)
 
     @staticmethod
     def boundary(parts: list[list[Array]], crs: Any, name: str, lines: list[Array] | None = None) -> Polygons:

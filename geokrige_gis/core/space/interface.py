@@ -171,6 +171,12 @@ class Tree:
         center = self.space.search_coordinates(point[None])[0]
         return np.array(self._tree.query_ball_point(center, radius), dtype=np.intp)
 
+    def pairs_with(self, points: Array, radius: float) -> tuple[Array, Array]:
+        """For each pair of one of these and one of its own that is this near, the row of each."""
+        others = cKDTree(self.space.search_coordinates(points), balanced_tree=False)
+        found = others.sparse_distance_matrix(self._tree, radius, output_type="ndarray")
+        return found["i"].astype(np.intp), found["j"].astype(np.intp)
+
     def pairs_within(self, radius: float) -> Array:
         """Two row numbers for each pair of its own points."""
         return self._tree.query_pairs(radius, output_type="ndarray")

@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...errors import GeoKrigeError, UsageError
+from ...errors import GeoKrigeError, UsageError, counted, figure
 from ...messages import option
 from ..arrays import Array, as_columns
+from ..feedback import Feedback
+from .barriers.space import AroundBarriers, furthest_move, routes_around
+from .barriers.walls import Obstacles
 from .depth import Depth
 from .interface import Space
+from .rings import rings_of
 from .time import SpaceTime
 
 
@@ -48,3 +54,37 @@ def third_of(space: Space, time: ArrayLike | None, z: ArrayLike | None) -> Array
             return (dates - np.datetime64(0, "us")) / np.timedelta64(1, "D")
     given = z if time is None else time
     return None if given is None else as_columns(np.atleast_1d(given), "times or depths").ravel()
+
+
+def _shapes(given: Any) -> tuple[list[Array], list[list[Array]]]:
+    """The lines, and the polygons as rings. An array of vertices is a line; shapely's shapes will do too."""
+    shape = getattr(given, "__geo_interface__", given)
+    if isinstance(shape, Mapping):
+        kind, parts = shape["type"], shape.get("coordinates", ())
+        parts = parts if kind.startswith("Multi") else [parts]
+        if kind.endswith("Polygon"):
+            return [], [[np.array(ring, dtype=float)[:, :2] for ring in part] for part in parts]
+        if "Line" in kind:
+            return [np.array(part, dtype=float)[:, :2] for part in parts], []
+    elif len(given) and not hasattr(given[0], "__geo_interface__") and np.ndim(given[0][0]) == 0:
+        return [as_columns(given, "vertices")[:, :2]], []
+    else:
+        found = [_shapes(one) for one in given]
+        return [line for lines, _ in found for line in lines], [part for _, parts in found for part in parts]
+    raise GeoKrigeError(f"A {kind} cannot be a barrier or a shore. Give lines, polygons or arrays of vertices.")
+
+
+def around_barriers(positions: Array, barrier: Any, within: Any, feedback: Feedback) -> tuple[Space, Array]:
+    """The space, and the samples' positions in its water. Of arrays in `within`, the first is the shore."""
+    if positions.shape[1] != 2:
+        raise GeoKrigeError("Barriers are in the plane. Give two columns of coordinates.")
+    (lines, land), (rings, lakes) = (([], []) if one is None else _shapes(one) for one in (barrier, within))
+    routes = routes_around(Obstacles(lines, rings_of(land), rings_of([*lakes, rings])), positions)
+    positions, moved = routes.in_water(positions)
+    if (is_far := moved > furthest_move(routes, positions)).any():
+        raise GeoKrigeError(f"Sample {is_far.argmax()} is well inside a barrier, or outside the shore. Leave it out.")
+    if moved.any():
+        feedback.notice(
+            f"Moved {counted(int((moved > 0).sum()), 'sample')} to the water, by up to {figure(moved.max())}."
+        )
+    return AroundBarriers(routes, positions), positions

@@ -64,6 +64,16 @@ class Rings:
         return np.bincount(line, sign * covers, len(points)) > 0
 
 
+def rings_of(parts: list[list[Array]]) -> Rings | None:
+    """From parts that are each an outer ring and then its holes; None if there is no ring."""
+    rings = [(np.asarray(r, dtype=float)[:, :2], n > 0) for part in parts for n, r in enumerate(part) if len(r)]
+    if not rings:
+        return None
+    closed = [np.vstack([ring, ring[:1]]) for ring, _ in rings]
+    number = np.repeat(np.arange(len(closed)), [len(ring) for ring in closed])
+    return Rings(np.vstack(closed), number, np.array([hole for _, hole in rings]))
+
+
 def expanded(counts: Array) -> tuple[Array, Array]:
     """Each index as often as its count, and beside it 0, 1, 2, …"""
     index = np.repeat(np.arange(len(counts)), counts)
