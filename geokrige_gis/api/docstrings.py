@@ -26,6 +26,7 @@ _TYPES = {
     Kind.LIMITS: "(low, high), either of which may be None",
     Kind.TABLE: _LAYER,
     Kind.POLYGONS: _LAYER,
+    Kind.BARRIERS: _LAYER,
     Kind.RASTER: "path or rasterio dataset",
     Kind.MODEL: "str, Model or path",
     Kind.FIELD_OR_RASTER: "field name, path or rasterio dataset",

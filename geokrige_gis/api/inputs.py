@@ -56,6 +56,8 @@ class Inputs:
             return self.sources.table(given, f"the layer of {declared.label.lower()}", kinds=declared.geometries)
         if declared.kind is Kind.POLYGONS:
             return self.sources.polygons(given)
+        if declared.kind is Kind.BARRIERS:
+            return self.sources.barriers(given)
         if declared.kind is Kind.RASTER:
             return self._raster(given)
         if declared.kind is Kind.SERIES:

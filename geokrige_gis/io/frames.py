@@ -12,6 +12,7 @@ import shapely
 
 from ..core.arrays import Array
 from ..errors import GeoKrigeError
+from ..spatial.barriers import Barriers
 from ..spatial.polygons import Polygons
 from ..tables.features import Features
 from ..tables.numbers import Reading, read_numbers
@@ -87,13 +88,23 @@ def table_of_frame(frame: pd.DataFrame, name: str) -> Table:
     return Table(name, fields, column, len(frame), geometry, frame.crs, native=frame)
 
 
-def polygons_of_frame(frame: pd.DataFrame, name: str) -> Polygons:
+def _polygons_and_lines(frame: pd.DataFrame) -> tuple[list[list[Array]], list[Array]]:
     parts, lines = [], []
     if _geometry_name(frame) is not None:
         shapes, _ = _single_parts(frame.geometry.to_numpy())
         parts = [_rings(polygon) for polygon in shapes[shapely.get_type_id(shapes) == _POLYGON]]
         lines = [shapely.get_coordinates(line) for line in shapes[np.isin(shapely.get_type_id(shapes), (_LINE, _RING))]]
+    return parts, lines
+
+
+def polygons_of_frame(frame: pd.DataFrame, name: str) -> Polygons:
+    parts, lines = _polygons_and_lines(frame)
     return Polygons.boundary(parts, frame.crs if parts or lines else None, name, lines)
+
+
+def barriers_of_frame(frame: pd.DataFrame, name: str) -> Barriers:
+    parts, lines = _polygons_and_lines(frame)
+    return Barriers.of(parts, lines, frame.crs if parts or lines else None, name)
 
 
 def _typed(table: Table, cells: Array) -> Any:

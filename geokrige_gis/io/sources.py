@@ -15,9 +15,10 @@ import pandas as pd
 
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, did_you_mean
+from ..spatial.barriers import Barriers
 from ..spatial.polygons import Polygons
 from ..tables.table import Table
-from .frames import as_frame, polygons_of_frame, table_of_frame
+from .frames import as_frame, barriers_of_frame, polygons_of_frame, table_of_frame
 from .layers import LAYER_MARK, READINGS, choose_layer, layer_kinds
 from .legacy import read_blanking
 from .shapefiles import read_shapefile
@@ -81,6 +82,10 @@ class Sources:
     def polygons(self, source: Any) -> Polygons:
         opened, name = self._open(source, "the boundary", None, ("Polygon",))
         return polygons_of_frame(pd.DataFrame() if isinstance(opened, Table) else opened, name)
+
+    def barriers(self, source: Any) -> Barriers:
+        opened, name = self._open(source, "the barrier layer", None, ("Polygon", "Line"))
+        return barriers_of_frame(pd.DataFrame() if isinstance(opened, Table) else opened, name)
 
     def _open(self, source: Any, name: str, layer: str | None, kinds: tuple[str, ...]) -> tuple[Any, str]:
         if not is_path(source):

@@ -160,7 +160,9 @@ class VariogramOutcome(_FittedOutcome):
                 finding = f"Likeness reaches furthest along {isotropy['azimuth']:.0f}° from north"
             findings.append(f"{finding} (likelihood ratio, p = {isotropy['p']:.2g}).")
         # The model is the subject here, so its cautions come before its cross-validation.
-        return Verdict([*findings, *self.field_model.cautions], self.dependence.cross_validation)
+        return Verdict(
+            [*findings, *self.field_model.cautions], self.dependence.cross_validation, self.space.sentences()
+        )
 
     def figures(self) -> Summary:
         return {
@@ -174,7 +176,7 @@ class VariogramOutcome(_FittedOutcome):
         }
 
     def checked_figures(self) -> Summary:
-        return self.dependence.summary()
+        return {**self.dependence.summary(), **self.space.summary()}
 
 
 def outputs(options: VariogramOptions) -> dict[str, str]:

@@ -20,6 +20,8 @@ def check_coverage(wanted: int, filled: int, noun: str, unit: str, options: Inpu
         remedy = f"Raise {option('neighbors')}, or drop {option('sectors')}."
     if has_covariates:
         causes.append("a covariate has no value" if causes else "a covariate has no value there")
+    if options.is_given("barrier"):
+        causes.append("they are inside a barrier")
     cause = ", or ".join(causes) or "they are outside the working CRS"
     if wanted and not filled:
         raise GeoKrigeError(f"No {noun} could be predicted: {cause}. {remedy}")

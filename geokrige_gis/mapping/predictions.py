@@ -14,6 +14,7 @@ from ..options.commands import MapOptions
 from ..options.declaration import Options
 from ..options.groups import DecisionOptions
 from ..study.assessment import ASSESSED_PLACES, MapUse, remedies_for
+from ..study.barriers import UNSAMPLED_BASIN
 from ..study.concerns import implausible_predictions
 from ..study.samples import Samples
 from .contours import levels_between
@@ -52,6 +53,8 @@ def map_predictions(
         levels_between(low, high, options.contours)
     if options.limits:
         feedback.chose("Limits", "predictions are held between {:g} and {:g}".format(*options.bounds))
+    if len(use.points) and (cut_off := samples.space.is_cut_off(use.points)) is not None and cut_off.any():
+        feedback.notice(UNSAMPLED_BASIN)
     made = target.evaluate(evaluator, model)
     for concern in implausible_predictions(made.span("prediction"), values, use.remedies):
         feedback.concern(*concern)

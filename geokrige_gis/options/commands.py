@@ -20,7 +20,7 @@ from .groups import (
     LevelOptions,
     ModelOptions,
     SecondaryOptions,
-    SpaceOptions,
+    ShoreOptions,
     TableOptions,
     ThresholdOptions,
 )
@@ -70,7 +70,7 @@ class ExploreOptions(InputOptions):
 
 
 @dataclass(frozen=True)
-class VariogramOptions(TableOptions, SpaceOptions, ModelOptions, InputOptions):
+class VariogramOptions(TableOptions, ShoreOptions, ModelOptions, InputOptions):
     omitted = _REGRESSION
     single = _ONE_OF_EACH
     required = ("points", "value")
@@ -90,7 +90,7 @@ class VariogramOptions(TableOptions, SpaceOptions, ModelOptions, InputOptions):
 
 
 @dataclass(frozen=True)
-class ValidateOptions(SpaceOptions, SecondaryOptions, AdaptiveOptions, ThresholdOptions, InputOptions):
+class ValidateOptions(ShoreOptions, SecondaryOptions, AdaptiveOptions, ThresholdOptions, InputOptions):
     single = ("value",)
     required = ("points", "value")
 

@@ -30,6 +30,7 @@ class Kind(enum.Enum):
     LIMITS = enum.auto()
     TABLE = enum.auto()
     POLYGONS = enum.auto()
+    BARRIERS = enum.auto()
     RASTER = enum.auto()
     MODEL = enum.auto()
     FIELD_OR_RASTER = enum.auto()

@@ -14,6 +14,7 @@ from .declaration import Heading, Kind, Options, declare
 
 if TYPE_CHECKING:
     from ..core.variogram.model import Model
+    from ..spatial.barriers import Barriers
     from ..spatial.polygons import Polygons
     from ..spatial.protocols import Raster
     from ..study.model_file import ModelFile
@@ -145,6 +146,8 @@ class SpaceOptions(Options):
     z: str | None = declare(Kind.FIELD, Heading.SPACE, "Field with the depth", "Depth or height, in any unit, for kriging in three dimensions. The word geometry takes it from the points.", metavar="FIELD|geometry")
     hole: str | None = declare(Kind.FIELD, Heading.SPACE, "Field that names the hole", "Checks hold back whole holes or profiles. If not set, they are found by a field's name, or by their positions.")
     sphere: bool = declare(Kind.SWITCH, Heading.SPACE, "Distances on the globe", "For data that span a continent, an ocean or the world. Distances are in meters, and the map is in degrees unless another CRS is set.")
+    barrier: Barriers | None = declare(Kind.BARRIERS, Heading.SPACE, "Barriers", "Lines or polygons that influence must go around, such as faults, dikes or land.", metavar="LAYER")
+    within: bool = declare(Kind.SWITCH, Heading.SPACE, "Stay within the boundary", "The boundary is a shore: influence goes around its peninsulas and islands.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -153,8 +156,26 @@ class SpaceOptions(Options):
             self.forbid_with(name, ("secondary", "threshold"), "only the values of one variable are kriged in time or depth")
         self.forbid_with("sphere", ("secondary", "threshold"), "only the values of one variable are kriged on the globe")
         self.forbid_with("sphere", ("sectors", "block", "directions", "tolerance"), "no direction is the same all over the globe")
+        for name in ("barrier", "within"):
+            self.forbid_with(name, ("secondary", "threshold"), "only the values of one variable are kriged around barriers")
+            self.forbid_with(name, ("sectors", "block"), "those could reach across a barrier")
+            self.forbid_with(name, ("sphere",), "barriers are in the plane")
+        if self.within and not self.is_given("boundary"):
+            raise UsageError(f"{option('within')} needs {option('boundary')}, which is then the shore. Add that.")
         if self.hole is not None and self.z is None:
             raise UsageError(f"{option('hole')} is for kriging with {option('z')}. Add that, or drop {option('hole')}.")
+
+
+@dataclass(frozen=True)
+class ShoreOptions(SpaceOptions):
+    """For commands that make no map."""
+
+    boundary: Polygons | None = declare(Kind.POLYGONS, Heading.SPACE, "Boundary", "The shore that influence stays within.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.boundary is not None and not self.within and self.barrier is None:
+            raise UsageError(f"Here {option('boundary')} is only the shore for {option('within')}. Add that, or drop it.")
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ def map_picture(outcome: MapOutcome, name: str) -> Picture:
         maps.map_panel(outcome, np.sqrt(variance), "Standard error", f"± {name}", maps.ERROR_COLORS),
     ]
     caption = "The map, and how far it may typically be off (the root of the kriging variance). White dots are samples."
+    caption += " Red lines are barriers." if outcome.backdrop.barriers else ""
     return Picture(caption, panels, 2, maps.map_height(outcome))
 
 

@@ -29,6 +29,8 @@ def frame_map(axes: Any, backdrop: Backdrop, labeled: bool = True) -> None:
     crs = backdrop.crs
     if backdrop.rings:
         axes.add_collection(LineCollection(backdrop.rings, colors="#222222", linewidths=0.6))
+    if backdrop.barriers:
+        axes.add_collection(LineCollection(backdrop.barriers, colors="#e8291c", linewidths=1.3), autolim=False)
     in_degrees = crs is not None and crs.is_geographic
     axes.set_aspect(1 / max(0.1, math.cos(math.radians(np.mean(axes.get_ylim())))) if in_degrees else 1.0)
     if not labeled:

@@ -112,16 +112,18 @@ def comparison_sheets(study: SpaceStudy | None) -> list[Sheet]:
 
     if study is None or not study.comparisons:
         return []
-    rows = [
-        [
-            one.title,
-            number(one.checked.count),
-            shown(one.own["rmse"] if one.own["count"] > 1 else one.checked.rmse),
-            shown(one.rival["rmse"]),
-            shown(one.ratio),
-            f"{share:.1%}" if isinstance(share := one.checked.calibration["coverage_95"], float) else "–",
-        ]
-        for one in study.comparisons
-    ]
-    rival = study.comparisons[0].rival_name
-    return [Sheet(f"Beside {rival}", ["", "Samples", "RMSE", "Its RMSE", "Ratio", "Within 95%"], rows)]
+    sheets: dict[str, list[list[str]]] = {}
+    for one in study.comparisons:
+        share = one.checked.calibration["coverage_95"]
+        sheets.setdefault(one.rival_name, []).append(
+            [
+                one.title,
+                number(one.checked.count),
+                shown(one.own["rmse"] if one.own["count"] > 1 else one.checked.rmse),
+                shown(one.rival["rmse"]),
+                shown(one.ratio),
+                f"{share:.1%}" if isinstance(share, float) else "–",
+            ]
+        )
+    headings = ["", "Samples", "RMSE", "Its RMSE", "Ratio", "Within 95%"]
+    return [Sheet(f"Beside {rival}", headings, rows) for rival, rows in sheets.items()]

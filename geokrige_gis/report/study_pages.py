@@ -84,6 +84,7 @@ def variogram(outcome: VariogramOutcome) -> Page:
             f"Gaussian; name any other with {option('model')}.",
         ),
         listing("Tests", summary, tests),
+        *spaces.comparison_sheets(outcome.space),
         errors.accuracy_sheet("Leave-one-out cross-validation", [("Kriging", summary["cross_validation"])]),
         records(f"Lag classes ({summary['estimator']})", summary["lags"], lags),
     ]

@@ -20,9 +20,11 @@ class Backdrop:
     sites: Array
     rings: Sequence[Array]
     crs: CRS | None
+    barriers: Sequence[Array] = ()
 
 
 def backdrop_of(dataset: Dataset, marked: Samples | None = None) -> Backdrop:
     frame, boundary = dataset.frame, dataset.boundary_in_output()
     sites = np.empty((0, 2)) if marked is None else frame.to_output(marked.placed.points, marked.placed.crs)
-    return Backdrop(sites, [] if boundary is None else boundary.rings(), frame.output)
+    barriers = () if dataset.barriers is None else dataset.barriers.moved(frame, output=True).outlines
+    return Backdrop(sites, [] if boundary is None else boundary.rings(), frame.output, barriers)

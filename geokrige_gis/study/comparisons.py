@@ -17,6 +17,8 @@ from ..core.kriging.predictor import Predictor
 from ..core.kriging.settings import Settings
 from ..core.kriging.training import Training
 from ..core.sites import average_by_site, label_sites, random_subset
+from ..core.space.flat import PLANE
+from ..core.space.third_axis import ThirdAxis
 from ..core.statistics import scores
 from ..core.statistics.unavailable import Unavailable
 from ..core.variable import Variable
@@ -154,6 +156,22 @@ def in_depth(predictor: Predictor, feedback: Feedback) -> list[Comparison]:
     holdout = validation.by_folds(predictor, fold, feedback, rows)
     title, name = "With whole holes held back", "one map of the values averaged over depth"
     return [Comparison.of("missing_holes", title, holdout, "averaged", name, rival[site[rows]])]
+
+
+def around_barriers(predictor: Predictor, feedback: Feedback) -> list[Comparison]:
+    """Neither side is adaptive, so that only the barriers differ."""
+    known, rows, level = predictor.primary, checked_rows(predictor), predictor.space.level
+    space = dataclasses.replace(known.space, base=PLANE) if isinstance(known.space, ThirdAxis) else PLANE
+    points = np.column_stack([level.on_map(known.points[:, : level.axes]), known.points[:, level.axes :]])
+    plain = _rival(dataclasses.replace(known, points=points, space=space), predictor.settings, feedback).predictor
+    if (strings := known.strings) is None:
+        own, rival = (validation.leave_one_out(one, rows, feedback) for one in (predictor.plain, plain))
+    else:
+        fold = validation.string_folds(known.points, strings, STRING_FOLDS, predictor.settings.seed)
+        own, rival = (validation.by_folds(one, fold, feedback, rows) for one in (predictor.plain, plain))
+    return [
+        Comparison.of("barriers", "With the barriers", own, "plain", "straight distances", rival.estimate.prediction)
+    ]
 
 
 def summary_of(comparisons: Sequence[Comparison]) -> Summary:

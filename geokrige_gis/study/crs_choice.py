@@ -13,6 +13,7 @@ from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError
 from ..messages import option
 from ..options.groups import InputOptions
+from ..spatial.barriers import Barriers
 from ..spatial.crs import crs_label, read_crs, same_crs
 from ..spatial.frame import Frame
 from ..spatial.polygons import Polygons
@@ -63,7 +64,7 @@ def _label_to_keep(table: Table, own: CRS, told: CRS, options: InputOptions, fee
     others = [
         item
         for item in given
-        if isinstance(item, Table | Polygons) and item not in (options.points, options.stations, table)
+        if isinstance(item, Table | Polygons | Barriers) and item not in (options.points, options.stations, table)
     ]
     lacking = [one.name for one in others if read_crs(one.crs) is None and not _is_in_named_degrees(one)]
     points = np.empty((0, 2)) if table.geometry is None else table.geometry.points
@@ -76,7 +77,7 @@ def _label_to_keep(table: Table, own: CRS, told: CRS, options: InputOptions, fee
     return None
 
 
-def _is_in_named_degrees(layer: Table | Polygons) -> bool:
+def _is_in_named_degrees(layer: Table | Polygons | Barriers) -> bool:
     return isinstance(layer, Table) and layer.geometry is None and names_degrees(layer.fields)
 
 

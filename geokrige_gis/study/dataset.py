@@ -10,6 +10,7 @@ from ..core.space.flat import PLANE
 from ..core.space.interface import Space
 from ..errors import UsageError
 from ..messages import option
+from ..spatial.barriers import Barriers
 from ..spatial.crs import crs_label
 from ..spatial.frame import Frame
 from ..spatial.polygons import Polygons
@@ -33,6 +34,7 @@ class Dataset:
     # Of the samples' covariates, one for each column.
     sources: tuple[Source | BandOfGroup, ...] = ()
     axis: Axis | None = None
+    barriers: Barriers | None = None
 
     @property
     def covariates(self) -> list[Source]:

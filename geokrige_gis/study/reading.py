@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
+from ..core.space.barriers.space import AroundBarriers
 from ..errors import GeoKrigeError, UsageError, counted
 from ..messages import option
 from ..options.groups import GroupOptions, InputOptions, ModelOptions
@@ -23,10 +24,11 @@ from ..tables.units import check_same_unit
 from ..tables.where import select_rows
 from . import crs_choice, placement, spaces
 from .axis import axis_of, holes_of
+from .barriers import in_water, settle_barriers
 from .covariates import TableCovariates, settle_sources
 from .dataset import Dataset
 from .fields import read_field, read_fields
-from .inputs import area_of, classes_of, covariates_of, reading_of, told_crs
+from .inputs import classes_of, covariates_of, reading_of, told_crs
 from .modeling import check_models
 from .placement import Placed
 from .samples import Samples
@@ -37,7 +39,7 @@ def read_dataset(options: InputOptions, feedback: Feedback, more_fields: Sequenc
     """The samples have the fields of `options.value`, and then `more_fields`."""
     if isinstance(options, ModelOptions):
         check_models(options)
-    told, boundary, table = told_crs(options), area_of(options).boundary, options.points
+    told, boundary, table = told_crs(options), getattr(options, "boundary", None), options.points
     if boundary is not None:
         boundary = dataclasses.replace(boundary, crs=read_crs(boundary.crs))
     if table is None:
@@ -61,11 +63,12 @@ def read_dataset(options: InputOptions, feedback: Feedback, more_fields: Sequenc
     frame = crs_choice.frame_of_samples(placed, options, feedback)
     sources = settle_sources(placed, frame, options, feedback)
     samples = _samples(placed, names, values, sources, frame, options, feedback)
-    samples = spaces.on_the_map(samples, options)
+    barriers = settle_barriers(options, placed, feedback)
+    samples = spaces.on_the_map(samples, barriers, boundary, frame, options, feedback)
     axis = axis_of(samples.placed, options, feedback)
     samples = spaces.along(axis, samples, options, feedback)
     samples = dataclasses.replace(samples, holes=holes_of(samples.placed, options, feedback))
-    return Dataset(frame, boundary, spaces.with_third_axis(axis, samples, feedback), chosen, sources, axis)
+    return Dataset(frame, boundary, spaces.with_third_axis(axis, samples, feedback), chosen, sources, axis, barriers)
 
 
 def read_other_samples(
@@ -84,6 +87,8 @@ def read_other_samples(
     placed = _usable(crs_choice.place_other(table, rows, dataset.frame, options, feedback), len(rows), feedback)
     placement.check_near(dataset.samples.placed, placed.points, placed.crs, table.name, SideFeedback())
     samples = _samples(placed, names, values, covariates, dataset.frame, options, feedback)
+    if isinstance(level := dataset.space.level, AroundBarriers):
+        samples = in_water(samples, level.routes, dataset.frame.unit, feedback)
     return dataclasses.replace(spaces.along(dataset.axis, samples, options, feedback), space=dataset.space)
 
 

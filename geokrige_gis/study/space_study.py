@@ -58,9 +58,9 @@ class SpaceStudy:
     @functools.cached_property
     def comparisons(self) -> list[Comparison]:
         predictor = self.training.predictor
-        if self.axis is None or predictor.is_certain:
-            return []
-        return (comparisons.in_time if self.axis.kind == "time" else comparisons.in_depth)(predictor, self.feedback)
+        makers = {"barrier": comparisons.around_barriers, "time": comparisons.in_time, "z": comparisons.in_depth}
+        kinds = [] if predictor.is_certain else [kind for kind in predictor.space.kinds if kind in makers]
+        return [one for kind in kinds for one in makers[kind](predictor, self.feedback)]
 
     def sentences(self) -> list[str]:
         return [one.sentence() for one in self.comparisons]

@@ -13,7 +13,11 @@ from ..core.space.time import SpaceTime
 from ..errors import GeoKrigeError, counted
 from ..messages import option
 from ..options.groups import InputOptions
+from ..spatial.barriers import Barriers
+from ..spatial.frame import Frame
+from ..spatial.polygons import Polygons
 from .axis import Axis
+from .barriers import among_barriers
 from .samples import Samples
 
 
@@ -30,10 +34,19 @@ def along(axis: Axis | None, samples: Samples, options: InputOptions, feedback: 
     return dataclasses.replace(samples, third=third).take(is_known)
 
 
-def on_the_map(samples: Samples, options: InputOptions) -> Samples:
+def on_the_map(
+    samples: Samples,
+    barriers: Barriers | None,
+    boundary: Polygons | None,
+    frame: Frame,
+    options: InputOptions,
+    feedback: Feedback,
+) -> Samples:
     """In the space that their positions are in."""
     if options.is_given("sphere"):
         return dataclasses.replace(samples, space=Sphere.around(samples.points))
+    if barriers is not None or options.is_given("within"):
+        return among_barriers(samples, barriers, boundary, options.is_given("within"), frame, feedback)
     return samples
 
 

@@ -24,7 +24,13 @@ def client():
         yield client
 
 
-@pytest.mark.parametrize("options", [{"z": "elev", "levels": "7,9"}, {"time": "elev", "times": "8", "adaptive": True}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"z": "elev", "levels": "7,9", "boundary": PLAIN, "within": True},
+        {"time": "elev", "times": "8", "adaptive": True, "sphere": True, "crs": 28992},
+    ],
+)
 def test_other_spaces_on_a_cluster(client, options):
     given = {"model": SPHERICAL, "cell_size": 100, "quiet": True} | options
     here, there = (gk.krige(MEUSE, "log_zinc", executor=one, **given) for one in (None, client))

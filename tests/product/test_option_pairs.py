@@ -105,6 +105,10 @@ VALUES = {
     "hole": [{"z": "step", "hole": "pit"}],
     "krige hole": [{"z": "step", "hole": "pit", "levels": "1"}],
     "sphere": [{"sphere": True, "crs": 32731}],
+    "barrier": [gpd.GeoSeries([shapely.LineString(CORNER + np.array([[43, 40], [43, 70]]))], crs=CRS)],
+    "within": [{"within": True, "boundary": AREA}],
+    "variogram boundary": [],
+    "validate boundary": [],
     "by": ["day"],
     "pooled": [{"pooled": True, "by": "day"}],
     "secondary": ["wind", RASTER],
@@ -180,7 +184,10 @@ def trials_of(command):
 
 
 def described(arguments):
-    return {name: f"{len(one)} rows" if isinstance(one, pd.DataFrame) else one for name, one in arguments.items()}
+    return {
+        name: f"{len(one)} rows" if isinstance(one, pd.DataFrame | pd.Series) else one
+        for name, one in arguments.items()
+    }
 
 
 def suited(given):
@@ -330,7 +337,7 @@ class Search:
     def agree(self, chosen):
         whole = self.arguments(chosen)
         return all(
-            whole[name] is one or (not isinstance(one, pd.DataFrame) and whole[name] == one)
+            whole[name] is one or (not isinstance(one, pd.DataFrame | pd.Series) and whole[name] == one)
             for index in chosen
             for name, one in self.trials[index].items()
         )
