@@ -6,7 +6,7 @@ import argparse
 import functools
 from pathlib import Path
 
-from . import corpus, in_qgis, in_time, kriging, methods, release, scale
+from . import corpus, in_qgis, in_time, kriging, methods, release, scale, spaces
 
 BENCHMARKS = {
     "peers": kriging.against_peers,
@@ -19,6 +19,8 @@ BENCHMARKS = {
     "commands": scale.commands,
     "time": in_time.against_krigest,
     "readings": in_time.million_readings,
+    "barriers": spaces.barriers,
+    "sphere": spaces.sphere,
     "qgis": in_qgis.against_shell,
 }
 

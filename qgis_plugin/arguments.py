@@ -162,7 +162,8 @@ class Arguments:
         # A boundary that crosses itself still has an inside.
         features = source.getFeatures(QgsFeatureRequest(), compat.ANY_VALIDITY)
         if parameter.widget == "polygons":
-            return vectors.boundary_of(features, source.sourceCrs(), source.sourceName())
+            read = vectors.barriers_of if parameter.declared.kind is Kind.BARRIERS else vectors.boundary_of
+            return read(features, source.sourceCrs(), source.sourceName())
         return vectors.table_of(
             features,
             source.fields(),

@@ -33,6 +33,7 @@ _WIDGETS = {
     Kind.EXTENT: "extent",
     Kind.TABLE: "table",
     Kind.POLYGONS: "polygons",
+    Kind.BARRIERS: "polygons",
     Kind.RASTER: "raster",
 }
 
@@ -67,9 +68,8 @@ class Parameter:
             names = ("Polygon",) if widget == "polygons" else self.declared.geometries
             geometries = [_GEOMETRIES[name] for name in names if name in _GEOMETRIES]
             # Readings and stations may be plain tables, and a boundary an outline.
-            geometries += {"points": [compat.TABLES], "stations": [compat.TABLES], "boundary": [compat.LINES]}.get(
-                self.option, []
-            )
+            geometries += [compat.TABLES] if self.option in ("points", "stations") else []
+            geometries += [compat.LINES] if widget == "polygons" else []
             return core.QgsProcessingParameterFeatureSource(*named, geometries, optional=optional)
         if widget in ("field", "fields", "other fields"):
             return core.QgsProcessingParameterField(

@@ -72,7 +72,7 @@ _MEAN = ("MEAN", "TREND", "COVARIATES")
 # Each of these has an algorithm of its own, and is left out of the other kriging dialogs to keep them short.
 _COVARIATES = ("COVARIATES", "COVARIATE_FIELDS", "CLASSES", "CLASS_FIELDS")
 _THIRD_AXIS = ("TIME", "TIMES", "Z", "LEVELS", "HOLE")
-_VARIANTS = (*_MEAN, *_COVARIATES, *_THIRD_AXIS, "RESIDUAL", "GLS", "BY", "POOLED", "PLACES")
+_VARIANTS = (*_MEAN, *_COVARIATES, *_THIRD_AXIS, "BARRIER", "WITHIN", "RESIDUAL", "GLS", "BY", "POOLED", "PLACES")
 _SECONDARIES = ("SECONDARY_FIELDS", "SECONDARY_LAYER", "SECONDARY_LAYER_FIELDS", "SECONDARY_RASTERS", "CONDENSE")
 _MAPS = (o.PREDICTION, o.VARIANCE, o.REPORT)
 _MORE_MAPS = (o.SAVED_MODEL, o.STD, o.LOWER, o.UPPER, o.QUANTILE, o.EXCEEDANCE, o.CONTOURS)
@@ -86,9 +86,10 @@ def _kriging(
     own: tuple[str, ...] = (),
     advanced: tuple[str, ...] = (),
     required: tuple[str, ...] = (),
+    without: tuple[str, ...] = (),
     **presets: Any,
 ) -> Task:
-    without = tuple(one for one in _VARIANTS if one not in (*own, *advanced))
+    without += tuple(one for one in _VARIANTS if one not in (*own, *advanced))
     shown = (*_SAMPLES, *own, *_AREA, "TRANSFORM")
     more = (*_MORE_MAPS, o.PLACES) if "PLACES" in advanced else _MORE_MAPS
     return Task(name, "krige", "kriging", label, text, shown, _MAPS, more, required, without, presets)
@@ -119,7 +120,7 @@ TASKS = (
     _kriging(
         "universalkriging", tr("Universal kriging"),
         tr("Kriging of values that rise or fall steadily across the area, such as a water table. The trend carries on beyond the samples, so use a boundary."),
-        ("DEGREE",),
+        ("DEGREE",), without=("SPHERE",),
     ),
     _kriging(
         "externaldriftkriging", tr("Kriging with external drift"),
@@ -134,7 +135,7 @@ TASKS = (
     _kriging(
         "blockkriging", tr("Block kriging"),
         tr("Predicts the mean of each cell, or of a square of the size that you give, instead of the value at a point. Means are more certain than points, and suit decisions made by plot."),
-        ("BLOCK",), _MEAN, block="cell",
+        ("BLOCK",), _MEAN, without=("SPHERE",), block="cell",
     ),
     _kriging(
         "krigingbygroup", tr("Kriging by date or category"),
@@ -150,6 +151,11 @@ TASKS = (
         "depthkriging", tr("Kriging with depth"),
         tr("Maps soil profiles or boreholes in three dimensions, with a band for each level. With no field of depths, the points' own Z is used. The report has a vertical section."),
         ("Z", "LEVELS"), (*_MEAN, *_COVARIATES, "HOLE", "BY", "POOLED", "PLACES"), z="geometry",
+    ),
+    _kriging(
+        "barrierkriging", tr("Kriging with barriers"),
+        tr("Kriging whose influence goes around faults, dikes or land. Give lines or polygons as barriers; or for a lake or an estuary, give its outline as the boundary and stay within it. The report says whether the barriers helped."),
+        ("BARRIER", "WITHIN"), (*_MEAN, *_COVARIATES, *_THIRD_AXIS, "BY", "POOLED", "PLACES"), without=("BLOCK", "SECTORS", "SPHERE"),
     ),
     Task(
         "indicatorkriging", "indicator", "kriging", tr("Indicator kriging"),

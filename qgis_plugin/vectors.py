@@ -12,6 +12,7 @@ from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsLineStrin
 
 from geokrige_gis.core.arrays import Array
 from geokrige_gis.core.feedback import Feedback
+from geokrige_gis.spatial.barriers import Barriers
 from geokrige_gis.spatial.polygons import Polygons
 from geokrige_gis.tables.features import Features, inert
 from geokrige_gis.tables.table import Geometry, Table
@@ -48,12 +49,21 @@ def _rings(polygon: QgsGeometry) -> list[Array]:
     return [np.array([(point.x(), point.y()) for point in ring]) for ring in straight.asPolygon()]
 
 
-def boundary_of(features: Iterable[QgsFeature], crs: Any, name: str) -> Polygons:
+def _polygons_and_lines(features: Iterable[QgsFeature]) -> tuple[list[list[Array]], list[Array]]:
     parts = [part for feature in features for part in _single_parts(feature.geometry())]
     polygons = [_rings(part) for part in parts if part.type() == compat.POLYGON_SHAPE]
     others = (QgsGeometry(part.constGet().segmentize()) for part in parts if part.type() != compat.POLYGON_SHAPE)
     lines = [np.array([(point.x(), point.y()) for point in line.vertices()]) for line in others]
+    return polygons, lines
+
+
+def boundary_of(features: Iterable[QgsFeature], crs: Any, name: str) -> Polygons:
+    polygons, lines = _polygons_and_lines(features)
     return Polygons.boundary(polygons, crs_text(crs), name, lines)
+
+
+def barriers_of(features: Iterable[QgsFeature], crs: Any, name: str) -> Barriers:
+    return Barriers.of(*_polygons_and_lines(features), crs_text(crs), name)
 
 
 def table_of(

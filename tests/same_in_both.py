@@ -3,7 +3,7 @@
 import shlex
 from typing import NamedTuple
 
-from support import SAMPLES, SPHERICAL
+from support import DATA, SAMPLES, SPHERICAL
 
 MEUSE, PLAIN, DISTANCE, PM10, GERMANY, COAHUILA = (
     str(SAMPLES / name)
@@ -17,6 +17,7 @@ MEUSE, PLAIN, DISTANCE, PM10, GERMANY, COAHUILA = (
     )
 )
 DAILY = SAMPLES / "germany_pm10_daily.csv"
+RIDGE = str(DATA / "ridge.geojson")
 READINGS = f"delimitedtext://{DAILY.as_uri()}?xField=lon&yField=lat&crs=EPSG:4326"
 DAYS, IN_TIME = "2005-02-06..2005-02-07/12h", "nugget(10, time=inf) + exponential(300, 600000, time=6)"
 
@@ -95,6 +96,17 @@ CASES = {
         {"INPUT": READINGS, "FIELD": "pm10", "TIME": "date", "TIMES": DAYS, "MODEL": IN_TIME, "CELL_SIZE": 20000},
     ),
     "depth": meuse("krige --z elev --levels 7,9", "depthkriging", Z="elev", LEVELS="7,9"),
+    "barrier": meuse("krige --within", "barrierkriging", WITHIN=True),
+    "barrier layer": Case(
+        ["krige", PM10, "--value", "pm10", "--barrier", RIDGE, "--cell-size", "20000"],
+        "barrierkriging",
+        {"INPUT": PM10, "FIELD": "pm10", "BARRIER": RIDGE, "CELL_SIZE": 20000},
+    ),
+    "sphere": Case(
+        ["krige", PM10, "--value", "pm10", "--boundary", GERMANY, "--sphere", "--cell-size", "0.25"],
+        "ordinarykriging",
+        {"INPUT": PM10, "FIELD": "pm10", "BOUNDARY": GERMANY, "SPHERE": True, "CELL_SIZE": 0.25},
+    ),
     "adaptive": Case(
         ["krige", MEUSE, "--value", "zinc", "--boundary", PLAIN, "--cell-size", "80", "--adaptive"],
         "adaptivekriging",

@@ -275,6 +275,10 @@
       <translation>Cancelado. No se escribió nada.</translation>
     </message>
     <message>
+      <source>Choose a layer of barriers, or stay within the boundary.</source>
+      <translation>Elija una capa de barreras, o manténgase dentro del límite.</translation>
+    </message>
+    <message>
       <source>"{0}" is not made with these options.</source>
       <translation>«{0}» no se crea con estas opciones.</translation>
     </message>
@@ -401,6 +405,14 @@
     <message>
       <source>Maps soil profiles or boreholes in three dimensions, with a band for each level. With no field of depths, the points' own Z is used. The report has a vertical section.</source>
       <translation>Cartografía perfiles de suelo o sondeos en tres dimensiones, con una banda por nivel. Sin campo de profundidades, se usa la Z de los propios puntos. El informe incluye un corte vertical.</translation>
+    </message>
+    <message>
+      <source>Kriging with barriers</source>
+      <translation>Kriging con barreras</translation>
+    </message>
+    <message>
+      <source>Kriging whose influence goes around faults, dikes or land. Give lines or polygons as barriers; or for a lake or an estuary, give its outline as the boundary and stay within it. The report says whether the barriers helped.</source>
+      <translation>Kriging cuya influencia rodea fallas, diques o tierra firme. Indique líneas o polígonos como barreras; o, para un lago o un estuario, indique su contorno como límite y manténgase dentro de él. El informe dice si las barreras ayudaron.</translation>
     </message>
     <message>
       <source>Indicator kriging</source>
@@ -715,8 +727,8 @@
       <translation>Tamaño de celda</translation>
     </message>
     <message>
-      <source>In the output CRS's unit, which is meters for samples in degrees. If not set, about 500 cells across.</source>
-      <translation>En la unidad del SRC de salida, que son metros si las muestras están en grados. Si no se indica, unas 500 celdas de lado.</translation>
+      <source>In the output CRS's unit, which is meters for samples in degrees, but degrees on the globe. If not set, about 500 cells across.</source>
+      <translation>En la unidad del SRC de salida, que son metros si las muestras están en grados, pero grados sobre el globo. Si no se indica, unas 500 celdas de lado.</translation>
     </message>
     <message>
       <source>Extent</source>
@@ -921,6 +933,30 @@
     <message>
       <source>Checks hold back whole holes or profiles. If not set, they are found by a field's name, or by their positions.</source>
       <translation>Las comprobaciones reservan sondeos o perfiles enteros. Si no se indica, se reconocen por el nombre de un campo o por su posición.</translation>
+    </message>
+    <message>
+      <source>Distances on the globe</source>
+      <translation>Distancias sobre el globo</translation>
+    </message>
+    <message>
+      <source>For data that span a continent, an ocean or the world. Distances are in meters, and the map is in degrees unless another CRS is set.</source>
+      <translation>Para datos que abarcan un continente, un océano o el mundo. Las distancias van en metros, y el mapa en grados salvo que se indique otro SRC.</translation>
+    </message>
+    <message>
+      <source>Barriers</source>
+      <translation>Barreras</translation>
+    </message>
+    <message>
+      <source>Lines or polygons that influence must go around, such as faults, dikes or land.</source>
+      <translation>Líneas o polígonos que la influencia debe rodear, como fallas, diques o tierra firme.</translation>
+    </message>
+    <message>
+      <source>Stay within the boundary</source>
+      <translation>Mantenerse dentro del límite</translation>
+    </message>
+    <message>
+      <source>The boundary is a shore: influence goes around its peninsulas and islands.</source>
+      <translation>El límite es una orilla: la influencia rodea sus penínsulas e islas.</translation>
     </message>
     <message>
       <source>Times to map</source>
@@ -1265,6 +1301,10 @@
     <message>
       <source>Correlogram</source>
       <translation>Correlograma</translation>
+    </message>
+    <message>
+      <source>The shore that influence stays within.</source>
+      <translation>La orilla dentro de la cual se mantiene la influencia.</translation>
     </message>
     <message>
       <source>Folds</source>
