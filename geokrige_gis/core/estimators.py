@@ -20,7 +20,7 @@ from .kriging.predictor import Predictor
 from .kriging.settings import Settings
 from .kriging.thresholds import ThresholdPredictor, train_thresholds
 from .kriging.training import Training
-from .sites import average_by_site, label_sites
+from .sites import average_by_site, label_sites, precision_weights
 from .space.flat import flat_space
 from .space.interface import Space
 from .space.of_arrays import around_barriers, space_of_arrays, third_of
@@ -53,6 +53,7 @@ def _variable(
     name: str,
     space: Space | None = None,
     third: Array | None = None,
+    error: ArrayLike | None = None,
 ) -> Variable:
     points, data = as_samples(coordinates, values)
     space = space or flat_space(points)
@@ -68,7 +69,16 @@ def _variable(
             f"{counted(len(points) - len(first), 'sample')} repeat a site; each site was averaged."
         )
     names = tuple(f"column {number}" for number in range(extra.shape[1]))
-    return Variable(points[first], average_by_site(site, data), name, average_by_site(site, extra), names, space)
+    weights, errors = (1.0, None) if error is None else precision_weights(site, _errors(error, len(points)))
+    values, covariates = average_by_site(site, data, weights), average_by_site(site, extra, weights)
+    return Variable(points[first], values, name, covariates, names, space, errors=errors)
+
+
+def _errors(error: ArrayLike, count: int) -> Array:
+    errors = as_columns(np.atleast_1d(error), "errors").ravel()
+    if len(errors) not in (1, count) or not ((errors >= 0) & (errors < np.inf)).all():
+        raise GeoKrigeError(f"Give {option('error')} a standard deviation of zero or more for each sample.")
+    return np.broadcast_to(errors, count)
 
 
 def _targets(
@@ -175,10 +185,12 @@ class Kriging:
         secondaries: Sequence[tuple[ArrayLike, ArrayLike]] = (),
         time: ArrayLike | None = None,
         z: ArrayLike | None = None,
+        error: ArrayLike | None = None,
     ) -> Kriging:
         """`secondaries`, each its coordinates and values, make it cokriging. Repeated sites are averaged.
 
         With `time` (numbers, or dates, which count in days) or `z` (in any unit), coordinates are x and y alone.
+        `error` is each value's measurement error, as a standard deviation.
         """
         positions = as_samples(coordinates, values)[0]
         level: Space = Sphere.around(positions) if self._is_globe else flat_space(positions)
@@ -188,7 +200,7 @@ class Kriging:
         if secondaries and space.kinds:
             kind = space.kinds[0]
             raise UsageError(f"{option('secondary')} cannot be used with {option(kind)}. Drop one.")
-        variables = [_variable(positions, values, covariates, "the values", space, third_of(space, time, z))]
+        variables = [_variable(positions, values, covariates, "the values", space, third_of(space, time, z), error)]
         variables += [_variable(*pair, None, f"secondary {n}") for n, pair in enumerate(secondaries, 1)]
         if len({variable.points.shape[1] for variable in variables}) > 1:
             raise GeoKrigeError("The secondaries need as many coordinates as the primary.")

@@ -60,6 +60,14 @@ def average_by_site(site: Array, values: Array, weights: Array | float = 1.0) ->
         return np.bincount(site, np.where(known, values, 0.0) * weights) / np.bincount(site, known * weights)
 
 
+def precision_weights(site: Array, errors: Array, weights: Array | float = 1.0) -> tuple[Array, Array]:
+    """Weights that favor the more exact rows, and the error of each site's mean under them."""
+    least = 1e-6 * float(errors[errors > 0].min(initial=1.0))
+    shares = weights / np.maximum(errors, least) ** 2
+    shares = shares / np.bincount(site, shares)[site]
+    return shares, np.sqrt(np.bincount(site, (shares * errors) ** 2))
+
+
 def compact_groups(points: Array, size: int) -> list[Array]:
     """Row numbers in groups of at most `size` near neighbors, all but one of them full."""
     groups, pending, columns = [], [np.arange(len(points))], np.ascontiguousarray(points.T)

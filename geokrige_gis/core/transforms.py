@@ -50,6 +50,10 @@ class Transform:
     def moments(self, center: Array, variance: Array, multiplier: Array) -> tuple[Array, Array]:
         return center, variance
 
+    def error_variance(self, values: Array, errors: Array) -> Array:
+        """On this scale, of values whose measurement errors have these standard deviations."""
+        return errors**2
+
     def describe(self) -> str:
         return "none"
 
@@ -71,6 +75,9 @@ class Constant(Transform):
 
     def moments(self, center: Array, variance: Array, multiplier: Array) -> tuple[Array, Array]:
         return self.backward(center), variance * 0.0
+
+    def error_variance(self, values: Array, errors: Array) -> Array:
+        return np.zeros(len(values))
 
     def describe(self) -> str:
         return f"{self.name}, of values that are all {self.value:g}"
@@ -121,6 +128,10 @@ class Log(Transform):
             mean = np.exp(center + variance / 2 - multiplier)
             return np.maximum(mean - self.shift, self.floor), mean * mean * np.expm1(variance)
 
+    def error_variance(self, values: Array, errors: Array) -> Array:
+        """That of a lognormal error of this size, which for a small one is the relative error squared."""
+        return np.log1p((errors / np.maximum(values + self.shift, 1e-100)) ** 2)
+
     def describe(self) -> str:
         return "natural logarithm" + (f" of the value plus {self.shift:g}" if self.shift else "")
 
@@ -146,6 +157,10 @@ class BoxCox(_Integrated):
         if self.exponent == 0:
             return Log(self.shift, self.floor).moments(center, variance, multiplier)
         return super().moments(center, variance, multiplier)
+
+    def error_variance(self, values: Array, errors: Array) -> Array:
+        slope = np.maximum(values + self.shift, 1e-100) ** self.exponent
+        return Log(self.shift).error_variance(values, errors) * slope**2
 
     def reaches_cap(self, values: Array) -> bool:
         """Whether the cap can decide a mean or a bound that is kriged from these samples."""
@@ -205,6 +220,11 @@ class NormalScore(_Integrated):
             self._last = last = key, self._untied(points, values)
         scores[order] = last[1]
         return scores
+
+    def error_variance(self, values: Array, errors: Array) -> Array:
+        """From the scores of the samples that are within one error."""
+        low, high = (self.forward(np.clip(values + way * errors, *self.distinct[[0, -1]])) for way in (-1, 1))
+        return ((high - low) / 2) ** 2
 
     def _untied(self, points: Array, values: Array) -> Array:
         scores, total = self.forward(values), self.counts.sum()

@@ -64,9 +64,9 @@ def leave_one_out(predictor: Predictor, rows: Array, feedback: Feedback) -> Hold
     return Holdout(known.space.on_map(points), observed, estimate, others, *inverse_distance(known, points, True))
 
 
-def against(predictor: Predictor, points: Array, observed: Array, covariates: Array, feedback: Feedback) -> Holdout:
-    known = predictor.primary
-    estimate = predictor.as_observed(predictor.predict_many(points, covariates, feedback))
+def against(predictor: Predictor, held: Variable, covariates: Array, feedback: Feedback) -> Holdout:
+    known, points, observed = predictor.primary, held.points, held.values
+    estimate = predictor.as_observed(predictor.predict_many(points, covariates, feedback), held)
     mean = np.full(len(points), known.values.mean())
     return Holdout(known.space.on_map(points), observed, estimate, mean, *inverse_distance(known, points))
 
@@ -84,9 +84,7 @@ def by_folds(predictor: Predictor, fold: Array, feedback: Feedback, judged: Arra
 
 def _from_others(predictor: Predictor, held: Array, kept: Array, feedback: Feedback) -> Holdout:
     known, covariates = predictor.primary, predictor.sample_covariates()[held]
-    return against(
-        predictor.from_rows(kept, feedback), known.points[held], known.values[held], covariates, SideFeedback(feedback)
-    )
+    return against(predictor.from_rows(kept, feedback), known.take(held), covariates, SideFeedback(feedback))
 
 
 def at_distances_of(places: Array, predictor: Predictor, feedback: Feedback) -> Holdout | None:

@@ -24,6 +24,8 @@ class Variable:
     space: Space = PLANE
     # A number for each sample's hole, where a field says which.
     holes: Array | None = None
+    # Each one's measurement error, as a standard deviation.
+    errors: Array | None = None
 
     def __post_init__(self) -> None:
         if not self.covariate_names:

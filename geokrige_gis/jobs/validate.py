@@ -240,7 +240,7 @@ def _value_holdout(
         covariates = np.column_stack(
             [judged.covariates, *secondaries.rasters_at(judged.points, frame, options, feedback)]
         )
-        return validation.against(one, judged.places, judged.values[:, 0], covariates, feedback)
+        return validation.against(one, judged.variable(), covariates, feedback)
 
     rivals = [predictor.plain] if options.adaptive and predictor.plain is not predictor else []
     return [(one, training, holdout(one)) for one in (predictor, *rivals)]

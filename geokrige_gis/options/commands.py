@@ -19,6 +19,7 @@ from .groups import (
     InputOptions,
     LevelOptions,
     ModelOptions,
+    PrecisionOptions,
     SecondaryOptions,
     ShoreOptions,
     TableOptions,
@@ -45,7 +46,7 @@ class MapOptions(ClusterOptions, DecisionOptions, BlockOptions, ModelOptions, Ar
 
 
 @dataclass(frozen=True)
-class KrigeOptions(GroupOptions, LevelOptions, AdaptiveOptions, MapOptions):
+class KrigeOptions(PrecisionOptions, GroupOptions, LevelOptions, AdaptiveOptions, MapOptions):
     single = ("model", "mean")
 
 
@@ -70,7 +71,7 @@ class ExploreOptions(InputOptions):
 
 
 @dataclass(frozen=True)
-class VariogramOptions(TableOptions, ShoreOptions, ModelOptions, InputOptions):
+class VariogramOptions(PrecisionOptions, TableOptions, ShoreOptions, ModelOptions, InputOptions):
     omitted = _REGRESSION
     single = _ONE_OF_EACH
     required = ("points", "value")
@@ -90,7 +91,7 @@ class VariogramOptions(TableOptions, ShoreOptions, ModelOptions, InputOptions):
 
 
 @dataclass(frozen=True)
-class ValidateOptions(ShoreOptions, SecondaryOptions, AdaptiveOptions, ThresholdOptions, InputOptions):
+class ValidateOptions(PrecisionOptions, ShoreOptions, SecondaryOptions, AdaptiveOptions, ThresholdOptions, InputOptions):
     single = ("value",)
     required = ("points", "value")
 
@@ -124,7 +125,7 @@ class IgcOptions(InputOptions):
 
 
 @dataclass(frozen=True)
-class SimulateOptions(ClusterOptions, DecisionOptions, ModelOptions, AreaOptions, InputOptions):
+class SimulateOptions(PrecisionOptions, ClusterOptions, DecisionOptions, ModelOptions, AreaOptions, InputOptions):
     omitted = ("std", "interval", "contours", *_REGRESSION)
     single = _ONE_OF_EACH
     required = ("output",)

@@ -139,6 +139,19 @@ class AdaptiveOptions(Options):
 
 
 @dataclass(frozen=True)
+class PrecisionOptions(Options):
+    """For the commands that can take measurements as inexact."""
+
+    error: str | None = declare(Kind.FIELD, Heading.INPUT, "Field with the measurement error", "Each sample's error, as a standard deviation in the data's units. Less exact samples then count for less.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.forbid_with("error", ("secondary", "threshold"), "it is for kriging the values of one variable")
+        if self.error is not None and len(getattr(self, "value", ())) > 1:
+            raise UsageError(f"{option('error')} is the error of one field. Give {option('value')} just that one.")
+
+
+@dataclass(frozen=True)
 class SpaceOptions(Options):
     """What a place is, if not just a position in the plane."""
 

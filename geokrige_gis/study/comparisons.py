@@ -147,7 +147,10 @@ def in_depth(predictor: Predictor, feedback: Feedback) -> list[Comparison]:
     fold, flat = validation.string_folds(known.points, strings, STRING_FOLDS, seed), _on_the_map(known)
     site, first = label_sites(flat.search_points)
     averaged = dataclasses.replace(
-        flat.take(first), values=average_by_site(site, flat.values), covariates=average_by_site(site, flat.covariates)
+        flat.take(first),
+        values=average_by_site(site, flat.values),
+        covariates=average_by_site(site, flat.covariates),
+        errors=None,
     )
     rival, judged = np.full(len(first), np.nan), np.unique(site[rows])
     with contextlib.suppress(GeoKrigeError):

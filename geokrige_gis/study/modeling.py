@@ -19,7 +19,7 @@ from ..core.space.interface import Space
 from ..core.space.time import SpaceTime
 from ..core.variable import Variable
 from ..core.variogram.model import Model
-from ..errors import GeoKrigeError, UsageError, counted, listed
+from ..errors import GeoKrigeError, UsageError, counted, figure, listed
 from ..messages import option
 from ..options.groups import AdaptiveOptions, DecisionOptions, ModelOptions
 from ..spatial.frame import Frame
@@ -317,4 +317,9 @@ def state_choices(training: Training, feedback: Feedback) -> None:
             feedback.chose(f"Transform of {variable.name}", transform.describe())
     feedback.chose("Model", f"{predictor.model} ({training.selection.reason})")
     feedback.chose("Neighborhood", predictor.system.describe(max(map(len, training.variables))))
+    if primary.errors is not None:
+        sizes = f"{figure(primary.errors.min(), 3)} to {figure(primary.errors.max(), 3)}"
+        feedback.chose(
+            "Errors", f"each sample's own, from {sizes}; the model and the map are of the values without them"
+        )
     state_adaptation(predictor, feedback)

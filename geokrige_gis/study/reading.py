@@ -31,6 +31,7 @@ from .fields import read_field, read_fields
 from .inputs import classes_of, covariates_of, reading_of, told_crs
 from .modeling import check_models
 from .placement import Placed
+from .precision import errors_of
 from .samples import Samples
 from .sources import BandOfGroup, Source
 
@@ -204,4 +205,6 @@ def _samples(
     samples = Samples(
         placed, points, names, values[placed.rows], labels, covariates, row_weights=_weights(placed, options)
     )
+    if names:
+        samples = dataclasses.replace(samples, errors=errors_of(placed, names[0], options, feedback))
     return samples.take(np.isfinite(covariates).all(axis=1)) if labels else samples

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.feedback import Feedback
-from ..core.sites import average_by_site, label_sites
+from ..core.feedback import Feedback, SideFeedback
+from ..core.sites import average_by_site, label_sites, precision_weights
 from ..core.space.flat import PLANE
 from ..core.space.interface import Space
 from ..core.variable import Variable
@@ -36,6 +36,8 @@ class Samples:
     # Each one's time or depth, and the number of its hole.
     third: Array | None = None
     holes: Array | None = None
+    # The standard deviation of each one's measurement.
+    errors: Array | None = None
 
     def __len__(self) -> int:
         return len(self.points)
@@ -47,7 +49,7 @@ class Samples:
             points=self.points[which],
             values=self.values[which],
             covariates=self.covariates[which],
-            **{name: one[which] for name in ("third", "holes") if (one := getattr(self, name)) is not None},
+            **{name: one[which] for name in ("third", "holes", "errors") if (one := getattr(self, name)) is not None},
         )
 
     @property
@@ -62,7 +64,14 @@ class Samples:
 
     def variable(self) -> Variable:
         return Variable(
-            self.places, self.values[:, 0], self.names[0], self.covariates, self.covariate_names, self.space, self.holes
+            self.places,
+            self.values[:, 0],
+            self.names[0],
+            self.covariates,
+            self.covariate_names,
+            self.space,
+            self.holes,
+            self.errors,
         )
 
     def row_numbers(self) -> Array:
@@ -80,7 +89,10 @@ class Samples:
                 values[:, index] = in_one_unit(values[:, index], table.column(field)[self.placed.rows], name, feedback)
             else:
                 check_other_units(table, name, self.placed.rows, feedback)
-        return dataclasses.replace(self, values=values)
+        if self.errors is None or not (field := unit_field(table, self.names[0])):
+            return dataclasses.replace(self, values=values)
+        errors = in_one_unit(self.errors, table.column(field)[self.placed.rows], self.names[0], SideFeedback())
+        return dataclasses.replace(self, values=values, errors=errors)
 
     def _by_site(self, duplicates: str, feedback: Feedback) -> Samples:
         site, first = label_sites(self.space.search_coordinates(self.places))
@@ -97,9 +109,14 @@ class Samples:
         hint = advice_on_repeats(self.placed, site, self.names) if self.third is None else ""
         weights = 1.0 if self.row_weights is None else self.row_weights[self.placed.rows]
         how = "averaged" if self.row_weights is None else "averaged with their weights"
+        errors = None
+        if self.errors is not None:
+            weights, errors = precision_weights(site, self.errors, weights)
+            how += ", the more exact counting more"
         feedback.notice(f"{shared}; each site's repeated values were {how}.{hint}")
         return dataclasses.replace(
             self.take(first),
+            errors=errors,
             values=average_by_site(site, self.values, weights),
             covariates=average_by_site(site, self.covariates, weights),
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from dataclasses import dataclass
 
@@ -72,7 +73,8 @@ class SpaceStudy:
     def variogram(self) -> JointVariogram:
         fitter, covariance = self.training.fitter, self.training.predictor.system.covariance
         lags = self.training.settings.lags
-        return joint_variogram(fitter.points, fitter.residuals, covariance, lags.lag, lags.max_distance, fitter.seed)
+        seen = joint_variogram(fitter.points, fitter.residuals, covariance, lags.lag, lags.max_distance, fitter.seed)
+        return dataclasses.replace(seen, gamma=fitter.without_errors(seen.gamma))
 
     def _estimate_at(self, points: Array) -> Estimate:
         """With the covariates of the nearest sample, since their files are closed by now."""

@@ -72,7 +72,7 @@ def scales_of(points: Array, variance: float, space: Space) -> Scales:
 class Fitter:
     """`drift` has a column for each term of the mean, and none if the mean is known and taken off.
 
-    `sill` is the total sill, where it is known beforehand.
+    `sill` is the total sill, where it is known beforehand. `errors` are the variances of the samples' own errors.
     """
 
     def __init__(
@@ -86,10 +86,12 @@ class Fitter:
         feedback: Feedback | None = None,
         space: Space = PLANE,
         sill: float | None = None,
+        errors: Array | None = None,
     ) -> None:
         self.space, self.sill = space, sill
         order = canonical_order(points)
         self.points, self.drift, values = points[order] - space.origin(points), drift[order], values[order]
+        self.errors = None if errors is None else errors[order]
         self.criterion, self.lags, self.seed = criterion, lags or Lags(), seed
         self.feedback = SideFeedback(feedback)
         self.residuals = values
@@ -104,7 +106,7 @@ class Fitter:
 
     @functools.cached_property
     def own_likelihoods(self) -> Likelihoods:
-        return Likelihoods.of(self.points, self.residuals, self.drift, self.space, self.seed)
+        return Likelihoods.of(self.points, self.residuals, self.drift, self.space, self.seed, self.errors)
 
     @property
     def likelihoods(self) -> list[Likelihoods]:
@@ -141,7 +143,13 @@ class Fitter:
         # Basins are set far apart in a search, which says nothing of their size.
         reach = lags.max_distance or (self.scales.extent / 2.5 if "barrier" in self.space.kinds else None)
         classes = lag_classes(points, lags.lag, reach, lags.directions, lags.tolerance)
-        return variogram_in(points, self.residuals, classes, lags.estimator, self.seed, self.feedback)
+        seen = variogram_in(points, self.residuals, classes, lags.estimator, self.seed, self.feedback)
+        is_semivariance = lags.estimator in ("matheron", "cressie")
+        return dataclasses.replace(seen, gamma=self.without_errors(seen.gamma)) if is_semivariance else seen
+
+    def without_errors(self, gamma: Array) -> Array:
+        """Semivariances less the samples' own errors, which are no part of a model."""
+        return gamma if self.errors is None else np.maximum(gamma - self.errors.mean(), 0.0)
 
     @functools.cached_property
     def semivariogram(self) -> EmpiricalVariogram:
@@ -157,7 +165,7 @@ class Fitter:
 
     def draft(self, template: Template, simpler: Fit | None = None, cautious: bool = False) -> Fit:
         """Near enough to the optimum to tell a hopeless candidate. Least squares goes all the way."""
-        parameters = FreeParameters(template, self.scales, profiled=self.uses_likelihood)
+        parameters = FreeParameters(template, self.scales, profiled=self.uses_likelihood and self.errors is None)
         starts = parameters.starts() if parameters.slots else [np.empty(0)]
         if simpler is not None:
             starts = [np.array([simpler.optimum.get(slot, parameters.start(*slot)) for slot in parameters.slots])]
@@ -183,7 +191,7 @@ class Fitter:
         """To the optimum, unless it is clear on the way that its BIC will stay above `bar`."""
         if not (self.uses_likelihood and draft.optimum and math.isfinite(draft.loss)):
             return draft
-        parameters = FreeParameters(draft.template, self.scales, profiled=True)
+        parameters = FreeParameters(draft.template, self.scales, profiled=self.errors is None)
         objective = self._objective(parameters, [one.full for one in self.likelihoods], cautious)
         start, bounds = np.array(list(draft.optimum.values())), np.array(parameters.bounds)
         vector, found = descend(objective, start, bounds, _TOLERANCE, bar - (draft.bic - draft.loss))

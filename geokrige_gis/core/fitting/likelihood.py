@@ -49,10 +49,18 @@ class Likelihood:
     """Each row of `blocks` has the numbers of some samples, and `drift` has a column a term."""
 
     def __init__(
-        self, points: Array, values: Array, drift: Array, space: Space, blocks: Array, is_response: Array
+        self,
+        points: Array,
+        values: Array,
+        drift: Array,
+        space: Space,
+        errors: Array | None,
+        blocks: Array,
+        is_response: Array,
     ) -> None:
         self.is_response, self.count, self.terms = is_response, int(is_response.sum()), drift.shape[1]
         self.space, self.extent = space, space.extent(points[blocks.ravel()])
+        self.errors = 0.0 if errors is None else errors[blocks]
         self.size = size = blocks.shape[1]
         first, second = np.triu_indices(size, 1)
         self.places = np.ascontiguousarray(points[blocks].transpose(2, 0, 1))
@@ -72,7 +80,7 @@ class Likelihood:
         """Each response's log spread and whitened residual, and the log-determinant that REML adds for the drift."""
         size, width = self.size, self.size + self.terms + 1
         covariance, spreads, white = model.covariance(self.space, self.extent), [], []
-        own = covariance.variance_at(self.places, Between.SAMPLES) * _SAFE_DIAGONAL
+        own = covariance.variance_at(self.places, Between.SAMPLES) * _SAFE_DIAGONAL + self.errors
         for batch, pairs in zip(self.batches, self.pairs, strict=True):
             between = covariance.of_pairs(pairs, Between.OTHER_SAMPLES)
             matrices = np.zeros((len(between), width, width))
@@ -101,9 +109,9 @@ class Likelihoods(NamedTuple):
     roughest: Likelihood
 
     @staticmethod
-    def of(points: Array, values: Array, drift: Array, space: Space, seed: int) -> Likelihoods:
+    def of(points: Array, values: Array, drift: Array, space: Space, seed: int, errors: Array | None) -> Likelihoods:
         """`points` are in canonical order."""
-        make = functools.partial(Likelihood, points, values, drift, space)
+        make = functools.partial(Likelihood, points, values, drift, space, errors)
         whole = np.arange(len(points))[None]
         if len(points) <= _ROUGH_FROM:
             exact = make(whole, np.ones(whole.shape, dtype=bool))

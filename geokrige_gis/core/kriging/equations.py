@@ -27,20 +27,33 @@ class Known:
     values: Array
     # Which variable each sample is of, when there are several.
     variable: Array | None = None
+    # The variance of each one's own measurement error, beyond the model's.
+    error: Array | None = None
 
     def __len__(self) -> int:
         return self.places.shape[1]
 
     def take(self, samples: Array) -> Known:
-        variable = None if self.variable is None else self.variable[samples]
+        variable, error = (None if one is None else one[samples] for one in (self.variable, self.error))
         places, drift, values = (array.take(samples, axis=1) for array in (self.places, self.drift, self.values))
-        return Known(places, drift, values, variable)
+        return Known(places, drift, values, variable, error)
 
     def among(self, covariance: Covariance, rows: slice = slice(None), columns: slice = slice(None)) -> Array:
         a, b = self.places[:, rows, None], self.places[:, None, columns]
-        if self.variable is None:
-            return covariance.between(a, b, Between.SAMPLES)
-        return covariance.between(a, b, Between.SAMPLES, (self.variable[rows, None], self.variable[None, columns]))
+        if self.variable is not None:
+            return covariance.between(a, b, Between.SAMPLES, (self.variable[rows, None], self.variable[None, columns]))
+        matrix = covariance.between(a, b, Between.SAMPLES)
+        if self.error is not None:
+            (top, bottom, _), (left, right, _) = rows.indices(len(self)), columns.indices(len(self))
+            own = np.arange(max(top, left), min(bottom, right))
+            matrix[own - top, own - left] += self.error[own]
+        return matrix
+
+    def error_variance(self, covariance: Covariance) -> Array:
+        """Of each one's measurement: the model's, and its own."""
+        variance_at = covariance.variance_at
+        shared = variance_at(self.places, Between.SAMPLES) - variance_at(self.places, Between.POINTS)
+        return shared if self.error is None else shared + self.error
 
     def with_targets(
         self, covariance: Covariance, targets: Array, support: Array | None, rows: slice = slice(None)

@@ -67,7 +67,7 @@ class Estimate:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(self._variance == 0, margin > 0, special.ndtr(margin / np.sqrt(self._variance)))
 
-    def _widened(self, variance: float) -> Estimate:
+    def _widened(self, variance: Array | float) -> Estimate:
         return Estimate(self._center, self._variance + variance, self._multiplier, self._transform)
 
     @staticmethod
@@ -116,7 +116,7 @@ class QuantileEstimate(Estimate):
     def exceedance(self, threshold: float) -> Array:
         return special.ndtr(-scores_at(self.quantiles, np.full(len(self.quantiles), float(threshold))))
 
-    def _widened(self, variance: float) -> Estimate:
+    def _widened(self, variance: Array | float) -> Estimate:
         """Here `variance` is in the data's units. The shape is stretched, or is Gaussian if there was none."""
         mean, wider = self.prediction[:, None], self.variance + variance
         with np.errstate(divide="ignore", invalid="ignore"):

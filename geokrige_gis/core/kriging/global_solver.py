@@ -11,7 +11,7 @@ from ...errors import GeoKrigeError
 from ...messages import option
 from ..arrays import Array
 from ..blas import whitened, whitener_of
-from ..covariance.interface import Between, Covariance
+from ..covariance.interface import Covariance
 from ..machine import checkpoint, memory_budget
 from ..products import product
 from .equations import InnerProducts, Known, Solution, finish, target_variance
@@ -164,8 +164,7 @@ class GlobalSolver:
         # A sample that alone determines a drift term cannot be predicted from the others.
         diagonal = np.where(diagonal > 1e-10 * own, diagonal, np.nan)[samples]
         residual = self.dual[terms:] - (self.known.values @ weights.T) @ self.dual[:terms]
-        places, variance_at = self.known.places[:, samples], self.covariance.variance_at
-        error = variance_at(places, Between.SAMPLES) - variance_at(places, Between.POINTS)
+        error = self.known.take(samples).error_variance(self.covariance)
         return Solution(
             self.known.values[:, samples] - residual[:, samples] / diagonal,
             np.maximum(1.0 / diagonal - error, 0.0),

@@ -47,6 +47,11 @@ def known_means(settings: Settings, scores: Sequence[Array], has_covariates: boo
     return [*means, *(float(values.mean()) for values in scores[len(means) :])] if means else None
 
 
+def error_variances(variable: Variable, transform: Transform) -> Array | None:
+    """Of its samples' own errors, on that scale."""
+    return None if variable.errors is None else transform.error_variance(variable.values, variable.errors)
+
+
 class Predictor:
     """The first of `variables` is predicted. `transform` is its own; the others come transformed already."""
 
@@ -99,6 +104,7 @@ class Predictor:
             linalg.block_diag(*(c if self.terms > 1 else c[: self.terms] for c in columns)),
             np.concatenate([s - f @ c for s, f, c in zip(scores, fixed, columns, strict=True)])[None],
             np.repeat(np.arange(len(ordered)), [len(v) for v in ordered]) if len(ordered) > 1 else None,
+            error_variances(ordered[0], transform),
         )
         # Values that do not vary have a model of nothing: any weights will do, and there is no error.
         self.is_certain = not model.varies and _is_explained(scores[0], columns[0])
@@ -254,9 +260,13 @@ class Predictor:
             return self.primary.covariates
         return np.column_stack([self.primary.covariates, self.collocated.at_samples])
 
-    def as_observed(self, estimate: Estimate) -> Estimate:
-        """A measurement would carry measurement error too."""
-        return estimate._widened(self.model.error)
+    def _error_of(self, observed: Variable) -> Array | float:
+        own = error_variances(observed, self.transform)
+        return self.model.error if own is None else self.model.error + own
+
+    def as_observed(self, estimate: Estimate, observed: Variable) -> Estimate:
+        """Those measurements carry measurement error too."""
+        return estimate._widened(self._error_of(observed))
 
     def leave_one_out(self, rows: Array, feedback: Feedback | None = None) -> Estimate:
         """These samples of the primary, each from all the others. Secondaries at its site are kept."""
@@ -272,7 +282,7 @@ class Predictor:
     def _left_out(self, rows: Array) -> Estimate:
         mean = self.target_drift(self.primary.points[rows], self.primary.covariates[rows])[1]
         solution = self.system.leave_one_out(self.position[rows])
-        return self.as_observed(self._estimate(solution, mean, self.sample_covariates()[rows]))
+        return self.as_observed(self._estimate(solution, mean, self.sample_covariates()[rows]), self.primary.take(rows))
 
     def from_rows(self, rows: Array, feedback: Feedback | None = None) -> Predictor:
         """The same model and transform, with only these samples of the primary."""

@@ -24,7 +24,7 @@ from ..variogram.model import Model
 from ..variogram.template import Template
 from .adaptive.predictor import AdaptivePredictor
 from .drift import Drift
-from .predictor import Predictor, known_means
+from .predictor import Predictor, error_variances, known_means
 from .settings import Settings
 
 FEWEST_SAMPLES = 3
@@ -78,6 +78,8 @@ class Training:
             )
         if len(variables) > 1 and settings.adaptive:
             raise UsageError(f"{option('adaptive')} kriges one variable. Drop it, or {option('secondary')}.")
+        if len(variables) > 1 and primary.errors is not None:
+            raise UsageError(f"{option('error')} is for one variable. Drop it, or {option('secondary')}.")
         if len(variables) > 1:
             _check_secondaries(variables)
         self.transform = fit_transform(settings.transform, primary.values, feedback, settings.shift, settings.exponent)
@@ -182,9 +184,12 @@ class Training:
         if means:
             scores, drift = scores - means[0], drift[:, :0]
         # Any other sill would back-transform to a distribution unlike the samples'.
-        sill = 1.0 if means and self.transform.name == "normal-score" else None
+        errors = error_variances(self.primary, self.transform)
+        sill = 1.0 if means and self.transform.name == "normal-score" and errors is None else None
         points, space = self.primary.points, self.primary.space
-        return Fitter(points, scores, drift, settings.fit, settings.lags, settings.seed, self.feedback, space, sill)
+        return Fitter(
+            points, scores, drift, settings.fit, settings.lags, settings.seed, self.feedback, space, sill, errors
+        )
 
     @functools.cached_property
     def residuals(self) -> list[tuple[Array, Array]]:
@@ -203,9 +208,15 @@ class Training:
             self._check_scales(model)
             return Selection(model, "as given")
         if len(self.variables) == 1:
-            return select_model(
+            found = select_model(
                 self.fitter, str(self.wanted), self.feedback, self.settings.threads, self.invites_logarithm
             )
+            if self.fitter.has_variation and not found.model.varies:
+                # The samples' own errors explain it all.
+                return dataclasses.replace(
+                    found, model=Model.parse(f"nugget({1e-6 * self.fitter.scales.variance:.3g})")
+                )
+            return found
         if self.settings.fit not in ("reml", "wls"):
             self.feedback.notice(
                 f"Several variables are always fitted by weighted least squares, whatever {option('fit')} says."

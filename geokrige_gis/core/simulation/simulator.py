@@ -68,8 +68,11 @@ class Simulator:
             return
         keys, misfits = place_keys(sites), np.empty((count, len(sites)))
 
+        own = predictor.system.known.error
+        spread = np.sqrt(model.error if own is None else model.error + own)
+
         def measured(realization: int) -> Array:
-            error = np.sqrt(model.error) * white_noise(keys, seed, realization, 1)
+            error = spread * white_noise(keys, seed, realization, 1)
             return self.field.at(sites, keys, realization) + error
 
         for done, values in enumerate(map_on_threads(measured, range(count), feedback, predictor.settings.threads)):

@@ -150,7 +150,9 @@ def _roughness_of(
     def fill(task: tuple[int, Array]) -> None:
         member, rows = members[task[0]], samples[task[1]]
         found = member.system.leave_one_out(rows)
-        spread = np.sqrt(found.variance + member.model.error) + 1e-300
+        spread = (
+            np.sqrt(found.variance + member.system.known.take(rows).error_variance(member.system.covariance)) + 1e-300
+        )
         errors[task[0], task[1]] = (member.system.known.values[0, rows] - found.prediction[0]) / spread
 
     tasks = [(number, chunk) for number in range(len(members)) for chunk in chunks]

@@ -116,9 +116,11 @@ class BlendEstimate(Estimate):
             scores = SCORES[below] + (SCORES[1] - SCORES[0]) * (threshold - low) / (high - low)
         return np.select([np.isnan(low), low > threshold, high <= threshold], [np.nan, 1, 0], special.ndtr(-scores))
 
-    def _widened(self, variance: float) -> Estimate:
+    def _widened(self, variance: Array | float) -> Estimate:
         centers, variances, factors, remoteness = self._parts
-        return BlendEstimate(self._blend, centers, variances + variance, factors, remoteness) if variance else self
+        return (
+            BlendEstimate(self._blend, centers, variances + variance, factors, remoteness) if np.any(variance) else self
+        )
 
     def _with(self, parts: Sequence[Estimate], order: Array | slice) -> Estimate:
         alike = [part for part in parts if isinstance(part, BlendEstimate) and part._blend is self._blend]

@@ -5,6 +5,7 @@ A case is a sample predicted without itself (near), or without its neighbors as 
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -69,7 +70,7 @@ def plots_of(points: Array, space: Space) -> list[Plot]:
 def precision_of(known: Known, covariance: Covariance) -> Array:
     """The samples' corner of the inverse of the kriging matrix."""
     drift = conditioned(known.drift[..., None], known.drift[..., None])[0][..., 0]
-    solver = GlobalSolver(Known(known.places, drift, known.values), covariance)
+    solver = GlobalSolver(dataclasses.replace(known, drift=drift), covariance)
     return solver.precision(product(solver.whitener.T, solver.whitener))
 
 

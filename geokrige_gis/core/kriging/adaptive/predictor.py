@@ -10,6 +10,7 @@ from ...arrays import Array
 from ...feedback import Feedback, SideFeedback
 from ...machine import map_on_threads
 from ...sites import canonical_order
+from ...variable import Variable
 from ..areas.skewed import Kriged
 from ..equations import Solution
 from ..estimate import Estimate
@@ -53,7 +54,13 @@ class AdaptivePredictor(Predictor):
     def _adapted(self, members: Sequence[Predictor], feedback: Feedback) -> Adaptation:
         # The local model has patches of its own, so it cannot keep to a chosen neighborhood.
         is_open = self.space.is_plane and self.settings.neighborhood in (Neighborhood(), Neighborhood("all"))
-        return adapt(members, self.limits, self.may_bend and is_open, feedback)
+        return adapt(members, self.limits, self.may_bend and is_open and self.primary.errors is None, feedback)
+
+    def _error_of(self, observed: Variable) -> Array | float:
+        """A row for each used member."""
+        if observed.errors is None:
+            return self.model.error
+        return np.array([member._error_of(observed) for member in self.used])
 
     @property
     def plain(self) -> Predictor:

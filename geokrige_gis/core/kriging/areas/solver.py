@@ -158,6 +158,7 @@ class AreaSolver:
         points, signed = np.vstack([area.points, known.places.T]), np.r_[-shares, weights]
         variable = np.r_[np.zeros(len(area), dtype=int), variable]
         total = variance_of_sum(covariance, points, signed, variable)
+        total += 0.0 if known.error is None else float(known.error @ weights**2)
         # What only coinciding places share: the nugget, and between samples their measurement error.
         place, numbers = known.places[:, :1, None], np.arange(covariance.variables)
         samples, sites, smooth = (
@@ -187,6 +188,8 @@ class AreaSolver:
         own = 0 if known.variable is None else known.variable[..., None]
         others = 0 if known.variable is None else known.variable[:, None]
         among = covariance.between(places, known.places[:, :, None], Between.SAMPLES, (own, others))
+        if known.error is not None:
+            among = among + known.error[..., None] * np.eye(among.shape[1])
         cross = covariance.between(places, points, Between.BLOCKS, (own, 0))
         with self.system.reporting_failure():
             lower = np.linalg.cholesky(among)

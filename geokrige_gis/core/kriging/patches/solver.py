@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Array
-from ...covariance.interface import Between, Covariance
+from ...covariance.interface import Covariance
 from ...machine import checkpoint
 from ..equations import InnerProducts, Known, Solution, conditioned, finish, left_out, target_variance
 from ..global_solver import GlobalSolver
@@ -51,11 +51,10 @@ class PatchSolver:
     def leave_one_out(self, samples: Array) -> Solution:
         def answer(cover: Cover) -> Solution:
             wanted = samples[cover.targets]
-            known, variance_at = self.known.take(wanted), self.covariance.variance_at
+            known = self.known.take(wanted)
             work = _Work(self, cover, known.drift)
             work.solve_stacked(cover.counts > 0, lambda _, data, rows: 1.0 * (data[..., None] == wanted[rows][:, None]))
-            error = variance_at(known.places, Between.SAMPLES) - variance_at(known.places, Between.POINTS)
-            return left_out(work.products(), work.drift, known.values, error)
+            return left_out(work.products(), work.drift, known.values, known.error_variance(self.covariance))
 
         return self._blended(self.known.places[:, samples], answer)
 

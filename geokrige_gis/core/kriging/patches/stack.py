@@ -51,7 +51,9 @@ class Stack:
             self._places, known.places[:, :, None], Between.SAMPLES, (self._variable, other)
         )
         among, cross = np.ascontiguousarray(among), np.ascontiguousarray(cross)
-        among.reshape(len(among), -1)[:, :: among.shape[1] + 1] += self._extra
+        among.reshape(len(among), -1)[:, :: among.shape[1] + 1] += self._extra + (
+            0 if known.error is None else known.error
+        )
         sides = np.ascontiguousarray(np.concatenate([own, known.values]).transpose(1, 2, 0))
         whiten_stack(among, self._sizes.tolist(), [(cross, counts.tolist()), (sides, [sides.shape[2]] * len(sides))])
         is_padding = np.arange(among.shape[1]) >= self._sizes[:, None]
