@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
@@ -13,6 +14,7 @@ from ..errors import GeoKrigeError, UsageError, counted
 from ..messages import KeywordSpelling, option
 from ..options.groups import DecisionOptions
 from .arrays import Array, as_columns, as_points, as_samples
+from .censoring.stand_ins import merged_by_site, with_limits
 from .feedback import Feedback
 from .kriging.estimate import Estimate
 from .kriging.neighborhood import Neighborhood
@@ -54,6 +56,7 @@ def _variable(
     space: Space | None = None,
     third: Array | None = None,
     error: ArrayLike | None = None,
+    censored: ArrayLike | None = None,
 ) -> Variable:
     points, data = as_samples(coordinates, values)
     space = space or flat_space(points)
@@ -71,7 +74,23 @@ def _variable(
     names = tuple(f"column {number}" for number in range(extra.shape[1]))
     weights, errors = (1.0, None) if error is None else precision_weights(site, _errors(error, len(points)))
     values, covariates = average_by_site(site, data, weights), average_by_site(site, extra, weights)
-    return Variable(points[first], values, name, covariates, names, space, errors=errors)
+    variable = Variable(points[first], values, name, covariates, names, space, errors=errors)
+    if censored is None:
+        return variable
+    sides = _sides(censored, len(points))
+    values, sides = merged_by_site(site, data, sides, weights)
+    return with_limits(dataclasses.replace(variable, values=values), sides)
+
+
+def _sides(censored: ArrayLike, count: int) -> Array:
+    marks = np.asarray(censored)
+    if marks.dtype.kind == "b":
+        marks = np.where(marks, "<", "")
+    if marks.shape != (count,) or not set(marks.tolist()) <= {"<", ">", "", "=", None}:
+        raise GeoKrigeError(
+            f'Give {option("censored")} one of "<", ">" or "" for each sample; or True where it is "<".'
+        )
+    return (marks == ">").astype(np.int8) - (marks == "<")
 
 
 def _errors(error: ArrayLike, count: int) -> Array:
@@ -186,11 +205,13 @@ class Kriging:
         time: ArrayLike | None = None,
         z: ArrayLike | None = None,
         error: ArrayLike | None = None,
+        censored: ArrayLike | None = None,
     ) -> Kriging:
         """`secondaries`, each its coordinates and values, make it cokriging. Repeated sites are averaged.
 
         With `time` (numbers, or dates, which count in days) or `z` (in any unit), coordinates are x and y alone.
-        `error` is each value's measurement error, as a standard deviation.
+        `error` is each value's measurement error, as a standard deviation. `censored` is "<" (or True) where
+        the value is a limit that the truth is under, ">" where it is over, and else "".
         """
         positions = as_samples(coordinates, values)[0]
         level: Space = Sphere.around(positions) if self._is_globe else flat_space(positions)
@@ -200,7 +221,9 @@ class Kriging:
         if secondaries and space.kinds:
             kind = space.kinds[0]
             raise UsageError(f"{option('secondary')} cannot be used with {option(kind)}. Drop one.")
-        variables = [_variable(positions, values, covariates, "the values", space, third_of(space, time, z), error)]
+        variables = [
+            _variable(positions, values, covariates, "the values", space, third_of(space, time, z), error, censored)
+        ]
         variables += [_variable(*pair, None, f"secondary {n}") for n, pair in enumerate(secondaries, 1)]
         if len({variable.points.shape[1] for variable in variables}) > 1:
             raise GeoKrigeError("The secondaries need as many coordinates as the primary.")

@@ -37,6 +37,9 @@ class Holdout:
     inverse_distance: Array
     # From each to the nearest sample that it was predicted from.
     gap: Array
+    # As a variable has them, if some observations are censored.
+    sides: Array | None = None
+    limits: Array | None = None
 
     @staticmethod
     def joined(parts: Sequence[Holdout], order: Array | slice = slice(None)) -> Holdout:
@@ -44,9 +47,8 @@ class Holdout:
             return np.concatenate([getattr(part, name) for part in parts])[order]
 
         estimate = Estimate._joined([part.estimate for part in parts], order)
-        return Holdout(
-            whole("points"), whole("observed"), estimate, whole("plain_mean"), whole("inverse_distance"), whole("gap")
-        )
+        names = ["plain_mean", "inverse_distance", "gap", *(() if parts[0].sides is None else ("sides", "limits"))]
+        return Holdout(whole("points"), whole("observed"), estimate, *map(whole, names))
 
 
 def inverse_distance(known: Variable, points: Array, skip_self: bool = False) -> tuple[Array, Array]:
@@ -59,16 +61,27 @@ def inverse_distance(known: Variable, points: Array, skip_self: bool = False) ->
 
 def leave_one_out(predictor: Predictor, rows: Array, feedback: Feedback) -> Holdout:
     known, estimate = predictor.primary, predictor.leave_one_out(rows, feedback)
-    points, observed = known.points[rows], known.values[rows]
+    held = known.take(rows)
+    points, observed = held.points, held.values
     others = (known.values.sum() - observed) / (len(known) - 1)
-    return Holdout(known.space.on_map(points), observed, estimate, others, *inverse_distance(known, points, True))
+    return Holdout(
+        known.space.on_map(points),
+        observed,
+        estimate,
+        others,
+        *inverse_distance(known, points, True),
+        held.sides,
+        held.limits,
+    )
 
 
 def against(predictor: Predictor, held: Variable, covariates: Array, feedback: Feedback) -> Holdout:
     known, points, observed = predictor.primary, held.points, held.values
     estimate = predictor.as_observed(predictor.predict_many(points, covariates, feedback), held)
     mean = np.full(len(points), known.values.mean())
-    return Holdout(known.space.on_map(points), observed, estimate, mean, *inverse_distance(known, points))
+    return Holdout(
+        known.space.on_map(points), observed, estimate, mean, *inverse_distance(known, points), held.sides, held.limits
+    )
 
 
 def by_folds(predictor: Predictor, fold: Array, feedback: Feedback, judged: Array | None = None) -> Holdout:

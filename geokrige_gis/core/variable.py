@@ -26,6 +26,9 @@ class Variable:
     holes: Array | None = None
     # Each one's measurement error, as a standard deviation.
     errors: Array | None = None
+    # −1 where the truth is known only to be under its entry of `limits`, and 1 over. The value there only stands in.
+    sides: Array | None = None
+    limits: Array | None = None
 
     def __post_init__(self) -> None:
         if not self.covariate_names:
@@ -41,6 +44,10 @@ class Variable:
     @property
     def extent(self) -> float:
         return self.space.extent(self.points)
+
+    @property
+    def is_censored(self) -> bool:
+        return self.sides is not None and bool(self.sides.any())
 
     @property
     def strings(self) -> Array | None:

@@ -128,6 +128,16 @@ class Fitter:
         other.criterion = name
         return other
 
+    def with_draws(self, draws: Array) -> Fitter:
+        """For several sets of values, a column each and in its own order. Plots are of the first."""
+        other = copy.copy(self)
+        vars(other).pop("semivariogram", None)
+        if self.drift.shape[1]:
+            draws = draws - self.drift @ np.linalg.lstsq(self.drift, draws, rcond=None)[0]
+        other.residuals = draws[:, 0]
+        other.own_likelihoods = Likelihoods(*(one.with_draws(draws) for one in self.own_likelihoods))
+        return other
+
     @property
     def count(self) -> int:
         """Samples that the likelihood is taken over."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import itertools
 import math
@@ -37,6 +38,7 @@ class Deviance(NamedTuple):
     """`loss` is minus twice the log-likelihood, with all sills times `factor`.
 
     For each sample given the earlier ones: the logarithm of its spread, and its error over that spread.
+    `errors` has a row for each draw of the values.
     """
 
     loss: float
@@ -65,8 +67,8 @@ class Likelihood:
         first, second = np.triu_indices(size, 1)
         self.places = np.ascontiguousarray(points[blocks].transpose(2, 0, 1))
         # Bordered by the drift and the values, so that one factorization whitens them too.
-        self.sides = np.concatenate([drift[blocks], values[blocks][..., None]], axis=2)
-        self.above_diagonal = first * (size + self.terms + 1) + second
+        self._blocks, self._drift = blocks, drift[blocks]
+        self._border(values[:, None])
         step = max(1, _CACHED // len(first))
         self.batches = [slice(start, start + step) for start in range(0, len(blocks), step)]
         self.pairs = [
@@ -76,9 +78,20 @@ class Likelihood:
             for batch in self.batches
         ]
 
+    def _border(self, draws: Array) -> None:
+        self.sides = np.concatenate([self._drift, draws[self._blocks]], axis=2)
+        first, second = np.triu_indices(self.size, 1)
+        self.above_diagonal = first * (self.size + self.sides.shape[2]) + second
+
+    def with_draws(self, draws: Array) -> Likelihood:
+        """The mean of the log-likelihoods of several sets of values, a column each."""
+        other = copy.copy(self)
+        other._border(draws)
+        return other
+
     def whitened(self, model: Model) -> tuple[Array, Array, float]:
         """Each response's log spread and whitened residual, and the log-determinant that REML adds for the drift."""
-        size, width = self.size, self.size + self.terms + 1
+        size, width = self.size, self.size + self.sides.shape[2]
         covariance, spreads, white = model.covariance(self.space, self.extent), [], []
         own = covariance.variance_at(self.places, Between.SAMPLES) * _SAFE_DIAGONAL + self.errors
         for batch, pairs in zip(self.batches, self.pairs, strict=True):
@@ -92,7 +105,8 @@ class Likelihood:
             factor_in_place(matrices)
             spreads.append(diagonal[:, :size][self.is_response[batch]])
             white.append(matrices[:, :size, size:][self.is_response[batch]])
-        *drift, residuals = columns = np.concatenate(white).T.copy()
+        columns = np.concatenate(white).T.copy()
+        drift, residuals = columns[: self.terms], columns[self.terms :]
         of_drift = 0.0
         for term, column in enumerate(drift):
             squared = max(float(column @ column), 1e-300)
@@ -131,8 +145,13 @@ def deviance(
         spreads, residuals, of_drift = zip(*(one.whitened(model) for one in likelihoods), strict=True)
     except np.linalg.LinAlgError:
         return Deviance(math.inf, 1.0, np.empty(0), np.empty(0))
-    log_spreads, errors = np.concatenate(spreads), np.concatenate(residuals)
-    freedom, squares, loss = len(errors), max(float(errors @ errors), 1e-300), 2 * float(log_spreads.sum())
+    draws, log_spreads = max(map(len, residuals)), np.concatenate(spreads)
+    errors = np.hstack([np.broadcast_to(one, (draws, one.shape[1])) for one in residuals])
+    freedom, squares, loss = (
+        len(log_spreads),
+        max(float(np.vdot(errors, errors)) / draws, 1e-300),
+        2 * float(log_spreads.sum()),
+    )
     if restricted:
         freedom -= sum(one.terms for one in likelihoods)
         loss += sum(of_drift)

@@ -63,7 +63,10 @@ def _slopes(
     if not np.isfinite(gradient).all():
         return None
     spreads = np.array([one.log_spreads - here.log_spreads for one in beside]) / nudges[:, None]
-    means = np.array([one.errors - here.errors for one in beside]) / nudges[:, None] + here.errors * spreads
+    means = (
+        np.array([one.errors - here.errors for one in beside]) / nudges[:, None, None] + here.errors * spreads[:, None]
+    )
+    means = means.reshape(len(vector), -1) / math.sqrt(len(here.errors))
     return gradient, 4 * spreads @ spreads.T + 2 * means @ means.T + _LEAST_CURVATURE * np.eye(len(vector))
 
 

@@ -21,6 +21,9 @@ class Estimate:
     A place with too few neighbors, or no covariate, is NaN throughout.
     """
 
+    # Where samples were drawn: a row a place, of how far each draw moves its kriged value.
+    _departures: Array | None = None
+
     def __init__(self, center: Array, variance: Array, multiplier: Array, transform: Transform) -> None:
         self._center, self._variance, self._multiplier = center, variance, multiplier
         self._transform = transform

@@ -53,7 +53,10 @@ def error_variances(variable: Variable, transform: Transform) -> Array | None:
 
 
 class Predictor:
-    """The first of `variables` is predicted. `transform` is its own; the others come transformed already."""
+    """The first of `variables` is predicted. `transform` is its own; the others come transformed already.
+
+    `own_scores`, in canonical order, take the place of its transformed values.
+    """
 
     # How often it is worth setting up anew, for a check.
     most_rounds = 40
@@ -65,6 +68,7 @@ class Predictor:
         model: Model,
         transform: Transform,
         feedback: Feedback,
+        own_scores: Array | None = None,
     ) -> None:
         self.variables, self.settings, self.transform = tuple(variables), settings, transform
         self.space = self.primary.space
@@ -78,7 +82,7 @@ class Predictor:
         self.position = np.argsort(orders[0])
         ordered = [variable.take(order) for variable, order in zip(variables, orders, strict=True)]
         scores = [
-            transform.at_samples(ordered[0].search_points, ordered[0].values),
+            transform.at_samples(ordered[0].search_points, ordered[0].values) if own_scores is None else own_scores,
             *(variable.values for variable in ordered[1:]),
         ]
         self.scores = scores[0][self.position]
@@ -197,7 +201,7 @@ class Predictor:
         if usable.all():
             solution = solve(slice(None))
         else:
-            solution = Solution.empty(1, len(points))
+            solution = Solution.empty(len(self.system.known.values), len(points))
             solution.put(usable, solve(usable))
         return Kriged(self._estimate(solution, mean, covariates), solution.variance)
 

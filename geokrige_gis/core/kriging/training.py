@@ -7,12 +7,16 @@ import dataclasses
 import functools
 import re
 from collections.abc import Iterator, Sequence
+from typing import cast
 
 import numpy as np
 
 from ...errors import GeoKrigeError, UsageError, figure
 from ...messages import option
 from ..arrays import Array, is_constant
+from ..censoring.fitting import fit_with_limits
+from ..censoring.predictor import CensoredPredictor, sampler_for
+from ..censoring.stand_ins import check_enough_measured, filled
 from ..feedback import Feedback, SideFeedback
 from ..fitting.coregionalization import fit_coregionalization, paired
 from ..fitting.fitter import Fitter
@@ -82,7 +86,10 @@ class Training:
             raise UsageError(f"{option('error')} is for one variable. Drop it, or {option('secondary')}.")
         if len(variables) > 1:
             _check_secondaries(variables)
-        self.transform = fit_transform(settings.transform, primary.values, feedback, settings.shift, settings.exponent)
+        if primary.is_censored:
+            _check_censored(variables, settings, wanted)
+        values = filled(primary)
+        self.transform = fit_transform(settings.transform, values, feedback, settings.shift, settings.exponent)
         if self.transform.name != settings.transform:
             self.settings = dataclasses.replace(settings, transform="none", shift=None, means=())
             if selection is not None or given_model(wanted) is not None:
@@ -99,7 +106,7 @@ class Training:
             ),
         ]
         self.scores = [
-            self.transform.at_samples(primary.search_points, primary.values),
+            self.transform.at_samples(primary.search_points, values),
             *(v.values for v in self.variables[1:]),
         ]
         self._check_mean()
@@ -179,6 +186,24 @@ class Training:
 
     @functools.cached_property
     def fitter(self) -> Fitter:
+        """Where values are censored, of their draws."""
+        if not self.primary.is_censored:
+            return self._fitter
+        if self._given_selection is None and given_model(self.wanted) is None:
+            return self._fitter.with_draws(self._fitted_with_limits[1])
+        return self._fitter.with_draws(cast(CensoredPredictor, self.predictor).draws[:, :1])
+
+    @functools.cached_property
+    def _fitted_with_limits(self) -> tuple[Selection, Array]:
+        sampler, start, _ = sampler_for(self.primary, self.settings, self.transform)
+        is_auto = str(self.wanted).strip().lower() == "auto"
+        return fit_with_limits(self._fitter, sampler, start, self._select, is_auto, self.feedback)
+
+    def _select(self, fitter: Fitter) -> Selection:
+        return select_model(fitter, str(self.wanted), self.feedback, self.settings.threads, self.invites_logarithm)
+
+    @functools.cached_property
+    def _fitter(self) -> Fitter:
         settings, scores, drift = self.settings, self.scores[0], self._drift(0)
         means = known_means(settings, self.scores, bool(self.primary.covariate_names))
         if means:
@@ -208,9 +233,7 @@ class Training:
             self._check_scales(model)
             return Selection(model, "as given")
         if len(self.variables) == 1:
-            found = select_model(
-                self.fitter, str(self.wanted), self.feedback, self.settings.threads, self.invites_logarithm
-            )
+            found = self._fitted_with_limits[0] if self.primary.is_censored else self._select(self.fitter)
             if self.fitter.has_variation and not found.model.varies:
                 # The samples' own errors explain it all.
                 return dataclasses.replace(
@@ -234,6 +257,8 @@ class Training:
 
     @functools.cached_property
     def predictor(self) -> Predictor:
+        if self.primary.is_censored:
+            return CensoredPredictor(self.primary, self.settings, self.selection.model, self.transform, self.feedback)
         plain = Predictor(self.variables, self.settings, self.selection.model, self.transform, self.feedback)
         if not self.settings.adaptive or plain.is_certain or isinstance(self.transform, Constant):
             return plain
@@ -267,6 +292,20 @@ class Training:
             # A scale that cannot be fitted is one member fewer.
             with contextlib.suppress(GeoKrigeError):
                 yield trained(name, self.wanted)
+
+
+def _check_censored(variables: Sequence[Variable], settings: Settings, wanted: str | Model) -> None:
+    limits = option("censored", "model")
+    if settings.adaptive:
+        raise UsageError(
+            f"{option('adaptive')} learns from each sample's error, which a limit does not show. Drop it and use "
+            f"{option('transform', 'log')}, or drop {limits}."
+        )
+    if len(variables) > 1:
+        raise UsageError(f"{limits} is for one variable. Drop it, or {option('secondary')}.")
+    if settings.fit not in ("reml", "ml") and given_model(wanted) is None:
+        raise UsageError(f"With {limits}, the model is fitted by likelihood. Drop {option('fit', settings.fit)}.")
+    check_enough_measured(variables[0])
 
 
 def _check_secondaries(variables: Sequence[Variable]) -> None:

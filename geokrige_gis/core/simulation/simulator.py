@@ -68,7 +68,7 @@ class Simulator:
             return
         keys, misfits = place_keys(sites), np.empty((count, len(sites)))
 
-        own = predictor.system.known.error
+        own, (center, *departures) = predictor.system.known.error, predictor.system.known.values
         spread = np.sqrt(model.error if own is None else model.error + own)
 
         def measured(realization: int) -> Array:
@@ -76,7 +76,8 @@ class Simulator:
             return self.field.at(sites, keys, realization) + error
 
         for done, values in enumerate(map_on_threads(measured, range(count), feedback, predictor.settings.threads)):
-            misfits[done] = predictor.system.known.values[0] - values
+            # Where samples are censored, each realization has one of their draws.
+            misfits[done] = center + (departures[done % len(departures)] if departures else 0.0) - values
             feedback.progress("Conditioning", (done + 1) / count)
         self.system = predictor.system.with_values(misfits)
 

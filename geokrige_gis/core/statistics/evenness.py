@@ -14,6 +14,7 @@ from ..arrays import Array
 from ..kriging.estimate import Estimate
 from ..sites import canonical_order
 from ..validation import Holdout
+from .limits import plausible
 
 _SCORES = np.linspace(-3.5, 3.5, 29)
 LEVELS = ("lowest", "second", "middle", "fourth", "highest")
@@ -47,7 +48,7 @@ class Outcomes:
 
     @staticmethod
     def of(holdout: Holdout) -> Outcomes:
-        estimate, observed = holdout.estimate, holdout.observed
+        estimate, observed = holdout.estimate, plausible(holdout)
         # In an order that does not depend on how the samples were listed.
         rows = canonical_order(holdout.points)
         rows = rows[np.isfinite(estimate.prediction[rows])]
@@ -55,7 +56,7 @@ class Outcomes:
         predicted = estimate.prediction[rows]
         return Outcomes(
             holdout.points[rows],
-            observed[rows],
+            holdout.observed[rows],
             predicted,
             holdout.plain_mean[rows],
             holdout.inverse_distance[rows],

@@ -45,6 +45,16 @@ def _correlation(solver: AreaSolver, errors: Array, variance: Array, is_group: b
     return correlation
 
 
+def _with_draws(correlation: Array, kriged: Kriged, rows: Array) -> Array:
+    """Where samples were drawn, these points also move together from one draw to the next."""
+    if kriged.estimate._departures is None:
+        return correlation
+    spread = np.sqrt(np.nan_to_num(kriged.estimate._variance[rows])) + 1e-300
+    own = np.sqrt(np.nan_to_num(kriged.variance[rows])) / spread
+    moves = np.nan_to_num(kriged.estimate._departures[rows]) / spread[..., None]
+    return correlation * own[..., None] * own[..., None, :] + moves @ moves.swapaxes(-1, -2) / moves.shape[-1]
+
+
 def _nugget(solver: AreaSolver) -> float:
     covariance, place = solver.system.covariance, solver.system.known.places[:, :1]
     return float(covariance.variance_at(place, Between.POINTS)[0] - covariance.variance_at(place, Between.BLOCKS)[0])
@@ -96,7 +106,8 @@ def mean_over_blocks(solver: AreaSolver, centers: Array, support: Array, kriged:
         shared = np.sqrt(np.maximum(variance - _nugget(solver) - np.einsum("aii->ai", errors), 0.0))
         errors += shared[:, :, None] * shared[:, None]
         quantiles = np.nan_to_num(kriged.estimate._at_scores(points[rows]))
-        parts.append(_of_all_points(predictions[rows], quantiles, _correlation(solver, errors, variance), draws))
+        correlation = _with_draws(_correlation(solver, errors, variance), kriged, points[rows])
+        parts.append(_of_all_points(predictions[rows], quantiles, correlation, draws))
     return Estimate._joined(parts)
 
 
@@ -109,7 +120,7 @@ def mean_over_area(solver: AreaSolver, area: Area, drift: Array, kriged: Kriged,
 
     def correlation_of(rows: Array) -> Array:
         errors = solver.error_covariance(area.take(rows), drift[:, rows])
-        return _correlation(solver, errors, kriged.variance[rows], area.is_group)
+        return _with_draws(_correlation(solver, errors, kriged.variance[rows], area.is_group), kriged, rows)
 
     rows = np.arange(count)
     if count <= _MOST_POINTS:
@@ -117,9 +128,11 @@ def mean_over_area(solver: AreaSolver, area: Area, drift: Array, kriged: Kriged,
     chunks = (estimate._at_scores(rows[start : start + _CHUNK]) for start in range(0, count, _CHUNK))
     lows, means, terms = map(np.concatenate, zip(*((q[:, 0].copy(), *expansion(q)) for q in chunks), strict=True))
     # The first degree is a weighted sum of the errors, which is kriged from all the points.
-    spread = np.sqrt(kriged.variance)
+    spread = np.sqrt(kriged.variance if estimate._departures is None else estimate._variance)
     shares = np.divide(terms[:, 0] / count, spread, out=np.zeros(count), where=spread > 1e-7 * spread.max())
     variance = solver.solve(area, drift, shares).variance
+    if estimate._departures is not None:
+        variance += np.mean((shares @ estimate._departures) ** 2)
 
     # Higher degrees fade fast with distance: near pairs are summed in compact parts, and the rest from a sample.
     searched = solver.system.space.search_coordinates(area.points)

@@ -1,0 +1,1 @@
+"""Values that are known only to be under or over a limit."""
