@@ -21,6 +21,7 @@ BENCHMARKS = {
     "readings": in_time.million_readings,
     "barriers": spaces.barriers,
     "sphere": spaces.sphere,
+    "censored": methods.censored,
     "qgis": in_qgis.against_shell,
 }
 

@@ -73,6 +73,24 @@ def against_gstat() -> Iterator[Row]:
     }
 
 
+def censored() -> Iterator[Row]:
+    """5,000 lognormal samples, half of them under one of two limits; no other option, and 250,000 cells."""
+    survey = samples(5000)
+    values = np.exp(survey["z"].to_numpy())
+    limits = np.quantile(values, [0.3, 0.7]).round()[np.arange(5000) % 2]
+    survey["z"] = [
+        f"<{limit:g}" if value < limit else f"{value:.4g}" for value, limit in zip(values, limits, strict=True)
+    ]
+
+    def work(rule: str, is_checked: bool) -> object:
+        result = gk.krige(survey, "z", transform="log", censored=rule, **_AREA)
+        return result.summary if is_checked else result
+
+    for name, is_checked in (("Fit and map", False), ("With the report's checks", True)):
+        half, own = (timed(functools.partial(work, rule, is_checked), 1)[0] for rule in ("half", "model"))
+        yield {"Task": name, "half, s": f"{half:.3g}", "model, s": f"{own:.3g}", "Ratio": f"{own / half:.1f}"}
+
+
 def variants() -> Iterator[Row]:
     """Time as a multiple of ordinary kriging's."""
     options = {"Linear trend": {"trend": 1}} | {name: {"transform": name} for name in ("log", "boxcox", "normal-score")}

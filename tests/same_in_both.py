@@ -17,6 +17,7 @@ MEUSE, PLAIN, DISTANCE, PM10, GERMANY, COAHUILA = (
     )
 )
 DAILY = SAMPLES / "germany_pm10_daily.csv"
+WELLS = str(SAMPLES / "simulated" / "wells.csv")
 RIDGE = str(DATA / "ridge.geojson")
 READINGS = f"delimitedtext://{DAILY.as_uri()}?xField=lon&yField=lat&crs=EPSG:4326"
 DAYS, IN_TIME = "2005-02-06..2005-02-07/12h", "nugget(10, time=inf) + exponential(300, 600000, time=6)"
@@ -106,6 +107,12 @@ CASES = {
         ["krige", PM10, "--value", "pm10", "--boundary", GERMANY, "--sphere", "--cell-size", "0.25"],
         "ordinarykriging",
         {"INPUT": PM10, "FIELD": "pm10", "BOUNDARY": GERMANY, "SPHERE": True, "CELL_SIZE": 0.25},
+    ),
+    "errors": meuse("krige --error sqrt_dist", "ordinarykriging", ERROR="sqrt_dist"),
+    "limits": Case(
+        ["krige", WELLS, "--value", "tce", "--censored", "model", "--transform", "log", "--cell-size", "100"],
+        "ordinarykriging",
+        {"INPUT": WELLS, "FIELD": "tce", "CENSORED": 3, "TRANSFORM": 1, "CELL_SIZE": 100},
     ),
     "adaptive": Case(
         ["krige", MEUSE, "--value", "zinc", "--boundary", PLAIN, "--cell-size", "80", "--adaptive"],

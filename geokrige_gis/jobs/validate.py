@@ -15,6 +15,7 @@ from ..core.kriging.adaptive.predictor import AdaptivePredictor
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.thresholds import ThresholdPredictor
 from ..core.kriging.training import Training
+from ..core.statistics.limits import plausible, side_chances
 from ..core.statistics.scores import standardized_errors
 from ..core.statistics.unavailable import Unavailable
 from ..core.validation import Holdout
@@ -100,6 +101,7 @@ class ValidateOutcome(Outcome):
         if count > 1:
             first = self.ranked[0]
             score = " by the error of the whole distribution (CRPS)" * any(one.is_adaptive for one in self.ranked)
+            score = score or " by the probability given to what was seen" * bool(first.cross_validation.censored)
             whose = "its own" if first is self.best else f"those of {self.best.name}"
             findings.append(
                 f"Of the {count} models, {first.name} predicts best{score}; the errors written are {whose}."
@@ -180,7 +182,9 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
 def _ranked(judged: list[JudgedModel]) -> list[JudgedModel]:
     """Adaptive kriging is mostly about the distribution, so beside it that is what counts."""
     scores = [one.cross_validation.calibration["crps"] for one in judged]
-    if not any(one.is_adaptive for one in judged) or any(isinstance(score, Unavailable) for score in scores):
+    if all(limited := [one.cross_validation.censored for one in judged]):
+        scores = [one["log_score"] for one in limited if one]
+    elif not any(one.is_adaptive for one in judged) or any(isinstance(score, Unavailable) for score in scores):
         scores = [one.cross_validation.rmse for one in judged]
     return [judged[index] for index in np.argsort(np.array(scores), kind="stable")]
 
@@ -214,12 +218,9 @@ def _scheme(dataset: Dataset, sites: Samples, options: ValidateOptions, feedback
     if (strings := sites.variable().strings) is not None:
         fold = validation.string_folds(sites.places, strings, options.folds or STRING_FOLDS, options.seed)
         return _Scheme(string_scheme(sites.space, fold.max() + 1), sites, fold)
-    if options.folds:
-        return _Scheme(
-            f"{options.folds} random folds",
-            sites,
-            validation.random_folds(sites.places, options.folds, options.seed),
-        )
+    # A sample sways the draws of its censored neighbors, which cannot be made again for each.
+    if folds := options.folds or (sites.sides is not None and sites.sides.any() and min(_USUAL_FOLDS, len(sites))):
+        return _Scheme(f"{folds} random folds", sites, validation.random_folds(sites.places, int(folds), options.seed))
     return _Scheme("leave-one-out", sites)
 
 
@@ -276,8 +277,14 @@ def _error_points(holdout: Holdout, scheme: _Scheme) -> Features:
         "prediction": estimate.prediction,
         "variance": estimate.variance,
         "error": estimate.prediction - holdout.observed,
-        "z_score": standardized_errors(holdout.observed, estimate),
+        "z_score": standardized_errors(plausible(holdout), estimate),
     }
+    if holdout.sides is not None and holdout.limits is not None:
+        measured = {name: np.where(holdout.sides, np.nan, columns[name]) for name in ("observed", "error")}
+        columns |= measured | {
+            "limit": np.where(holdout.sides, holdout.limits, np.nan),
+            "p_side": side_chances(holdout),
+        }
     if scheme.fold is not None:
         columns["fold"] = scheme.fold + 1
     return Features(columns, placed.crs, placed.points, source=placed.table, rows=placed.rows)

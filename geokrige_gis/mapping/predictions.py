@@ -47,6 +47,9 @@ def map_predictions(
     with contextlib.suppress(GeoKrigeError):
         converted = samples.in_one_unit(SideFeedback()).values[:, : len(options.value)].ravel()
         values = np.r_[values, converted] if options.is_given("by") else converted
+    if samples.sides is not None and (samples.sides < 0).any() and np.nanmin(values) > 0:
+        # The map may rightly go far under a limit.
+        values = np.r_[values, 0.0]
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     if options.contours:
         # A step that is far too small is refused before the slow part.

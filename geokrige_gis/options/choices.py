@@ -3,7 +3,12 @@
 from __future__ import annotations
 
 DUPLICATES = {"mean": "Average them", "error": "Stop with an error"}
-CENSORED_RULES = {"half": "Take half the limit", "limit": "Take the limit", "drop": "Leave them out"}
+CENSORED_RULES = {
+    "half": "Take half the limit",
+    "limit": "Take the limit",
+    "drop": "Leave them out",
+    "model": "Model them as limits",
+}
 DECIMAL_MARKS = {".": "Point", ",": "Comma"}
 FIT_METHODS = {
     "reml": "Restricted likelihood (REML)",

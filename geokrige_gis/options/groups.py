@@ -49,7 +49,7 @@ class InputOptions(RunOptions):
     where: str | None = declare(Kind.TEXT, Heading.INPUT, "Row filter", "Use only some rows, as in: depth < 30 AND crop = 'maize'", metavar="CONDITION")
     duplicates: str = declare(Kind.CHOICE, Heading.INPUT, "Repeated sites", "What to do with samples at the same place.", default="mean", choices=choices.DUPLICATES)
     weight: str | None = declare(Kind.FIELD, Heading.INPUT, "Weights of repeated rows", "A field of weights for averaging the rows at one site, such as the length of each core interval.")
-    censored: str = declare(Kind.CHOICE, Heading.INPUT, "Values under a detection limit", "What to do with values written like <0.5.", default="half", choices=choices.CENSORED_RULES)
+    censored: str = declare(Kind.CHOICE, Heading.INPUT, "Values under a detection limit", "What to do with values written like <0.5. If they are many, model them: that is slower, and gives a better map.", default="half", choices=choices.CENSORED_RULES)
     detection_limit: float | str | None = declare(Kind.TEXT, Heading.INPUT, "Detection limit", "For cells that only say ND, BDL or <LOD: a number, or the field that holds it. Or the word negative, if -5 means <5.", metavar="VALUE|FIELD|negative")
     decimal: str | None = declare(Kind.CHOICE, Heading.INPUT, "Decimal mark in text fields", "The decimal mark. Needed only if a field such as 1,234 could be read both ways.", choices=choices.DECIMAL_MARKS, unset_label="Automatic")
     encoding: str | None = declare(Kind.TEXT, Heading.INPUT, "Encoding", "The text encoding, where a file does not show it.", metavar="NAME", is_for_front=True)
@@ -62,6 +62,8 @@ class InputOptions(RunOptions):
                 object.__setattr__(self, name, str(getattr(self, name)))
         if self.points is not None:
             object.__setattr__(self, "value", self.points.expanded(self.value))
+        if self.censored == "model" and (not isinstance(self, PrecisionOptions) or self.is_given("secondary") or self.is_given("threshold")):
+            raise UsageError(f"{option('censored', 'model')} is for kriging, validating or simulating the values of one variable. Choose another rule here.")
         if self.key is not None and self.stations is None:
             raise UsageError(f"{option('key')} links the samples to {option('stations')}. Add that, or drop {option('key')}.")
 

@@ -32,6 +32,11 @@ _FIGURES = {
     "Mean squared standardized error (ideally 1)": "mean_squared_standardized_error",
     "Continuous ranked probability score": "crps",
 }
+_ON_LIMITS = {
+    "Values beyond a limit": "censored.count",
+    "… mean probability given to their side": "censored.mean_probability%",
+    "Log score of all samples (lower is better)": "censored.log_score",
+}
 
 
 def observed_panel(holdout: Holdout, name: str) -> Panel:
@@ -39,6 +44,16 @@ def observed_panel(holdout: Holdout, name: str) -> Panel:
         step = max(1, len(holdout.observed) // _MOST_DOTS)
         observed, predicted = holdout.observed[::step], holdout.estimate.prediction[::step]
         axes.scatter(predicted, observed, s=dot_size(len(observed)) * 0.6, color=COLORS[0], alpha=0.7, linewidths=0)
+        if holdout.sides is not None:
+            limited = holdout.sides[::step] != 0
+            axes.scatter(
+                predicted[limited],
+                observed[limited],
+                s=dot_size(len(observed)) * 0.6,
+                color=COLORS[1],
+                linewidths=0,
+                label="beyond a limit",
+            )
         ends = [observed.min(), observed.max()]
         axes.plot(ends, ends, "k--", lw=1, label="perfect")
         axes.legend(frameon=False, fontsize=8)
@@ -147,7 +162,14 @@ def accuracy_sheet(title: str, checks: Sequence[tuple[str, Summary]]) -> Sheet:
         ("Plain mean", baselines["mean"]),
     ]
     rows = [[label, *(cell(check, path) for _, check in columns)] for label, path in _FIGURES.items()]
+    if "censored" in checks[0][1]:
+        rows += [[label, *(cell(check, path) for _, check in columns)] for label, path in _ON_LIMITS.items()]
     return Sheet(title, ["", *(name for name, _ in columns)], rows, "An error is the prediction minus the observation.")
+
+
+def scheme_title(summary: Summary) -> str:
+    scheme = summary["choices"].get("Cross-validation")
+    return f"Cross-validation: {scheme}" if scheme else "Leave-one-out cross-validation"
 
 
 def tests_sheet(check: Summary) -> Sheet:

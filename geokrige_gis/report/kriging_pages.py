@@ -133,7 +133,7 @@ def krige(outcome: KrigingOutcome) -> Page:
     checks = [("Adaptive kriging" if outcome.gain else "Kriging", summary["cross_validation"])]
     checks += [("Plain kriging", summary["plain_cross_validation"])] if outcome.gain else []
     sheets = [
-        errors.accuracy_sheet("Leave-one-out cross-validation", checks),
+        errors.accuracy_sheet(errors.scheme_title(summary), checks),
         *spaces.comparison_sheets(outcome.space),
         *_scale_sheets(summary),
         *errors.distance_sheets(summary),
@@ -179,9 +179,7 @@ def levels(outcome: LevelsOutcome) -> Page:
     checks += [("Plain kriging", summary["plain_cross_validation"])] if outcome.gain else []
     sheets = [
         *spaces.comparison_sheets(outcome.space),
-        errors.accuracy_sheet(
-            f"Cross-validation: {summary['choices'].get('Cross-validation', 'leave-one-out')}", checks
-        ),
+        errors.accuracy_sheet(errors.scheme_title(summary), checks),
         *_scale_sheets(summary),
         raster_sheet(summary, "variance"),
     ]

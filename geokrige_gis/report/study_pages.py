@@ -85,7 +85,7 @@ def variogram(outcome: VariogramOutcome) -> Page:
         ),
         listing("Tests", summary, tests),
         *spaces.comparison_sheets(outcome.space),
-        errors.accuracy_sheet("Leave-one-out cross-validation", [("Kriging", summary["cross_validation"])]),
+        errors.accuracy_sheet(errors.scheme_title(summary), [("Kriging", summary["cross_validation"])]),
         records(f"Lag classes ({summary['estimator']})", summary["lags"], lags),
     ]
     return Page(f"Variogram of {outcome.field_model.field}", pictures, sheets)
@@ -100,13 +100,12 @@ def joint_variogram(outcome: JointVariogramOutcome) -> Page:
         "Value": "gamma",
         "Model": "expected",
     }
-    scheme = summary["choices"].get("Cross-validation", "leave-one-out")
     sheets = [
         records(
             "Models compared", summary["families"], {"Model": "model", "BIC": "bic"}, "The first is the one saved."
         ),
         *spaces.comparison_sheets(outcome.space),
-        errors.accuracy_sheet(f"Cross-validation: {scheme}", [("Kriging", summary["cross_validation"])]),
+        errors.accuracy_sheet(errors.scheme_title(summary), [("Kriging", summary["cross_validation"])]),
         records("Lag classes", summary["lags"], lags),
     ]
     picture = spaces.variogram_picture(outcome.space, axis, unit, outcome.field_model.scale_name)

@@ -47,7 +47,7 @@ def remedies_for(options: Options, predictor: Predictor) -> Remedies:
     brought = {"transform": settings.transform != "none", "trend": settings.trend > 0, "adaptive": settings.adaptive}
     remedies = Remedies.of(options, [name for name, is_used in brought.items() if is_used])
     remedies = Remedies(remedies.free - set(predictor.space.refused), remedies.in_use)
-    if len(predictor.variables) > 1 or predictor.collocated:
+    if len(predictor.variables) > 1 or predictor.collocated or predictor.primary.is_censored:
         return Remedies(remedies.free - {"adaptive"}, remedies.in_use)
     return remedies
 

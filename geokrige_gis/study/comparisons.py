@@ -151,6 +151,8 @@ def in_depth(predictor: Predictor, feedback: Feedback) -> list[Comparison]:
         values=average_by_site(site, flat.values),
         covariates=average_by_site(site, flat.covariates),
         errors=None,
+        sides=None,
+        limits=None,
     )
     rival, judged = np.full(len(first), np.nan), np.unique(site[rows])
     with contextlib.suppress(GeoKrigeError):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.censoring.predictor import FOLDS
 from ..core.feedback import Feedback
 from ..core.kriging.predictor import Predictor
 from ..core.kriging.training import Training
@@ -14,6 +15,7 @@ from ..core.sites import random_subset
 from ..core.space.interface import Space
 from ..core.statistics import scores
 from ..core.statistics.evenness import Outcomes
+from ..core.statistics.limits import LimitScores, limit_scores, plausible
 from ..core.statistics.unavailable import Unavailable
 from ..core.validation import Holdout, by_folds, leave_one_out, string_folds
 from ..core.variogram.empirical import EmpiricalVariogram
@@ -44,21 +46,23 @@ class CrossValidation:
     plain_mean: scores.Accuracy
     inverse_distance: scores.Accuracy
     outcomes: Outcomes
+    censored: LimitScores | None
 
     @staticmethod
     def of(holdout: Holdout) -> CrossValidation:
         observed, estimate = holdout.observed, holdout.estimate
-        predicted = estimate.prediction
+        predicted, drawn = estimate.prediction, plausible(holdout)
         # The baselines are judged on the same samples as kriging.
         is_predicted = np.isfinite(predicted)
         return CrossValidation(
             holdout,
             scores.accuracy(observed, predicted),
-            scores.calibration(observed, estimate),
-            scores.error_tests(observed, predicted, scores.standardized_errors(observed, estimate)),
+            scores.calibration(drawn, estimate),
+            scores.error_tests(observed, predicted, scores.standardized_errors(drawn, estimate)),
             scores.accuracy(observed, np.where(is_predicted, holdout.plain_mean, np.nan)),
             scores.accuracy(observed, np.where(is_predicted, holdout.inverse_distance, np.nan)),
             Outcomes.of(holdout),
+            limit_scores(holdout),
         )
 
     @property
@@ -81,6 +85,7 @@ class CrossValidation:
             **self.tests,
             "coverage_by_level": self.outcomes.by_level(),
             "baselines": baselines,
+            **({} if self.censored is None else {"censored": self.censored}),
         }
 
 
@@ -100,7 +105,9 @@ def cross_validate(predictor: Predictor, feedback: Feedback, most: int = MOST_CH
         feedback.chose("Cross-validation", f"{string_scheme(known.space, STRING_FOLDS)}{drawn}")
         fold = string_folds(known.points, strings, STRING_FOLDS, predictor.settings.seed)
         return CrossValidation.of(by_folds(predictor, fold, feedback, rows))
-    if len(rows) < len(predictor.primary):
+    if known.is_censored:
+        feedback.chose("Cross-validation", f"{FOLDS} random folds")
+    elif len(rows) < len(predictor.primary):
         feedback.chose("Cross-validation", f"leave-one-out at {len(rows):,} samples drawn at random")
     return CrossValidation.of(leave_one_out(predictor, rows, feedback))
 

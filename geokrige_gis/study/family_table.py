@@ -86,6 +86,10 @@ def _family_row(fit: Fit, training: Training) -> FamilyRow:
         "rss": rss,
         "bic": fit.bic,
     }
+    if training.primary.is_censored:
+        return row | {
+            "rmse": Unavailable("with limits, only the chosen model is cross-validated; validate compares others")
+        }
     try:
         predictor = Predictor(training.variables, training.settings, model, training.transform, SideFeedback())
     except GeoKrigeError as error:

@@ -43,7 +43,10 @@ _CENSORED = {
     "half": "taken as half the limit (or the limit itself, for >)",
     "limit": "taken as the limit",
     "drop": "dropped, which biases the map",
+    "model": "taken as known only to be beyond it",
 }
+# From this share, half the limit distorts the variogram.
+_MANY_CENSORED = 0.15
 
 
 def read_field(
@@ -62,9 +65,16 @@ def read_field(
             f"Numeric fields: {listed(numeric, 30) or 'none'}."
         ) from None
     if numbers.censored:
+        is_many = is_measured and reading.censored != "model" and numbers.censored.total() >= _MANY_CENSORED * len(rows)
+        advice = f"{option('censored')} sets the rule."
+        if is_many:
+            advice = (
+                f"With so many, kriging gives a better map and truer intervals with {option('censored', 'model')}, "
+                f"usually with {option('transform', 'log')}."
+            )
         feedback.notice(
             f'"{name}" has {counted(numbers.censored.total(), "value")} beyond a detection limit '
-            f"({listed(numbers.censored, 4)}): {_CENSORED[reading.censored]}. {option('censored')} sets the rule."
+            f"({listed(numbers.censored, 4)}): {_CENSORED[reading.censored]}. {advice}"
         )
     known = numbers.values[np.isfinite(numbers.values)]
     if known.any() and not 1e-60 < np.abs(known).max() < 1e60:
@@ -147,6 +157,13 @@ def read_fields(
                 raise failures[0] from None
             feedback.notice(f'"{name}" could not be read. {error.sentence}')
     return columns
+
+
+def read_sides(table: Table, name: str, rows: Array, reading: Reading) -> Array:
+    """−1 where a value is a limit that the truth is under, and 1 where over. The field must be readable."""
+    sides, found = np.zeros(len(rows), dtype=np.int8), read_numbers(table.column(name)[rows], reading, str).sides
+    sides[list(found)] = list(found.values())
+    return sides
 
 
 def _measurements(table: Table, name: str, rows: Array, reading: Reading, feedback: Feedback) -> Array:

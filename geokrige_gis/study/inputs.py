@@ -38,4 +38,7 @@ def told_crs(options: InputOptions) -> CRS | None:
 
 
 def reading_of(table: Table, options: InputOptions) -> Reading:
-    return Reading(options.nodata, options.decimal, options.censored, table.usual_mark)
+    """Only the measurements can be modeled as limits, and they are read apart."""
+    return Reading(
+        options.nodata, options.decimal, "half" if options.censored == "model" else options.censored, table.usual_mark
+    )

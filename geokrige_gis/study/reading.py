@@ -17,7 +17,7 @@ from ..spatial.crs import read_crs
 from ..spatial.frame import Frame
 from ..tables.blocks import check_one_table
 from ..tables.coordinates import names_coordinates
-from ..tables.numbers import typed_number
+from ..tables.numbers import Reading, typed_number
 from ..tables.stations import with_stations
 from ..tables.table import Table
 from ..tables.units import check_same_unit
@@ -27,7 +27,7 @@ from .axis import axis_of, holes_of
 from .barriers import in_water, settle_barriers
 from .covariates import TableCovariates, settle_sources
 from .dataset import Dataset
-from .fields import read_field, read_fields
+from .fields import read_field, read_fields, read_sides
 from .inputs import classes_of, covariates_of, reading_of, told_crs
 from .modeling import check_models
 from .placement import Placed
@@ -126,11 +126,28 @@ def _read_values(
             f"{option('boundary')}."
         )
     values = np.full((table.length, len(names)), np.nan)
-    reading = dataclasses.replace(reading_of(table, options), detection_limit=_limit(table, names, rows, options))
+    reading = _of_measurements(table, names, rows, options)
     values[rows] = read_fields(table, names, rows, reading, feedback, isinstance(options, GroupOptions))
     if names:
         rows = rows[np.isfinite(values[rows]).any(axis=1)]
     return rows, values
+
+
+def _of_measurements(table: Table, names: Sequence[str], rows: Array, options: InputOptions) -> Reading:
+    limit = _limit(table, names, rows, options)
+    return dataclasses.replace(reading_of(table, options), censored=options.censored, detection_limit=limit)
+
+
+def _sides(samples: Samples, options: InputOptions) -> Array | None:
+    """A column for each field."""
+    if options.censored != "model":
+        return None
+    table, sides = samples.placed.table, np.zeros(samples.values.shape, dtype=np.int8)
+    for index, name in enumerate(samples.names):
+        known = np.isfinite(samples.values[:, index])
+        rows = samples.placed.rows[known]
+        sides[known, index] = read_sides(table, name, rows, _of_measurements(table, [name], rows, options))
+    return sides
 
 
 def _limit(table: Table, names: Sequence[str], rows: Array, options: InputOptions) -> Array | float | str | None:
@@ -206,5 +223,7 @@ def _samples(
         placed, points, names, values[placed.rows], labels, covariates, row_weights=_weights(placed, options)
     )
     if names:
-        samples = dataclasses.replace(samples, errors=errors_of(placed, names[0], options, feedback))
+        samples = dataclasses.replace(
+            samples, errors=errors_of(placed, names[0], options, feedback), sides=_sides(samples, options)
+        )
     return samples.take(np.isfinite(covariates).all(axis=1)) if labels else samples

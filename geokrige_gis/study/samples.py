@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.censoring.stand_ins import merged_by_site, with_limits
 from ..core.feedback import Feedback, SideFeedback
 from ..core.sites import average_by_site, label_sites, precision_weights
 from ..core.space.flat import PLANE
@@ -38,6 +39,8 @@ class Samples:
     holes: Array | None = None
     # The standard deviation of each one's measurement.
     errors: Array | None = None
+    # Like `values`: −1 where that is a limit which the truth is under, and 1 where over.
+    sides: Array | None = None
 
     def __len__(self) -> int:
         return len(self.points)
@@ -49,7 +52,11 @@ class Samples:
             points=self.points[which],
             values=self.values[which],
             covariates=self.covariates[which],
-            **{name: one[which] for name in ("third", "holes", "errors") if (one := getattr(self, name)) is not None},
+            **{
+                name: one[which]
+                for name in ("third", "holes", "errors", "sides")
+                if (one := getattr(self, name)) is not None
+            },
         )
 
     @property
@@ -60,10 +67,12 @@ class Samples:
     def of_field(self, index: int) -> Samples:
         """Those that have a value of one field."""
         one = dataclasses.replace(self, names=(self.names[index],), values=self.values[:, index : index + 1])
+        if self.sides is not None:
+            one = dataclasses.replace(one, sides=self.sides[:, index : index + 1])
         return one.take(np.isfinite(one.values[:, 0]))
 
     def variable(self) -> Variable:
-        return Variable(
+        variable = Variable(
             self.places,
             self.values[:, 0],
             self.names[0],
@@ -73,6 +82,7 @@ class Samples:
             self.holes,
             self.errors,
         )
+        return with_limits(variable, None if self.sides is None else self.sides[:, 0])
 
     def row_numbers(self) -> Array:
         return self.placed.table.row_number(self.placed.rows)
@@ -113,10 +123,15 @@ class Samples:
         if self.errors is not None:
             weights, errors = precision_weights(site, self.errors, weights)
             how += ", the more exact counting more"
+        values, sides = average_by_site(site, self.values, weights), None
+        if self.sides is not None:
+            merged = (merged_by_site(site, *pair, weights) for pair in zip(self.values.T, self.sides.T, strict=True))
+            values, sides = map(np.column_stack, zip(*merged, strict=True))
         feedback.notice(f"{shared}; each site's repeated values were {how}.{hint}")
         return dataclasses.replace(
             self.take(first),
             errors=errors,
-            values=average_by_site(site, self.values, weights),
+            values=values,
+            sides=sides,
             covariates=average_by_site(site, self.covariates, weights),
         )

@@ -48,6 +48,11 @@ def _on_cross_validation(checked: CrossValidation, has_concerns: bool) -> list[s
     coverage = checked.calibration["coverage_95"]
     if not isinstance(coverage, Unavailable):
         sentences.append(_on_coverage(coverage, checked.count, has_concerns))
+    if (censored := checked.censored) is not None:
+        sentences.append(
+            f"The {censored['count']:,} values beyond a limit were given, on average, a probability of "
+            f"{censored['mean_probability']:.0%} of being on that side of it."
+        )
     return sentences
 
 

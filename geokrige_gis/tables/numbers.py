@@ -21,7 +21,7 @@ MISSING = frozenset(
     """na n/a n.a. n.a nan null none nil nd n.d. n.d n/d s/d sd s.d. s/i - -- --- — – . ? missing nodata <na> nat
     #n/a #n/d #value! #div/0! #num! #null! #ref! #¡valor! #¡div/0! inf -inf +inf \\n""".split()  # noqa: SIM905
 ) | {"", "no data", "sin dato", "sin datos", "sem dado", "sem dados"}
-_SHARE_OF_LIMIT = {"half": 0.5, "limit": 1.0, "drop": np.nan}
+_SHARE_OF_LIMIT = {"half": 0.5, "limit": 1.0, "drop": np.nan, "model": 1.0}
 _PLAIN_CHARACTERS = re.compile(r"[-+0-9.eE\n]*")
 _SIMPLE = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?")
 _SPACED = re.compile(r"[-+]?[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]*)?")
@@ -96,6 +96,8 @@ class Numbers:
     values: Array
     missing_words: Counter[str] = field(default_factory=Counter)
     censored: Counter[str] = field(default_factory=Counter)
+    # By position: −1 for a value under its limit, and 1 for one over.
+    sides: dict[int, int] = field(default_factory=dict)
 
 
 def read_numbers(column: Array, reading: Reading, where: Callable[[int], str]) -> Numbers:
@@ -107,6 +109,7 @@ def read_numbers(column: Array, reading: Reading, where: Callable[[int], str]) -
     if isinstance(reading.detection_limit, str):
         under = numbers.values < 0
         numbers.censored.update(f"{value:g}" for value in numbers.values[under])
+        numbers.sides |= dict.fromkeys(np.flatnonzero(under).tolist(), -1)
         numbers.values[under] *= -_SHARE_OF_LIMIT[reading.censored]
     return numbers
 
@@ -168,6 +171,7 @@ def _read_by_cell(column: Array, reading: Reading, where: Callable[[int], str]) 
                 "Write all its numbers the same way."
             )
         numbers.values[row] = float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+    numbers.sides = {row: -1 if sign == "<" else 1 for row, sign in signs.items()}
     for row, sign in signs.items():
         halved = reading.censored == "half" and sign == "<" and numbers.values[row] > 0
         numbers.values[row] *= np.nan if reading.censored == "drop" else 0.5 if halved else 1.0

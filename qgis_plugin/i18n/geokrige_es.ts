@@ -1123,8 +1123,8 @@
       <translation>Valores bajo el límite de detección</translation>
     </message>
     <message>
-      <source>What to do with values written like &lt;0.5.</source>
-      <translation>Qué hacer con los valores escritos como &lt;0.5.</translation>
+      <source>What to do with values written like &lt;0.5. If they are many, model them: that is slower, and gives a better map.</source>
+      <translation>Qué hacer con los valores escritos como &lt;0.5. Si son muchos, modélelos: es más lento y da un mapa mejor.</translation>
     </message>
     <message>
       <source>Take half the limit</source>
@@ -1137,6 +1137,10 @@
     <message>
       <source>Leave them out</source>
       <translation>Omitirlos</translation>
+    </message>
+    <message>
+      <source>Model them as limits</source>
+      <translation>Modelarlos como límites</translation>
     </message>
     <message>
       <source>Detection limit</source>
@@ -1169,6 +1173,14 @@
     <message>
       <source>Encoding</source>
       <translation>Codificación</translation>
+    </message>
+    <message>
+      <source>Field with the measurement error</source>
+      <translation>Campo con el error de medición</translation>
+    </message>
+    <message>
+      <source>Each sample's error, as a standard deviation in the data's units. Less exact samples then count for less.</source>
+      <translation>El error de cada muestra, como desviación estándar en las unidades de los datos. Las muestras menos exactas cuentan entonces menos.</translation>
     </message>
     <message>
       <source>Threads</source>

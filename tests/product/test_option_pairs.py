@@ -47,6 +47,9 @@ def survey():
     day = np.where(np.indices((8, 8)).sum(axis=0).ravel() % 2, "a", "b").astype(object)
     day[np.flatnonzero(rain == 0)[::2]] = "dry"
     others = {"cloud": np.exp(0.4 * own + 0.3 * second), "wind": np.exp(0.3 * own + 0.4 * third)}
+    others["slack"] = 0.02 + 0.1 * rain / rain.mean()
+    amount = np.exp(0.8 * own) / np.exp(0.8 * own).mean()
+    others["gauged"] = [f"{one:.4f}" if one > 0.4 else "<0.4" for one in amount]
     others["step"] = draw.integers(3, size=64)
     return points(xy, CRS, rain=rain / rain.mean(), day=day, row=np.arange(64), pit=np.arange(64) // 4, **others)
 
@@ -109,6 +112,11 @@ VALUES = {
     "within": [{"within": True, "boundary": AREA}],
     "variogram boundary": [],
     "validate boundary": [],
+    "error": ["slack"],
+    **{
+        f"{name} censored": [{"censored": "model", "value": "gauged"}]
+        for name in ("krige", "variogram", "validate", "simulate")
+    },
     "by": ["day"],
     "pooled": [{"pooled": True, "by": "day"}],
     "secondary": ["wind", RASTER],
@@ -141,7 +149,7 @@ VALUES = {
 }
 # They say how the samples are read, or where the work runs and is written. Nothing computed knows of them.
 CANNOT_INTERACT = {
-    *("points", "value", "layer", "x", "y", "input_crs", "nodata", "duplicates", "censored", "decimal", "encoding"),
+    *("points", "value", "layer", "x", "y", "input_crs", "nodata", "duplicates", "decimal", "encoding"),
     *("stations", "key", "detection_limit"),
     *("output", "table", "report", "quiet", "threads", "seed", "scheduler", "executor"),
 }
@@ -291,11 +299,14 @@ def check_map(command, result, given):
 
 
 def check_errors(command, result, given):
-    errors = result.errors
+    errors = result.errors[result.errors.limit.isna()] if "limit" in result.errors else result.errors
     assert np.isfinite(errors[["observed", "prediction", "variance"]]).all(axis=None), "a value is not finite"
     assert errors.variance.min() >= 0, "a variance is negative"
     check_distribution({"prediction": errors.prediction}, {"limits": (0, 1)} if "threshold" in given else given)
-    check_mean(errors.prediction.mean(), errors.observed.mean(), "the prediction")
+    # A trend may rightly run wild in whole blocks that are held back, but then the verdict must say so.
+    is_flagged = any(concern["code"] == "biased" for concern in result.summary["concerns"])
+    if not (is_flagged and given.keys() >= {"trend", "spatial_blocks"}):
+        check_mean(errors.prediction.mean(), errors.observed.mean(), "the prediction")
 
 
 def check_network(command, result, given):
