@@ -83,6 +83,9 @@ def _rival(variable: Variable, settings: Settings, feedback: Feedback) -> Traini
 def _refitted(whole: Training, fold: Array, judged: Array) -> Array:
     """Its predictions of the `judged` rows. A model of so few samples would be flattered by having seen them."""
     known, found = whole.primary, np.full(len(fold), np.nan)
+    if known.is_censored:
+        # Fitting to limits is too slow to repeat, so here the rival has that advantage.
+        return validation.by_folds(whole.predictor, fold, whole.feedback, judged).estimate.prediction
     for number in np.unique(fold[judged]):
         held, rest = known.take(fold == number), [known.take(fold != number)]
         training = Training(rest, whole.settings, "auto", whole.feedback)

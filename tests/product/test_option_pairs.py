@@ -178,6 +178,15 @@ def raster(tmp_path, monkeypatch):
     write_raster(CLASSES, np.indices((5, 5)).sum(axis=0) % 2.0, CORNER[0], CORNER[1] + SIDE, 20, CRS)
 
 
+@pytest.fixture(autouse=True)
+def coarse(monkeypatch):
+    """Fewer nodes and draws, since pairs are judged for soundness and not for accuracy."""
+    monkeypatch.setattr("geokrige_gis.core.space.barriers.routes._NODES", 900)
+    monkeypatch.setattr("geokrige_gis.core.space.barriers.embedding._LANDMARKS", 16)
+    monkeypatch.setattr("geokrige_gis.core.censoring.fitting._ROUNDS", (1, 2))
+    monkeypatch.setattr("geokrige_gis.core.censoring.predictor._SWEEPS", 16)
+
+
 @functools.cache
 def options_of(command):
     return OPTIONS[command].declarations()
