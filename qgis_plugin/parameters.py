@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis import core
 
-from geokrige_gis.options.declaration import REAL_KINDS, Kind, Option
+from geokrige_gis.options.declaration import REAL_KINDS, Heading, Kind, Option
 
 from . import compat
 from .translation import tr
@@ -56,7 +56,10 @@ class Parameter:
         return self.declared.name
 
     def definition(self, is_advanced: bool) -> Any:
-        made = self._definition(self.id, self.label, optional=not self.is_required)
+        # Processing has one fold for all that is advanced, so there the labels do the grouping.
+        heading = self.declared.heading
+        label = f"{tr(heading.value)}: {self.label}" if is_advanced and heading is not Heading.MAIN else self.label
+        made = self._definition(self.id, label, optional=not self.is_required)
         made.setHelp(self.help)
         if is_advanced:
             made.setFlags(made.flags() | compat.ADVANCED)

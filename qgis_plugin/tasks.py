@@ -60,11 +60,13 @@ class Task:
         return self.parameters[: len(self.shown)]
 
 
+# Numbered, since the toolbox sorts by name.
 GROUPS = {
-    "kriging": tr("Kriging"),
-    "study": tr("Explore and validate"),
-    "variables": tr("Several variables"),
-    "planning": tr("Simulation and sampling"),
+    "start": tr("1. Start here"),
+    "kriging": tr("2. Other kinds of kriging"),
+    "study": tr("3. Variograms and validation"),
+    "variables": tr("4. Several variables"),
+    "planning": tr("5. Simulation and sampling"),
 }
 
 _SAMPLES, _AREA = ("INPUT", "FIELD"), ("BOUNDARY", "CELL_SIZE")
@@ -98,7 +100,7 @@ def _kriging(
 # fmt: off
 TASKS = (
     Task(
-        "adaptivekriging", "krige", "kriging", tr("Adaptive kriging"),
+        "adaptivekriging", "krige", "start", tr("Adaptive kriging"),
         tr("Makes a map from measurements at points, with an uncertainty that is right at each place. Start here: a layer and a field are enough. It chooses the transform, gives wider intervals where the data are rougher, and goes below zero only if a sample does. The report says what it gained over ordinary kriging."),
         (*_SAMPLES, *_AREA), _MAPS, (*_MORE_MAPS, o.PLACES), without=("ADAPTIVE", "MEAN"), presets={"adaptive": True},
     ),
@@ -164,7 +166,7 @@ TASKS = (
         required=("THRESHOLDS",),
     ),
     Task(
-        "explore", "explore", "study", tr("Explore samples"),
+        "explore", "explore", "start", tr("Explore samples"),
         tr("Describes the samples with statistics and charts, and advises: is a transform needed, is there a trend, which rows look wrong, and are the samples enough?"),
         ("INPUT", "FIELDS"), (o.REPORT,),
     ),

@@ -26,6 +26,7 @@ def option_texts(jobs: Mapping[str, Any]) -> list[str]:
     for options in jobs.values():
         for one in options.declarations().values():
             texts += [one.label] if one.is_for_front else [one.label, one.help, *one.choices.values()]
+            texts.append(one.heading.value)
             if one.unset_label:
                 texts.append(one.unset_label)
     return texts

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
+from geokrige_gis.core.arrays import Array
+
 FOLDER = Path(__file__).resolve().parent.parent / "sample_shapefiles" / "simulated"
-Array = NDArray[np.float64]
 
 
 def _degrees(meters: Array) -> Array:

@@ -19,6 +19,7 @@ from ..version import __version__
 from .flags import flag_for
 
 _JSON = Option(Kind.SWITCH, Heading.RUNNING, "JSON", "Print the summary as one JSON object.", False, name="json")
+_FIRST_MAP = "\b\ngeokrige krige wells.shp --value nitrate --boundary basin.shp --adaptive -o nitrate.tif"
 
 
 class _Command(click.Command):
@@ -32,8 +33,9 @@ class _Command(click.Command):
         points = click.Argument(["points"], required="points" in options.required)
         flags = [flag_for(one, one.name in options.required) for one in self.offered]
         summary = (getattr(functions, job).__doc__ or "").splitlines()[0]
+        text = f"{summary}\n\n{_FIRST_MAP}\n\nThe main options are enough for most maps." if job == "krige" else summary
         super().__init__(
-            job.removeprefix("network_"), callback=self._run, params=[points, *flags], help=summary, short_help=summary
+            job.removeprefix("network_"), callback=self._run, params=[points, *flags], help=text, short_help=summary
         )
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -60,14 +62,20 @@ class _Command(click.Command):
                     formatter.write_dl([record for record in records if record], col_max=26)
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+class _Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        first = ["krige", "explore", "validate", "variogram"]
+        return [*first, *(name for name in super().list_commands(ctx) if name not in first)]
+
+
+@click.group(
+    cls=_Program,
+    help=f"Kriging from points and a boundary to prediction and variance GeoTIFFs. Start with:\n\n{_FIRST_MAP}",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
 @click.version_option(__version__, prog_name="geokrige")
 def geokrige() -> None:
-    """Kriging from points and a boundary to prediction and variance GeoTIFFs.
-
-    \b
-    geokrige krige wells.shp --value nitrate --boundary basin.shp -o nitrate.tif
-    """
+    pass
 
 
 @geokrige.group()

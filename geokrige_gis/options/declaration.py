@@ -54,11 +54,13 @@ class Heading(enum.Enum):
 
     MAIN = "Main"
     GRID = "Grid"
+    OUTPUTS = "More outputs"
+    INEXACT = "Non-detects and errors"
+    THIRD_AXIS = "Time and depth"
+    DISTANCE = "Barriers and the globe"
     MODEL = "Model"
     MEAN = "Mean"
     SEARCH = "Search"
-    SPACE = "Time, depth and distance"
-    OUTPUTS = "More outputs"
     INPUT = "Input"
     RUNNING = "Running"
 

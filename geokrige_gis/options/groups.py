@@ -49,8 +49,8 @@ class InputOptions(RunOptions):
     where: str | None = declare(Kind.TEXT, Heading.INPUT, "Row filter", "Use only some rows, as in: depth < 30 AND crop = 'maize'", metavar="CONDITION")
     duplicates: str = declare(Kind.CHOICE, Heading.INPUT, "Repeated sites", "What to do with samples at the same place.", default="mean", choices=choices.DUPLICATES)
     weight: str | None = declare(Kind.FIELD, Heading.INPUT, "Weights of repeated rows", "A field of weights for averaging the rows at one site, such as the length of each core interval.")
-    censored: str = declare(Kind.CHOICE, Heading.INPUT, "Values under a detection limit", "What to do with values written like <0.5. If they are many, model them: that is slower, and gives a better map.", default="half", choices=choices.CENSORED_RULES)
-    detection_limit: float | str | None = declare(Kind.TEXT, Heading.INPUT, "Detection limit", "For cells that only say ND, BDL or <LOD: a number, or the field that holds it. Or the word negative, if -5 means <5.", metavar="VALUE|FIELD|negative")
+    censored: str = declare(Kind.CHOICE, Heading.INEXACT, "Values under a detection limit", "What to do with values written like <0.5. If they are many, model them: that is slower, and gives a better map.", default="half", choices=choices.CENSORED_RULES)
+    detection_limit: float | str | None = declare(Kind.TEXT, Heading.INEXACT, "Detection limit", "For cells that only say ND, BDL or <LOD: a number, or the field that holds it. Or the word negative, if -5 means <5.", metavar="VALUE|FIELD|negative")
     decimal: str | None = declare(Kind.CHOICE, Heading.INPUT, "Decimal mark in text fields", "The decimal mark. Needed only if a field such as 1,234 could be read both ways.", choices=choices.DECIMAL_MARKS, unset_label="Automatic")
     encoding: str | None = declare(Kind.TEXT, Heading.INPUT, "Encoding", "The text encoding, where a file does not show it.", metavar="NAME", is_for_front=True)
 
@@ -77,7 +77,7 @@ class InputOptions(RunOptions):
 
 @dataclass(frozen=True)
 class AreaOptions(Options):
-    boundary: Polygons | None = declare(Kind.POLYGONS, Heading.GRID, "Boundary", "Only the area inside these polygons is used. Samples outside it still count.")
+    boundary: Polygons | None = declare(Kind.POLYGONS, Heading.MAIN, "Boundary", "Only the area inside these polygons is used. Samples outside it still count.")
     cell_size: float | None = declare(Kind.POSITIVE, Heading.GRID, "Cell size", "In the output CRS's unit, which is meters for samples in degrees, but degrees on the globe. If not set, about 500 cells across.", metavar="SIZE")
     extent: tuple[float, ...] = declare(Kind.EXTENT, Heading.GRID, "Extent", "The raster's outer edge. If not set, that of the boundary or the samples.", default=())
     like: Raster | None = declare(Kind.RASTER, Heading.GRID, "Raster to line up with", "The output gets exactly this raster's cells and CRS.")
@@ -144,7 +144,7 @@ class AdaptiveOptions(Options):
 class PrecisionOptions(Options):
     """For the commands that can take measurements as inexact."""
 
-    error: str | None = declare(Kind.FIELD, Heading.INPUT, "Field with the measurement error", "Each sample's error, as a standard deviation in the data's units. Less exact samples then count for less.")
+    error: str | None = declare(Kind.FIELD, Heading.INEXACT, "Field with the measurement error", "Each sample's error, as a standard deviation in the data's units. Less exact samples then count for less.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -157,12 +157,12 @@ class PrecisionOptions(Options):
 class SpaceOptions(Options):
     """What a place is, if not just a position in the plane."""
 
-    time: str | None = declare(Kind.FIELD, Heading.SPACE, "Field with the time", "Dates, clock times or numbers. Readings at nearby times then help each other, which fills the gaps in a record.")
-    z: str | None = declare(Kind.FIELD, Heading.SPACE, "Field with the depth", "Depth or height, in any unit, for kriging in three dimensions. The word geometry takes it from the points.", metavar="FIELD|geometry")
-    hole: str | None = declare(Kind.FIELD, Heading.SPACE, "Field that names the hole", "Checks hold back whole holes or profiles. If not set, they are found by a field's name, or by their positions.")
-    sphere: bool = declare(Kind.SWITCH, Heading.SPACE, "Distances on the globe", "For data that span a continent, an ocean or the world. Distances are in meters, and the map is in degrees unless another CRS is set.")
-    barrier: Barriers | None = declare(Kind.BARRIERS, Heading.SPACE, "Barriers", "Lines or polygons that influence must go around, such as faults, dikes or land.", metavar="LAYER")
-    within: bool = declare(Kind.SWITCH, Heading.SPACE, "Stay within the boundary", "The boundary is a shore: influence goes around its peninsulas and islands.")
+    time: str | None = declare(Kind.FIELD, Heading.THIRD_AXIS, "Field with the time", "Dates, clock times or numbers. Readings at nearby times then help each other, which fills the gaps in a record.")
+    z: str | None = declare(Kind.FIELD, Heading.THIRD_AXIS, "Field with the depth", "Depth or height, in any unit, for kriging in three dimensions. The word geometry takes it from the points.", metavar="FIELD|geometry")
+    hole: str | None = declare(Kind.FIELD, Heading.THIRD_AXIS, "Field that names the hole", "Checks hold back whole holes or profiles. If not set, they are found by a field's name, or by their positions.")
+    sphere: bool = declare(Kind.SWITCH, Heading.DISTANCE, "Distances on the globe", "For data that span a continent, an ocean or the world. Distances are in meters, and the map is in degrees unless another CRS is set.")
+    barrier: Barriers | None = declare(Kind.BARRIERS, Heading.DISTANCE, "Barriers", "Lines or polygons that influence must go around, such as faults, dikes or land.", metavar="LAYER")
+    within: bool = declare(Kind.SWITCH, Heading.DISTANCE, "Stay within the boundary", "The boundary is a shore: influence goes around its peninsulas and islands.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -185,7 +185,7 @@ class SpaceOptions(Options):
 class ShoreOptions(SpaceOptions):
     """For commands that make no map."""
 
-    boundary: Polygons | None = declare(Kind.POLYGONS, Heading.SPACE, "Boundary", "The shore that influence stays within.")
+    boundary: Polygons | None = declare(Kind.POLYGONS, Heading.DISTANCE, "Boundary", "The shore that influence stays within.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -197,8 +197,8 @@ class ShoreOptions(SpaceOptions):
 class LevelOptions(SpaceOptions):
     """The times or depths of a map's bands."""
 
-    times: str | None = declare(Kind.SERIES, Heading.SPACE, "Times to map", "A list, or a range such as 2005-02-01..2005-02-14/12h. If not set, the times of the samples.")
-    levels: str | None = declare(Kind.SERIES, Heading.SPACE, "Levels to map", "A list, or a range such as 0..1.5/0.25. If not set, a few that span the samples.")
+    times: str | None = declare(Kind.SERIES, Heading.THIRD_AXIS, "Times to map", "A list, or a range such as 2005-02-01..2005-02-14/12h. If not set, the times of the samples.")
+    levels: str | None = declare(Kind.SERIES, Heading.THIRD_AXIS, "Levels to map", "A list, or a range such as 0..1.5/0.25. If not set, a few that span the samples.")
 
     def __post_init__(self) -> None:
         super().__post_init__()

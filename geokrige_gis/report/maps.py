@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
 from matplotlib.ticker import MaxNLocator
 
 from ..core.arrays import Array
@@ -22,6 +23,7 @@ VALUE_COLORS, ERROR_COLORS, CHANCE_COLORS = "viridis", "magma", "cividis"
 _MOST_DOTS = 20_000
 # Among more dots than this, their outlines would hide the map.
 _MOST_OUTLINED = 2000
+_PEAK_OVER_MEDIAN = 30
 
 
 def frame_map(axes: Any, backdrop: Backdrop, labeled: bool = True) -> None:
@@ -33,12 +35,12 @@ def frame_map(axes: Any, backdrop: Backdrop, labeled: bool = True) -> None:
         axes.add_collection(LineCollection(backdrop.barriers, colors="#e8291c", linewidths=1.3), autolim=False)
     in_degrees = crs is not None and crs.is_geographic
     axes.set_aspect(1 / max(0.1, math.cos(math.radians(np.mean(axes.get_ylim())))) if in_degrees else 1.0)
+    axes.ticklabel_format(style="plain", useOffset=False)
     if not labeled:
         axes.set_axis_off()
         return
     names = ("Longitude", "Latitude") if in_degrees else ("Easting", "Northing") if crs else ("x", "y")
     axes.set(xlabel=f"{names[0]} ({unit_of(crs)[0]})", ylabel=f"{names[1]} ({unit_of(crs)[0]})")
-    axes.ticklabel_format(style="plain", useOffset=False)
     axes.xaxis.set_major_locator(MaxNLocator(3))
     axes.yaxis.set_major_locator(MaxNLocator(5))
     axes.tick_params(labelsize=8)
@@ -59,7 +61,18 @@ def dots(axes: Any, points: Array, values: Array, **style: Any) -> Any:
 
 
 def color_bar(axes: Any, artist: Any, label: str) -> None:
-    axes.figure.colorbar(artist, ax=axes, label=label, shrink=0.72, pad=0.03).ax.tick_params(labelsize=8)
+    form = "{x:g}" if isinstance(artist.norm, LogNorm) else None
+    axes.figure.colorbar(artist, ax=axes, label=label, shrink=0.72, pad=0.03, format=form).ax.tick_params(labelsize=8)
+
+
+def _color_scale(values: Array) -> dict[str, Any]:
+    """Logarithmic where a few high values would leave all the rest one color."""
+    known = values[np.isfinite(values)]
+    if not len(known) or known.min() < 0:
+        return {}
+    low, middle = np.quantile(known, [0.01, 0.5])
+    is_wide = low > 0 and known.max() > _PEAK_OVER_MEDIAN * middle and known.max() > 100 * low
+    return {"norm": LogNorm(low, known.max(), clip=True)} if is_wide else {}
 
 
 def show_sites(axes: Any, sites: Array) -> None:
@@ -81,7 +94,7 @@ def map_panel(
     outcome: MapOutcome, values: Array, title: str, label: str, colors: str, labeled: bool = True, **style: Any
 ) -> Panel:
     def draw(axes: Any) -> None:
-        color_bar(axes, draw_values(axes, outcome.map, values, cmap=colors, **style), label)
+        color_bar(axes, draw_values(axes, outcome.map, values, cmap=colors, **(style or _color_scale(values))), label)
         show_sites(axes, outcome.backdrop.sites)
         frame_map(axes, outcome.backdrop, labeled)
         axes.set_title(title)

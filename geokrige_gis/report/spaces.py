@@ -63,7 +63,7 @@ def _series_panel(series: Series, axis: Axis, name: str) -> Panel:
         if axis.calendar:
             locator = dates.AutoDateLocator(minticks=3, maxticks=7)
             axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
-        axes.set(title=f"The station of {series.row}", xlabel="" if axis.calendar else axis.field, ylabel=name)
+        axes.set(title=series.title, xlabel="" if axis.calendar else axis.field, ylabel=name)
 
     return draw
 

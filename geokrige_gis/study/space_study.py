@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..core.kriging.training import Training
 from ..core.sites import spread_subset
 from ..core.variogram.joint import JointVariogram, joint_variogram
 from ..spatial.crs import central_longitude, unwrapped
+from ..tables.table import plain_name
 from . import comparisons
 from .axis import Axis
 from .comparisons import Comparison
@@ -22,6 +24,7 @@ from .samples import Samples
 from .summary import Summary
 
 _SERIES, _MOST_READINGS, _SERIES_STEPS = 4, 90, 180
+_STATION = re.compile(r"(station|site|well|sensor|monitor|estacion|estacao|pozo)[ _]?(id|name|code)?")
 _SECTION_CELLS = (140, 60)
 # Samples within this share of a section's length from it are drawn on it.
 _CORRIDOR = 0.04
@@ -29,9 +32,9 @@ _CORRIDOR = 0.04
 
 @dataclass(frozen=True)
 class Series:
-    """One station: its readings, and the estimate between them. `row` is its first sample's, in words."""
+    """One station: its readings, and the estimate between them."""
 
-    row: str
+    title: str
     read_at: Array
     readings: Array
     times: Array
@@ -82,6 +85,11 @@ class SpaceStudy:
         nearest = known.space.tree(known.points).nearest(np.nan_to_num(points))[1]
         return predictor.predict_many(points, known.covariates[nearest], SideFeedback(self.feedback))
 
+    def _station_of(self, sample: int) -> str:
+        table, row = self.sites.placed.table, self.sites.placed.rows[sample]
+        field = next((name for name in table.fields if _STATION.fullmatch(plain_name(name))), None)
+        return f"The station of {table.row_name(row)}" if field is None else f"{field} {table.column(field)[row]}"[:40]
+
     def series(self) -> list[Series]:
         """Of a few stations that are far apart."""
         known, found = self.training.primary, []
@@ -97,8 +105,9 @@ class SpaceStudy:
             # Never just at a reading, where the nugget would make a spike.
             times = low + (np.arange(_SERIES_STEPS) + 0.4142) * (high - low) / _SERIES_STEPS
             points = np.column_stack([np.tile(known.points[sample, :-1], (len(times), 1)), times])
-            row = self.sites.placed.table.row_name(self.sites.placed.rows[sample])
-            found.append(Series(row, read_at, known.values[rows], times, self._estimate_at(points)))
+            found.append(
+                Series(self._station_of(sample), read_at, known.values[rows], times, self._estimate_at(points))
+            )
         return found
 
     def section(self) -> Section:

@@ -303,20 +303,24 @@
       <translation>{0} (en "{1}")</translation>
     </message>
     <message>
-      <source>Kriging</source>
-      <translation>Kriging</translation>
+      <source>1. Start here</source>
+      <translation>1. Empiece aquí</translation>
     </message>
     <message>
-      <source>Explore and validate</source>
-      <translation>Explorar y validar</translation>
+      <source>2. Other kinds of kriging</source>
+      <translation>2. Otros tipos de kriging</translation>
     </message>
     <message>
-      <source>Several variables</source>
-      <translation>Varias variables</translation>
+      <source>3. Variograms and validation</source>
+      <translation>3. Variogramas y validación</translation>
     </message>
     <message>
-      <source>Simulation and sampling</source>
-      <translation>Simulación y muestreo</translation>
+      <source>4. Several variables</source>
+      <translation>4. Varias variables</translation>
+    </message>
+    <message>
+      <source>5. Simulation and sampling</source>
+      <translation>5. Simulación y muestreo</translation>
     </message>
     <message>
       <source>Adaptive kriging</source>
@@ -683,6 +687,10 @@
       <translation>Salida</translation>
     </message>
     <message>
+      <source>Main</source>
+      <translation>Principal</translation>
+    </message>
+    <message>
       <source>Sample points</source>
       <translation>Puntos de muestreo</translation>
     </message>
@@ -697,6 +705,14 @@
     <message>
       <source>The field with the measurements. Empty values are left out and counted. Numbers stored as text are fine.</source>
       <translation>El campo con las mediciones. Los valores vacíos se omiten y se cuentan. Se admiten números guardados como texto.</translation>
+    </message>
+    <message>
+      <source>Boundary</source>
+      <translation>Límite del área</translation>
+    </message>
+    <message>
+      <source>Only the area inside these polygons is used. Samples outside it still count.</source>
+      <translation>Solo se usa el área dentro de estos polígonos. Las muestras de fuera también cuentan.</translation>
     </message>
     <message>
       <source>Adaptive</source>
@@ -715,12 +731,8 @@
       <translation>El SRC de salida, y también el de trabajo si es proyectado. Si no se indica, el de las muestras, o su zona UTM si están en grados o en Web Mercator.</translation>
     </message>
     <message>
-      <source>Boundary</source>
-      <translation>Límite del área</translation>
-    </message>
-    <message>
-      <source>Only the area inside these polygons is used. Samples outside it still count.</source>
-      <translation>Solo se usa el área dentro de estos polígonos. Las muestras de fuera también cuentan.</translation>
+      <source>Grid</source>
+      <translation>Malla</translation>
     </message>
     <message>
       <source>Cell size</source>
@@ -753,6 +765,190 @@
     <message>
       <source>Places to predict at. A point gets its own value, and a polygon its mean. No raster is made.</source>
       <translation>Lugares donde predecir. Un punto recibe su propio valor, y un polígono su media. No se crea ningún ráster.</translation>
+    </message>
+    <message>
+      <source>Block size</source>
+      <translation>Tamaño de bloque</translation>
+    </message>
+    <message>
+      <source>Predict the mean of a square with this side, instead of a point. The word cell means each raster cell.</source>
+      <translation>Predice la media de un cuadrado de este lado, en lugar de un punto. La palabra cell significa cada celda del ráster.</translation>
+    </message>
+    <message>
+      <source>More outputs</source>
+      <translation>Más salidas</translation>
+    </message>
+    <message>
+      <source>Also give the standard error.</source>
+      <translation>Da también el error estándar.</translation>
+    </message>
+    <message>
+      <source>Interval probability</source>
+      <translation>Probabilidad del intervalo</translation>
+    </message>
+    <message>
+      <source>Such as 0.95, for bounds that hold the true value 95 times in 100.</source>
+      <translation>Por ejemplo 0.95, para límites que contienen el valor verdadero 95 de cada 100 veces.</translation>
+    </message>
+    <message>
+      <source>Such as 0.9. Each gives the value that the truth stays under with that probability.</source>
+      <translation>Por ejemplo 0.9. Cada uno da el valor que el real no supera con esa probabilidad.</translation>
+    </message>
+    <message>
+      <source>Values to exceed</source>
+      <translation>Valores a superar</translation>
+    </message>
+    <message>
+      <source>Such as a legal limit. Each gives the probability of being above it.</source>
+      <translation>Por ejemplo un límite legal. Cada uno da la probabilidad de superarlo.</translation>
+    </message>
+    <message>
+      <source>Contour step</source>
+      <translation>Intervalo entre isolíneas</translation>
+    </message>
+    <message>
+      <source>The difference in value between contour lines.</source>
+      <translation>La diferencia de valor entre isolíneas.</translation>
+    </message>
+    <message>
+      <source>Limits</source>
+      <translation>Límites</translation>
+    </message>
+    <message>
+      <source>The lowest and highest possible values, which predictions are held between. inf is no limit.</source>
+      <translation>Los valores mínimo y máximo posibles, entre los que se mantienen las predicciones. inf es sin límite.</translation>
+    </message>
+    <message>
+      <source>Field to group by</source>
+      <translation>Campo por el que agrupar</translation>
+    </message>
+    <message>
+      <source>A date, hour or category. Each of its values gets a band.</source>
+      <translation>Una fecha, hora o categoría. Cada uno de sus valores recibe una banda.</translation>
+    </message>
+    <message>
+      <source>One model for all groups</source>
+      <translation>Un solo modelo para todos los grupos</translation>
+    </message>
+    <message>
+      <source>One model for all groups: steadier when each has few samples, provided that they vary alike.</source>
+      <translation>Un modelo para todos los grupos: más estable cuando cada uno tiene pocas muestras, siempre que varíen de forma parecida.</translation>
+    </message>
+    <message>
+      <source>Values under a detection limit</source>
+      <translation>Valores bajo el límite de detección</translation>
+    </message>
+    <message>
+      <source>What to do with values written like &lt;0.5. If they are many, model them: that is slower, and gives a better map.</source>
+      <translation>Qué hacer con los valores escritos como &lt;0.5. Si son muchos, modélelos: es más lento y da un mapa mejor.</translation>
+    </message>
+    <message>
+      <source>Take half the limit</source>
+      <translation>Tomar la mitad del límite</translation>
+    </message>
+    <message>
+      <source>Take the limit</source>
+      <translation>Tomar el límite</translation>
+    </message>
+    <message>
+      <source>Leave them out</source>
+      <translation>Omitirlos</translation>
+    </message>
+    <message>
+      <source>Model them as limits</source>
+      <translation>Modelarlos como límites</translation>
+    </message>
+    <message>
+      <source>Non-detects and errors</source>
+      <translation>No detectados y errores</translation>
+    </message>
+    <message>
+      <source>Detection limit</source>
+      <translation>Límite de detección</translation>
+    </message>
+    <message>
+      <source>For cells that only say ND, BDL or &lt;LOD: a number, or the field that holds it. Or the word negative, if -5 means &lt;5.</source>
+      <translation>Para celdas que solo dicen ND, BDL o &lt;LOD: un número, o el campo que lo contiene. O la palabra negative, si -5 significa &lt;5.</translation>
+    </message>
+    <message>
+      <source>Field with the measurement error</source>
+      <translation>Campo con el error de medición</translation>
+    </message>
+    <message>
+      <source>Each sample's error, as a standard deviation in the data's units. Less exact samples then count for less.</source>
+      <translation>El error de cada muestra, como desviación estándar en las unidades de los datos. Las muestras menos exactas cuentan entonces menos.</translation>
+    </message>
+    <message>
+      <source>Field with the time</source>
+      <translation>Campo con el tiempo</translation>
+    </message>
+    <message>
+      <source>Dates, clock times or numbers. Readings at nearby times then help each other, which fills the gaps in a record.</source>
+      <translation>Fechas, horas o números. Las lecturas de momentos cercanos se ayudan entonces entre sí, lo que rellena los huecos de un registro.</translation>
+    </message>
+    <message>
+      <source>Time and depth</source>
+      <translation>Tiempo y profundidad</translation>
+    </message>
+    <message>
+      <source>Field with the depth</source>
+      <translation>Campo con la profundidad</translation>
+    </message>
+    <message>
+      <source>Depth or height, in any unit, for kriging in three dimensions. The word geometry takes it from the points.</source>
+      <translation>Profundidad o altura, en cualquier unidad, para el kriging en tres dimensiones. La palabra geometry la toma de los puntos.</translation>
+    </message>
+    <message>
+      <source>Field that names the hole</source>
+      <translation>Campo que identifica el sondeo</translation>
+    </message>
+    <message>
+      <source>Checks hold back whole holes or profiles. If not set, they are found by a field's name, or by their positions.</source>
+      <translation>Las comprobaciones reservan sondeos o perfiles enteros. Si no se indica, se reconocen por el nombre de un campo o por su posición.</translation>
+    </message>
+    <message>
+      <source>Times to map</source>
+      <translation>Momentos que cartografiar</translation>
+    </message>
+    <message>
+      <source>A list, or a range such as 2005-02-01..2005-02-14/12h. If not set, the times of the samples.</source>
+      <translation>Una lista, o un intervalo como 2005-02-01..2005-02-14/12h. Si no se indica, los momentos de las muestras.</translation>
+    </message>
+    <message>
+      <source>Levels to map</source>
+      <translation>Niveles que cartografiar</translation>
+    </message>
+    <message>
+      <source>A list, or a range such as 0..1.5/0.25. If not set, a few that span the samples.</source>
+      <translation>Una lista, o un intervalo como 0..1.5/0.25. Si no se indica, unos pocos que abarquen las muestras.</translation>
+    </message>
+    <message>
+      <source>Distances on the globe</source>
+      <translation>Distancias sobre el globo</translation>
+    </message>
+    <message>
+      <source>For data that span a continent, an ocean or the world. Distances are in meters, and the map is in degrees unless another CRS is set.</source>
+      <translation>Para datos que abarcan un continente, un océano o el mundo. Las distancias van en metros, y el mapa en grados salvo que se indique otro SRC.</translation>
+    </message>
+    <message>
+      <source>Barriers and the globe</source>
+      <translation>Barreras y el globo</translation>
+    </message>
+    <message>
+      <source>Barriers</source>
+      <translation>Barreras</translation>
+    </message>
+    <message>
+      <source>Lines or polygons that influence must go around, such as faults, dikes or land.</source>
+      <translation>Líneas o polígonos que la influencia debe rodear, como fallas, diques o tierra firme.</translation>
+    </message>
+    <message>
+      <source>Stay within the boundary</source>
+      <translation>Mantenerse dentro del límite</translation>
+    </message>
+    <message>
+      <source>The boundary is a shore: influence goes around its peninsulas and islands.</source>
+      <translation>El límite es una orilla: la influencia rodea sus penínsulas e islas.</translation>
     </message>
     <message>
       <source>Variogram model</source>
@@ -879,6 +1075,10 @@
       <translation>Cuántas de las muestras más cercanas usa cada predicción, o la palabra all. Si no se indica: todas, o con más de 1000 muestras una mezcla de cercanas y lejanas.</translation>
     </message>
     <message>
+      <source>Search</source>
+      <translation>Búsqueda</translation>
+    </message>
+    <message>
       <source>Fewest neighbors</source>
       <translation>Mínimo de vecinos</translation>
     </message>
@@ -911,132 +1111,8 @@
       <translation>8</translation>
     </message>
     <message>
-      <source>Field with the time</source>
-      <translation>Campo con el tiempo</translation>
-    </message>
-    <message>
-      <source>Dates, clock times or numbers. Readings at nearby times then help each other, which fills the gaps in a record.</source>
-      <translation>Fechas, horas o números. Las lecturas de momentos cercanos se ayudan entonces entre sí, lo que rellena los huecos de un registro.</translation>
-    </message>
-    <message>
-      <source>Field with the depth</source>
-      <translation>Campo con la profundidad</translation>
-    </message>
-    <message>
-      <source>Depth or height, in any unit, for kriging in three dimensions. The word geometry takes it from the points.</source>
-      <translation>Profundidad o altura, en cualquier unidad, para el kriging en tres dimensiones. La palabra geometry la toma de los puntos.</translation>
-    </message>
-    <message>
-      <source>Field that names the hole</source>
-      <translation>Campo que identifica el sondeo</translation>
-    </message>
-    <message>
-      <source>Checks hold back whole holes or profiles. If not set, they are found by a field's name, or by their positions.</source>
-      <translation>Las comprobaciones reservan sondeos o perfiles enteros. Si no se indica, se reconocen por el nombre de un campo o por su posición.</translation>
-    </message>
-    <message>
-      <source>Distances on the globe</source>
-      <translation>Distancias sobre el globo</translation>
-    </message>
-    <message>
-      <source>For data that span a continent, an ocean or the world. Distances are in meters, and the map is in degrees unless another CRS is set.</source>
-      <translation>Para datos que abarcan un continente, un océano o el mundo. Las distancias van en metros, y el mapa en grados salvo que se indique otro SRC.</translation>
-    </message>
-    <message>
-      <source>Barriers</source>
-      <translation>Barreras</translation>
-    </message>
-    <message>
-      <source>Lines or polygons that influence must go around, such as faults, dikes or land.</source>
-      <translation>Líneas o polígonos que la influencia debe rodear, como fallas, diques o tierra firme.</translation>
-    </message>
-    <message>
-      <source>Stay within the boundary</source>
-      <translation>Mantenerse dentro del límite</translation>
-    </message>
-    <message>
-      <source>The boundary is a shore: influence goes around its peninsulas and islands.</source>
-      <translation>El límite es una orilla: la influencia rodea sus penínsulas e islas.</translation>
-    </message>
-    <message>
-      <source>Times to map</source>
-      <translation>Momentos que cartografiar</translation>
-    </message>
-    <message>
-      <source>A list, or a range such as 2005-02-01..2005-02-14/12h. If not set, the times of the samples.</source>
-      <translation>Una lista, o un intervalo como 2005-02-01..2005-02-14/12h. Si no se indica, los momentos de las muestras.</translation>
-    </message>
-    <message>
-      <source>Levels to map</source>
-      <translation>Niveles que cartografiar</translation>
-    </message>
-    <message>
-      <source>A list, or a range such as 0..1.5/0.25. If not set, a few that span the samples.</source>
-      <translation>Una lista, o un intervalo como 0..1.5/0.25. Si no se indica, unos pocos que abarquen las muestras.</translation>
-    </message>
-    <message>
-      <source>Block size</source>
-      <translation>Tamaño de bloque</translation>
-    </message>
-    <message>
-      <source>Predict the mean of a square with this side, instead of a point. The word cell means each raster cell.</source>
-      <translation>Predice la media de un cuadrado de este lado, en lugar de un punto. La palabra cell significa cada celda del ráster.</translation>
-    </message>
-    <message>
-      <source>Also give the standard error.</source>
-      <translation>Da también el error estándar.</translation>
-    </message>
-    <message>
-      <source>Interval probability</source>
-      <translation>Probabilidad del intervalo</translation>
-    </message>
-    <message>
-      <source>Such as 0.95, for bounds that hold the true value 95 times in 100.</source>
-      <translation>Por ejemplo 0.95, para límites que contienen el valor verdadero 95 de cada 100 veces.</translation>
-    </message>
-    <message>
-      <source>Such as 0.9. Each gives the value that the truth stays under with that probability.</source>
-      <translation>Por ejemplo 0.9. Cada uno da el valor que el real no supera con esa probabilidad.</translation>
-    </message>
-    <message>
-      <source>Values to exceed</source>
-      <translation>Valores a superar</translation>
-    </message>
-    <message>
-      <source>Such as a legal limit. Each gives the probability of being above it.</source>
-      <translation>Por ejemplo un límite legal. Cada uno da la probabilidad de superarlo.</translation>
-    </message>
-    <message>
-      <source>Contour step</source>
-      <translation>Intervalo entre isolíneas</translation>
-    </message>
-    <message>
-      <source>The difference in value between contour lines.</source>
-      <translation>La diferencia de valor entre isolíneas.</translation>
-    </message>
-    <message>
-      <source>Limits</source>
-      <translation>Límites</translation>
-    </message>
-    <message>
-      <source>The lowest and highest possible values, which predictions are held between. inf is no limit.</source>
-      <translation>Los valores mínimo y máximo posibles, entre los que se mantienen las predicciones. inf es sin límite.</translation>
-    </message>
-    <message>
-      <source>Field to group by</source>
-      <translation>Campo por el que agrupar</translation>
-    </message>
-    <message>
-      <source>A date, hour or category. Each of its values gets a band.</source>
-      <translation>Una fecha, hora o categoría. Cada uno de sus valores recibe una banda.</translation>
-    </message>
-    <message>
-      <source>One model for all groups</source>
-      <translation>Un solo modelo para todos los grupos</translation>
-    </message>
-    <message>
-      <source>One model for all groups: steadier when each has few samples, provided that they vary alike.</source>
-      <translation>Un modelo para todos los grupos: más estable cuando cada uno tiene pocas muestras, siempre que varíen de forma parecida.</translation>
+      <source>Input</source>
+      <translation>Entrada</translation>
     </message>
     <message>
       <source>X field</source>
@@ -1119,38 +1195,6 @@
       <translation>Un campo de pesos para promediar las filas de un mismo sitio, como la longitud de cada tramo de testigo.</translation>
     </message>
     <message>
-      <source>Values under a detection limit</source>
-      <translation>Valores bajo el límite de detección</translation>
-    </message>
-    <message>
-      <source>What to do with values written like &lt;0.5. If they are many, model them: that is slower, and gives a better map.</source>
-      <translation>Qué hacer con los valores escritos como &lt;0.5. Si son muchos, modélelos: es más lento y da un mapa mejor.</translation>
-    </message>
-    <message>
-      <source>Take half the limit</source>
-      <translation>Tomar la mitad del límite</translation>
-    </message>
-    <message>
-      <source>Take the limit</source>
-      <translation>Tomar el límite</translation>
-    </message>
-    <message>
-      <source>Leave them out</source>
-      <translation>Omitirlos</translation>
-    </message>
-    <message>
-      <source>Model them as limits</source>
-      <translation>Modelarlos como límites</translation>
-    </message>
-    <message>
-      <source>Detection limit</source>
-      <translation>Límite de detección</translation>
-    </message>
-    <message>
-      <source>For cells that only say ND, BDL or &lt;LOD: a number, or the field that holds it. Or the word negative, if -5 means &lt;5.</source>
-      <translation>Para celdas que solo dicen ND, BDL o &lt;LOD: un número, o el campo que lo contiene. O la palabra negative, si -5 significa &lt;5.</translation>
-    </message>
-    <message>
       <source>Decimal mark in text fields</source>
       <translation>Separador decimal en campos de texto</translation>
     </message>
@@ -1175,12 +1219,8 @@
       <translation>Codificación</translation>
     </message>
     <message>
-      <source>Field with the measurement error</source>
-      <translation>Campo con el error de medición</translation>
-    </message>
-    <message>
-      <source>Each sample's error, as a standard deviation in the data's units. Less exact samples then count for less.</source>
-      <translation>El error de cada muestra, como desviación estándar en las unidades de los datos. Las muestras menos exactas cuentan entonces menos.</translation>
+      <source>Running</source>
+      <translation>Ejecución</translation>
     </message>
     <message>
       <source>Threads</source>

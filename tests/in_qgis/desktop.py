@@ -57,7 +57,7 @@ def use_plugin():
     for run in (1, 2):
         project.removeMapLayers([one.id() for one in project.mapLayers().values() if one not in (outline, stations)])
         given = {"INPUT": stations, "FIELD": "pm10", "BOUNDARY": outline}
-        dialog = processing.createAlgorithmDialog("geokrige:ordinarykriging", given)
+        dialog = processing.createAlgorithmDialog("geokrige:adaptivekriging", given)
         dialog.show()
         dialog.setGeometry(770, 130, 720, 690)
         dialog.runButton().click()

@@ -242,7 +242,8 @@ def test_the_parameters_of_each_job_equal_its_declarations_and_have_help():
         algorithm = QgsApplication.processingRegistry().algorithmById(f"geokrige:{task.id}")
         assert len(algorithm.parameterDefinitions()) == len((*task.parameters, *task.outputs, *task.more_outputs))
         assert all(algorithm.parameterDefinition(parameter.id).help() for parameter in task.parameters)
-        assert f"`{task.id}`" in (ROOT / "docs" / "qgis-reference.md").read_text()
+    listed = re.findall(r"(?m)^\| `([a-z]+)` \| ([^|]+) \|", (ROOT / "docs" / "qgis-reference.md").read_text())
+    assert dict(listed) == {task.id: task.label for task in TASKS}
 
 
 def test_batch_dialog_runs_its_rows(tmp_path):
