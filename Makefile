@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 SUITE ?= trixie
 ROOTS ?= $(HOME)/.cache/geokrige-qgis
 
-.PHONY: demo test test-qgis lint plugin translations benchmark
+.PHONY: demo test test-qgis lint plugin translations pictures benchmark
 
 demo: $(VENV)/.has-product
 	$(BIN)/geokrige krige sample_shapefiles/germany_pm10.shp --value pm10 --boundary sample_shapefiles/germany.shp --adaptive -o pm10.tif
@@ -29,6 +29,9 @@ plugin:
 translations:
 	$(PYTHON) -m tools.interface_texts
 	lrelease qgis_plugin/i18n/*.ts
+
+pictures: $(VENV)/.has-test
+	$(BIN)/python -m tools.pictures $(ONLY)
 
 benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -6,7 +6,9 @@ import re
 import shlex
 import subprocess
 import sys
+from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 from support import ROOT, SAMPLES
 
@@ -64,3 +66,30 @@ def test_help_imports_nothing_heavy():
         [sys.executable, "-X", "importtime", "-m", "geokrige_gis", "krige", "--help"], capture_output=True, text=True
     )
     assert "--boundary" in done.stdout and "numpy" not in done.stderr
+
+
+def test_every_picture_is_shown():
+    shown = {name for page in PAGES for name in re.findall(r"images/(\w+\.png)", page.read_text(encoding="utf-8"))}
+    assert shown == {path.name for path in (ROOT / "docs" / "images").iterdir()}
+
+
+def test_the_gallery_uses_the_dialogs_own_names():
+    texts = {one.text for one in ElementTree.parse(ROOT / "qgis_plugin" / "i18n" / "geokrige_es.ts").iter("source")}
+    lines = re.findall(r"In QGIS: (.*)", (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8"))
+    assert len(lines) == len(blocks(ROOT / "docs" / "gallery.md", "sh")) == 6
+    assert {name for line in lines for name in re.findall(r"\*+([^*]+)\*+", line)} <= texts
+
+
+def test_the_simulated_data_are_what_their_script_writes(tmp_path):
+    subprocess.run([sys.executable, "-m", "tools.simulated_data", tmp_path], cwd=ROOT, check=True)
+    assert {path.name for path in tmp_path.iterdir()} == {path.name for path in (SAMPLES / "simulated").iterdir()}
+    for path in tmp_path.glob("*.csv"):
+        pd.testing.assert_frame_equal(pd.read_csv(path), pd.read_csv(SAMPLES / "simulated" / path.name), rtol=0.02)
+
+
+def test_both_pages_on_concerns_list_those_that_are_raised():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "geokrige_gis").rglob("*.py"))
+    raised = set(re.findall(r'[cC]oncern\(\s*"([a-z_]+)"', source))
+    for page, heading in (("ideas.md", "| Concern |"), ("methods.md", "| Code |")):
+        table = (ROOT / "docs" / page).read_text(encoding="utf-8").partition(heading)[2].partition("\n\n")[0]
+        assert set(re.findall(r"(?m)^\| `(\w+)`", table)) == raised

@@ -57,6 +57,14 @@ def test_the_reference_names_every_option_and_no_other():
     assert named == set(map(flag, DECLARED - {"points", "report", "executor"})) | {"--no-report", "--json", "--help"}
 
 
+def test_the_reference_gives_each_options_choices_and_no_others():
+    text = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    choices = {name: one.choices for options in OPTIONS.values() for name, one in options.declarations().items()}
+    for name in (name for name, some in choices.items() if some):
+        (listed,) = re.findall(rf"`{flag(name)} ([^`]*\\\|[^`]*)`", text)
+        assert listed.split("\\|") == list(map(str, choices[name])), name
+
+
 @pytest.mark.parametrize("name", [*OPTIONS, "krige_at"])
 def test_help_explains_every_parameter_and_the_result(name):
     function = getattr(gk, name)
