@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import signal
 import sys
 from collections import Counter
 from typing import Any
@@ -16,6 +15,7 @@ from ..jobs.registry import OPTIONS
 from ..messages import SHELL, option
 from ..options.declaration import Heading, Kind, Option
 from ..version import __version__
+from . import stopping
 from .flags import flag_for
 
 _JSON = Option(Kind.SWITCH, Heading.RUNNING, "JSON", "Print the summary as one JSON object.", False, name="json")
@@ -87,18 +87,13 @@ for _job in OPTIONS:
     (network if _job.startswith("network_") else geokrige).add_command(_Command(_job))
 
 
-def _stop(*_: object) -> None:
-    raise KeyboardInterrupt
-
-
 def _fail(message: str, code: int) -> None:
     click.echo(f"Error: {message}", err=True)
     sys.exit(code)
 
 
 def main() -> None:
-    # A polite kill cleans up as Ctrl-C does.
-    signal.signal(signal.SIGTERM, _stop)
+    stopping.listen()
     for stream in (sys.stdout, sys.stderr):
         # A Windows console or pipe may lack characters such as ≤.
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")

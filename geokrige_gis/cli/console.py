@@ -13,6 +13,7 @@ from tqdm import tqdm
 from ..api.running import execute
 from ..core.feedback import Feedback
 from ..messages import SHELL, option
+from .stopping import REQUESTED
 
 
 class _Console(Feedback):
@@ -32,6 +33,11 @@ class _Console(Feedback):
             self.stage = stage
             self.bar = tqdm(desc=stage, total=1.0, bar_format=form, leave=False, disable=self.quiet or None)
         self.bar.update(fraction - self.bar.n)
+
+    def is_cancelled(self) -> bool:
+        if REQUESTED.is_set():
+            raise KeyboardInterrupt
+        return False
 
     def clear(self) -> None:
         if self.bar is not None:
@@ -61,10 +67,12 @@ def _lines(summary: dict[str, Any]) -> list[str]:
     rows = dict(summary["choices"])
     if "samples" in summary:
         rows = {"Samples": f"{summary['samples']:,}" + (f" of {summary['field']}" if "field" in summary else "")} | rows
-    if "prediction_range" in summary and None not in summary["prediction_range"]:
+    # Different fields have different units.
+    if "prediction_range" in summary and len(summary.get("fields", ())) < 2 and None not in summary["prediction_range"]:
         rows["Predictions"] = "{:.6g} to {:.6g}".format(*summary["prediction_range"])
     for rank, model in enumerate(summary["models"] if "scheme" in summary and len(summary["models"]) > 1 else (), 1):
         crps = f", CRPS {model['crps']:.5g}" if "Scale" in summary["choices"] and model["crps"] is not None else ""
+        crps += f", log score {model['censored']['log_score']:.4g}" if "censored" in model else ""
         rows[f"Rank {rank}"] = f"RMSE {model['rmse']:.5g}{crps}: {model['name']}"
     for name, field in summary["fields"].items() if summary["command"] == "explore" else ():
         figures = field["statistics"]

@@ -156,7 +156,10 @@ def test_stopping_keeps_earlier_outputs(earlier, tmp_path, how):
         while process.poll() is None and not any(p.stat().st_size > 1e5 for p in tmp_path.glob(".geokrige-*/z.tif")):
             time.sleep(0.05)
         process.send_signal(how)
-        err = process.communicate(timeout=60)[1]
+        try:
+            err = process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
     assert process.returncode and "Traceback" not in err and earlier()
     assert how == signal.SIGKILL or not list(tmp_path.glob(".geokrige-*"))
 
