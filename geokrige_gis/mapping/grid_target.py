@@ -102,11 +102,11 @@ class GridTarget:
         inside = np.ones((len(ys), len(xs)), dtype=bool) if self.region is None else self.region.mask(xs, ys)
         lattice = np.array(inside.nonzero(), dtype=np.int32)
         move = self.frame.output_to_working
-        points = move(np.column_stack([xs[lattice[1]], ys[lattice[0]]]))
+        points = self.frame.cells_in_working(np.column_stack([xs[lattice[1]], ys[lattice[0]]]))
         covariates = np.empty((len(points), len(self.samplers)))
         for index, sampler in enumerate(self.samplers):
             covariates[:, index] = sampler(points, self.support)
-        area = abs(float(np.linalg.det(self._cell_in_working(window))))
+        area = abs(float(np.linalg.det(np.nan_to_num(self._cell_in_working(window)))))
         return Places(points, covariates, self.support, lattice, (xs, ys) if move.is_still else None, area)
 
     def refined(self) -> GridTarget:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.space.rings import expanded
 from ..errors import GeoKrigeError
+from .crs import same_crs, unit_of
 from .frame import Frame
 from .polygons import Polygons
+
+# In meters. Over this length an edge bends by less than a few centimeters.
+_LONGEST_EDGE, _METERS_A_DEGREE = 1000.0, 111_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +45,36 @@ class Barriers:
 
     def moved(self, frame: Frame, output: bool) -> Barriers:
         """Into the output CRS, or else the working one."""
-        lines, polygons = self.lines, self.polygons
-        if lines:
-            # Moving does not need rings to be closed.
-            number = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-            paths = Polygons(np.vstack(lines), number, np.zeros(len(lines), dtype=bool), self.crs, self.name)
-            lines = frame.polygons_in(paths, output).rings()
-        if polygons is not None:
-            polygons = frame.polygons_in(dataclasses.replace(polygons, crs=self.crs), output)
-        return Barriers(lines, polygons, frame.output if output else frame.working, self.name)
+        target = frame.output if output else frame.working
+        if self.crs is None or same_crs(self.crs, target):
+            return self
+        move = frame.to_output if output else frame.to_working
+        longest = _LONGEST_EDGE / (unit_of(self.crs)[1] or _METERS_A_DEGREE)
+
+        def moved(outlines: list[Array]) -> list[Array]:
+            dense = [_densified(one, longest, self.crs.is_geographic) for one in outlines]
+            return (
+                np.split(move(np.vstack(dense), self.crs), np.cumsum([len(one) for one in dense])[:-1]) if dense else []
+            )
+
+        # What cannot be moved is far from the samples.
+        lines, parts = [one for one in moved(self.lines) if np.isfinite(one).all()], list[list[Array]]()
+        if self.polygons is not None:
+            for ring, is_hole in zip(moved(self.polygons.rings()), self.polygons.is_hole, strict=True):
+                if not np.isfinite(ring).all():
+                    raise GeoKrigeError(
+                        f"Part of {self.name} is too far from the samples for their CRS. Clip it to the study area."
+                    )
+                parts += [[*parts.pop(), ring] if is_hole else [ring]]
+        return Barriers(lines, Polygons.of(parts, target, self.name), target, self.name)
+
+
+def _densified(line: Array, longest: float, in_degrees: bool) -> Array:
+    """A straight edge may be a curve in another CRS."""
+    step = np.diff(line, axis=0, append=line[-1:])
+    if in_degrees:
+        wraps = (np.abs(step[:, 0]) > 270) & (np.abs(step[:, 0]) < 360)
+        step[wraps, 0] -= 360 * np.sign(step[wraps, 0])
+    pieces = np.clip(np.ceil(np.linalg.norm(step, axis=1) / longest), 1, 5000).astype(int)
+    edge, along = expanded(pieces)
+    return line[edge] + step[edge] * (along / pieces[edge])[:, None]

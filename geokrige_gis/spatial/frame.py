@@ -28,6 +28,8 @@ from .polygons import Polygons
 
 # In degrees of longitude. What spans more than this goes all the way around.
 NEARLY_AROUND = 330.0
+# In meters: a real place comes back from the working CRS to well within this.
+_ROUND_TRIP = 1e4
 
 
 def _middle_of_globe(longitudes: Array, middle: float) -> float:
@@ -114,6 +116,14 @@ class Frame:
         if self.output is None or not self.output.is_geographic:
             return moved
         return np.column_stack([unwrapped(moved[:, 0], self.longitude), moved[:, 1]])
+
+    def cells_in_working(self, centers: Array) -> Array:
+        """NaN for those off the Earth, which some maps of the world would wrap around."""
+        points = self.output_to_working(centers)
+        if not self.is_globe or self.output is None or self.output.is_geographic:
+            return points
+        is_real = np.linalg.norm(self.to_output(points, self.working) - centers, axis=1) < _ROUND_TRIP
+        return np.where(is_real[:, None], points, np.nan)
 
     def polygons_in(self, polygons: Polygons, output: bool) -> Polygons:
         """In the output CRS, or else in the working one. Their own must be read already."""

@@ -11,6 +11,7 @@ from ..core.feedback import Feedback
 from ..core.space.barriers.routes import Routes
 from ..core.space.barriers.space import AroundBarriers, furthest_move, routes_around
 from ..core.space.barriers.walls import Obstacles
+from ..core.space.interface import Space
 from ..core.space.rings import Rings
 from ..errors import GeoKrigeError, counted, figure, listed
 from ..messages import option
@@ -23,7 +24,7 @@ from . import placement
 from .inputs import told_crs
 from .samples import Samples
 
-UNSAMPLED_BASIN = (
+_UNSAMPLED_BASIN = (
     "Barriers cut part of the area off from every sample. It gets only their mean or trend, with a large variance."
 )
 
@@ -46,6 +47,28 @@ def settle_barriers(options: InputOptions, placed: placement.Placed, feedback: F
     return dataclasses.replace(barriers, crs=crs)
 
 
+def check_basins(sites: Samples, feedback: Feedback) -> None:
+    """For one group's samples, which may be in fewer basins than all the groups'."""
+    space = sites.space.level
+    if isinstance(space, AroundBarriers) and space.basins > max(1, space.basins_among(sites.points)):
+        feedback.notice(_UNSAMPLED_BASIN)
+
+
+def check_places(space: Space, places: Array, feedback: Feedback) -> None:
+    """For some of a map's places, in that space."""
+    level = space.level
+    if not isinstance(level, AroundBarriers):
+        return
+    places = places[np.isfinite(places).all(axis=1), : level.axes]
+    if level.is_cut_off(places).any():
+        feedback.notice(_UNSAMPLED_BASIN)
+    if not level.routes.covers(level.on_map(places)).all():
+        feedback.notice(
+            "Part of the map is so far from the samples that barriers there are not followed. Do not rely on it, or "
+            "map a smaller area."
+        )
+
+
 def _bare(polygons: Polygons | None) -> Rings | None:
     """Without a CRS, which a worker has no use for."""
     return None if polygons is None else Rings(polygons.vertices, polygons.ring, polygons.is_hole)
@@ -65,20 +88,24 @@ def among_barriers(
     obstacles = Obstacles(
         own.lines if own else (), _bare(own.polygons if own else None), _bare(area if is_within else None)
     )
-    routes = routes_around(obstacles, samples.points, None if area is None else area.vertices)
+    routes = routes_around(obstacles, samples.points, _bare(area))
     samples = in_water(samples, routes, frame.unit, feedback)
     space = AroundBarriers(routes, samples.points)
 
     names = [one.name for one in (barriers, boundary if is_within else None) if one is not None]
     basins = f"; the samples are in {space.basins:,} separate basins" if space.basins > 1 else ""
     feedback.chose("Barriers", f"distances go around the edges of {listed(names)}{basins}")
+    if rays := len(routes.obstacles.lines) - len(obstacles.lines):
+        feedback.notice(
+            f"Where a barrier line leaves the area, it is taken to run on straight ({counted(rays, 'end')})."
+        )
     if space.changes_nothing:
         feedback.notice(
-            "No barrier is in the way of any sample, so distances are straight. Check the layer and its CRS."
+            "No barrier is near the samples and in their way, so distances are straight. Check the layer and its CRS."
         )
     low, high, cut_off = samples.points.min(axis=0), samples.points.max(axis=0), space.unsampled
     if (((low < cut_off) & (cut_off < high)).all(axis=1) if area is None else area.contains(cut_off)).any():
-        feedback.notice(UNSAMPLED_BASIN)
+        feedback.notice(_UNSAMPLED_BASIN)
     return dataclasses.replace(samples, space=space)
 
 

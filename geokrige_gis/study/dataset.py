@@ -14,6 +14,7 @@ from ..spatial.barriers import Barriers
 from ..spatial.crs import crs_label
 from ..spatial.frame import Frame
 from ..spatial.polygons import Polygons
+from ..spatial.torn import WholeInWorking, is_torn
 from .axis import Axis
 from .samples import Samples
 from .sources import BandOfGroup, Source, at_places
@@ -60,8 +61,14 @@ class Dataset:
     def space(self) -> Space:
         return self.samples.space if self.has_samples else PLANE
 
-    def boundary_in_output(self) -> Polygons | None:
-        return None if self.boundary is None else self.frame.polygons_in(self.boundary, output=True)
+    def boundary_in_output(self) -> Polygons | WholeInWorking | None:
+        frame, boundary = self.frame, self.boundary
+        if boundary is None:
+            return None
+        may_tear = frame.output is not None and frame.output.is_projected and not frame.output_to_working.is_still
+        if may_tear and (frame.is_globe or is_torn(frame.polygons_in(boundary, output=True))):
+            return WholeInWorking(frame.polygons_in(boundary, output=False), frame)
+        return frame.polygons_in(boundary, output=True)
 
     def boundary_in_working(self) -> Polygons | None:
         return None if self.boundary is None else self.frame.polygons_in(self.boundary, output=False)

@@ -20,6 +20,7 @@ from ..messages import option
 from ..options.commands import KrigeOptions
 from ..tables.groups import group_rows
 from . import modeling
+from .barriers import check_basins
 from .dataset import Dataset
 from .modeling import FieldModel
 from .samples import Samples
@@ -128,6 +129,7 @@ def train_groups(
 
     def training_of(label: str, sites: Samples, selection: Selection | None = None) -> Training:
         variables = [sites.variable()]
+        check_basins(sites, SideFeedback(feedback, label))
         settings, wanted = modeling.settings_for(options, choice, dataset.frame, variables, feedback, group=label)
         if is_one_quantity and isinstance(choice, str) and transform.name in ("log", "boxcox"):
             exponent = transform.exponent if options.pooled or given_model(wanted) else None

@@ -36,7 +36,15 @@ def in_field(random, count):
 
 @pytest.mark.parametrize(
     ("draw", "truth", "given"),
-    [(in_lake, around_the_spit, {"within": LAKE}), (in_field, across_the_fault, {"barrier": FAULT})],
+    [
+        (in_lake, around_the_spit, {"within": LAKE}),
+        (in_field, across_the_fault, {"barrier": FAULT}),
+        (
+            in_field,
+            lambda points: 3.0 * (points[:, 0] > 50) + np.sin(points[:, 1] / 20),
+            {"barrier": [[50, 0], [50, 100]]},
+        ),
+    ],
 )
 def test_the_error_is_far_under_plain_krigings(draw, truth, given):
     random = np.random.default_rng(0)
@@ -126,3 +134,20 @@ def test_a_sample_just_ashore_is_moved():
     assert west > 0.8 and east < 0.05
     with pytest.raises(GeoKrigeError, match="Sample 40 is well inside"):
         Kriging(MODEL, within=LAKE).fit(np.vstack([points[:40], [[120, 50]]]), values)
+
+
+def test_a_sample_in_a_tiny_enclosure_stays_there():
+    points = np.vstack([in_field(np.random.default_rng(7), 60), [[50.2, 50.2]]])
+    ring = 50 + 0.4 * np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
+    found = (
+        Kriging(MODEL, barrier=ring, mean=0).fit(points, np.r_[np.zeros(60), 500]).predict([[50.2, 50.2], [49.9, 50]])
+    )
+    assert found.prediction == pytest.approx([500, 0])
+
+
+def test_a_vast_shore_does_not_coarsen_a_small_survey():
+    sea = np.array([[-4e5, 0], [4e5, 0], [4e5, 4e5], [-4e5, 4e5]])
+    points = np.vstack([in_field(np.random.default_rng(8), 40), [[20, -0.2], [60, -0.2]]])
+    with pytest.warns(GeoKrigeWarning, match="Moved 2 samples"):
+        found = Kriging(MODEL, within=sea).fit(points, np.r_[np.zeros(40), 5, -5]).predict([[20, 0.1], [60, 0.1]])
+    assert found.prediction == pytest.approx([5, -5], abs=1)

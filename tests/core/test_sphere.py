@@ -63,3 +63,12 @@ def test_what_needs_directions_is_refused(given):
     points, values, _ = survey(50)
     with pytest.raises(GeoKrigeError, match="`sphere`"):
         Kriging(**({"model": MODEL} | given), sphere=True).fit(degrees(points), values)
+
+
+def test_depth_under_the_globe_equals_a_dense_solve():
+    points, values, targets = survey(60)
+    depths = np.arange(60.0) % 5 * 100
+    kriging = Kriging("nugget(0.1) + exponential(1, scale=2e6, vertical_ratio=1e-4)", sphere=True)
+    found = kriging.fit(degrees(points), values, z=depths).predict(degrees(targets), z=150)
+    expected = textbook_kriging(np.c_[points, 1e4 * depths], values, np.c_[targets, [1.5e6] * 200], GAMMA)
+    np.testing.assert_allclose([found.prediction, found.variance], expected, 1e-7)

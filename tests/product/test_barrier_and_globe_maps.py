@@ -137,3 +137,26 @@ def test_the_plane_recommends_the_sphere_and_their_files_differ(tmp_path):
         gk.krige(WORLD, "heat", **(ON_GLOBE | {"model": tmp_path / "m.json"}))
     gk.variogram(WORLD, "heat", output=tmp_path / "g.json", **ON_GLOBE)
     assert "By direction" not in (tmp_path / "g_report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("crs", [3857, 8857])
+def test_a_boundary_across_the_edge_of_a_projected_map(crs):
+    pacific = gpd.GeoSeries([shapely.box(150, -20, 210, 20)], crs=4326)
+    result = gk.krige(WORLD, "heat", boundary=pacific, crs=crs, cell_size=4e5, **ON_GLOBE)
+    mapped = points(centers(result.grid)[np.isfinite(result.prediction).ravel()], crs).to_crs(4326).geometry
+    assert (mapped.x.abs() >= 150).all() and 0.3 < (mapped.x > 0).mean() < 0.7 and len(mapped) > 100
+
+
+def test_a_group_that_misses_a_basin_and_a_barrier_beside_far_ones():
+    wall = layer(shapely.LineString(CORNER + np.array([[500, -9000], [500, 9000]])))
+    grouped = gk.krige(
+        SAMPLES.assign(side=np.where(EAST < 500, "west", "east")), "salt", by="side", barrier=wall, **GIVEN
+    )
+    assert any("west" in one and "off from every sample" in one for one in grouped.notices)
+    latitude = SAMPLES.to_crs(4326).geometry.y.median()
+    lines = [shapely.LineString([(2, latitude), (4, latitude)]), shapely.LineString([(92, 0), (94, 1)])]
+    near, both = (
+        gk.krige(SAMPLES, "salt", barrier=gpd.GeoSeries(some, crs=4326), **GIVEN) for some in (lines[:1], lines)
+    )
+    np.testing.assert_array_equal(near.prediction, both.prediction)
+    assert "2 separate basins" in both.unchecked_summary["choices"]["Barriers"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -77,6 +77,10 @@ class Sphere(Space):
 
     def pairs(self, a: Array, b: Array) -> FlatPairs:
         return FlatPairs(a, b)
+
+    def lags(self, structure: Structure, pairs: Any) -> Array:
+        """Any vertical ratio is for depth, and not for the globe's own third axis."""
+        return pairs.distance
 
     def search_coordinates(self, points: Array) -> Array:
         return points

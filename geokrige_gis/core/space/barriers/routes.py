@@ -18,7 +18,7 @@ _NODES, _MOST_IN_BOX, _MOST_AT_WALLS = 14_000, 400_000, 60_000
 _WAYS = ((0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (2, -1), (1, -2))
 # A place is joined to this many nodes of the lattice, and this many at walls, within this many steps.
 _OF_LATTICE, _AT_WALLS, _REACH = 6, 8, 3.0
-# Fewer nodes than this, cut off from the rest, are a crevice and no basin.
+# Fewer nodes than this, cut off from the rest, are a crevice and no basin, unless a sample is there.
 _SMALLEST_BASIN = 12
 
 
@@ -32,7 +32,7 @@ def length_in_the_open(offsets: Array) -> Array:
 class Routes:
     """`numbers` has the node at each column and row of the lattice, or −1. Each node is in one of the `basins`."""
 
-    def __init__(self, obstacles: Obstacles, box: Array) -> None:
+    def __init__(self, obstacles: Obstacles, box: Array, samples: Array) -> None:
         self.obstacles, sides = obstacles, box[1] - box[0]
         probes = box[0] + sides * (np.indices((64, 64)).reshape(2, -1).T + 0.4142) / 64
         wet = max(1 - obstacles.is_land(probes).mean(), _NODES / _MOST_IN_BOX)
@@ -52,7 +52,11 @@ class Routes:
         lengths = np.linalg.norm(self.nodes[first] - self.nodes[second], axis=1) + 1e-12 * step
         self._graph = coo_matrix((lengths, (first, second)), shape=(len(self.nodes),) * 2).tocsr()
         self.basins = connected_components(self._graph, directed=False)[1]
-        self._sizes = np.bincount(self.basins)[self.basins]
+        sizes = np.bincount(self.basins)
+        self._sizes = sizes[self.basins] + _SMALLEST_BASIN
+        sampled = self.node_of(samples)
+        sizes[np.unique(self.basins[sampled[sampled >= 0]])] += _SMALLEST_BASIN
+        self._sizes = sizes[self.basins]
         self.usable = np.flatnonzero(self._sizes >= _SMALLEST_BASIN)
 
     def _links(self, count: int) -> tuple[Array, Array]:
@@ -102,6 +106,11 @@ class Routes:
         moved[ashore], rows = PLANE.tree(self.nodes[self.usable]).nearest(points[ashore])
         points[ashore] = self.nodes[self.usable[rows]]
         return points, moved
+
+    def covers(self, points: Array) -> Array:
+        return ((self.corner <= points) & (points <= self.corner + self.step * np.array(self.numbers.shape))).all(
+            axis=1
+        )
 
     def lengths_from(self, node: int) -> Array:
         """Of the shortest route to each node, which is infinite in another basin."""

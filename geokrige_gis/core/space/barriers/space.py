@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from ...arrays import Array, diameter
 from ..anisotropy import Anisotropy
 from ..flat import PLANE, FlatPairs
 from ..interface import Space
+from ..rings import Rings, rings_of
 from .embedding import embed
 from .routes import Routes
 from .walls import Obstacles
@@ -21,23 +23,48 @@ from .walls import Obstacles
 if TYPE_CHECKING:
     from ...variogram.structure import Structure
 
-# Routes may leave the samples' box by this share of its longer side.
-_MARGIN = 0.4
+# Routes may leave the samples' box by this share of its longer side; or within a boundary, by the second at most.
+_MARGIN, _WIDEST = 0.4, 1.5
+# A line that ends within this share of that side from the area's edge has reached it.
+_AT_THE_EDGE = 0.005
 # A sample on land is moved to the water from this share of that side at most.
 _FURTHEST_MOVE = 0.03
 _UNSAMPLED = -1
 _AT_ONCE = 20_000
 
 
-def routes_around(obstacles: Obstacles, samples: Array, area: Array | None = None) -> Routes:
-    """`area` has the vertices of any boundary."""
+def routes_around(obstacles: Obstacles, samples: Array, area: Rings | None = None) -> Routes:
+    """`area` is any boundary."""
     low, high = samples.min(axis=0), samples.max(axis=0)
-    margin = _MARGIN * float((high - low).max())
-    corners = np.vstack([low - margin, high + margin, *([] if area is None else [area])])
-    corners = corners if obstacles.shore is None else obstacles.shore.vertices
-    if not np.ptp(corners, axis=0).all():
+    side, area = float((high - low).max()), obstacles.shore or area
+    corners = [] if obstacles.shore else [low - _MARGIN * side, high + _MARGIN * side]
+    corners += [] if area is None else [area.vertices.min(axis=0), area.vertices.max(axis=0)]
+    box = np.clip([np.min(corners, axis=0), np.max(corners, axis=0)], low - _WIDEST * side, high + _WIDEST * side)
+    if not np.ptp(box, axis=0).all():
         raise GeoKrigeError("Kriging around barriers needs samples at different places, and an area with some width.")
-    return Routes(obstacles, np.array([corners.min(axis=0), corners.max(axis=0)]))
+    if area is None:
+        area = rings_of([[np.array([low, (high[0], low[1]), high, (low[0], high[1])])]])
+    rays = [] if area is None or obstacles.shore else _rays(obstacles.lines, area, side)
+    return Routes(dataclasses.replace(obstacles, lines=[*obstacles.lines, *rays]), box, samples)
+
+
+def _rays(lines: Sequence[Array], area: Rings, side: float) -> list[Array]:
+    """A line that leaves the area runs on straight: its layer was probably clipped there."""
+    rays, along = [], side * np.r_[_AT_THE_EDGE, np.linspace(0.02, 3 * _WIDEST, 150)][:, None]
+    for line in lines:
+        if (line[0] == line[-1]).all():
+            continue
+        for path in (line, line[::-1]):
+            back = path[0] - path[(path != path[0]).any(axis=1)][0]
+            ahead = path[0] + along * back / np.linalg.norm(back)
+            if not area.contains(ahead).any() and area.contains(_points_on(line)).any():
+                rays.append(np.array([path[0], ahead[-1]]))
+    return rays
+
+
+def _points_on(line: Array) -> Array:
+    lengths = np.r_[0.0, np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum()]
+    return np.column_stack([np.interp(np.linspace(0, lengths[-1], 200), lengths, axis) for axis in line.T])
 
 
 def furthest_move(routes: Routes, samples: Array) -> float:
@@ -109,6 +136,9 @@ class AroundBarriers(Space):
     def basins(self) -> int:
         """Those with samples."""
         return int(self._basins.max()) + 1
+
+    def basins_among(self, positions: Array) -> int:
+        return len(np.unique(self.place(positions)[:, -3]))
 
     @property
     def changes_nothing(self) -> bool:
