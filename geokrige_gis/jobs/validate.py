@@ -10,6 +10,7 @@ import numpy as np
 
 from ..core import validation
 from ..core.arrays import Array
+from ..core.censoring.stand_ins import standing_in_as
 from ..core.feedback import Feedback, SideFeedback
 from ..core.kriging.adaptive.predictor import AdaptivePredictor
 from ..core.kriging.predictor import Predictor
@@ -103,9 +104,7 @@ class ValidateOutcome(Outcome):
             score = " by the error of the whole distribution (CRPS)" * any(one.is_adaptive for one in self.ranked)
             score = score or " by the probability given to what was seen" * bool(first.cross_validation.censored)
             whose = "its own" if first is self.best else f"those of {self.best.name}"
-            findings.append(
-                f"Of the {count} models, {first.name} predicts best{score}; the errors written are {whose}."
-            )
+            findings.append(f"Of the {count} models, {first.name} predicts best{score}; the errors given are {whose}.")
         return Verdict(findings, self.best.cross_validation, self.space.sentences())
 
     def figures(self) -> Summary:
@@ -241,7 +240,7 @@ def _value_holdout(
         covariates = np.column_stack(
             [judged.covariates, *secondaries.rasters_at(judged.points, frame, options, feedback)]
         )
-        return validation.against(one, judged.variable(), covariates, feedback)
+        return validation.against(one, standing_in_as(judged.variable(), primary), covariates, feedback)
 
     rivals = [predictor.plain] if options.adaptive and predictor.plain is not predictor else []
     return [(one, training, holdout(one)) for one in (predictor, *rivals)]

@@ -6,6 +6,7 @@ import contextlib
 
 import numpy as np
 
+from ..core.censoring.stand_ins import filled
 from ..core.feedback import Feedback, SideFeedback
 from ..core.kriging.predictor import Predictor
 from ..core.variogram.model import Model
@@ -14,7 +15,7 @@ from ..options.commands import MapOptions
 from ..options.declaration import Options
 from ..options.groups import DecisionOptions
 from ..study.assessment import ASSESSED_PLACES, MapUse, remedies_for
-from ..study.barriers import UNSAMPLED_BASIN
+from ..study.barriers import check_places
 from ..study.concerns import implausible_predictions
 from ..study.samples import Samples
 from .contours import levels_between
@@ -47,17 +48,17 @@ def map_predictions(
     with contextlib.suppress(GeoKrigeError):
         converted = samples.in_one_unit(SideFeedback()).values[:, : len(options.value)].ravel()
         values = np.r_[values, converted] if options.is_given("by") else converted
-    if samples.sides is not None and (samples.sides < 0).any() and np.nanmin(values) > 0:
-        # The map may rightly go far under a limit.
-        values = np.r_[values, 0.0]
+    if samples.sides is not None:
+        # The map may rightly go well beyond a limit.
+        fields = (samples.of_field(index) for index in range(len(samples.names)))
+        values = np.concatenate([values, *(filled(one.variable()) for one in fields if len(one))])
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     if options.contours:
         # A step that is far too small is refused before the slow part.
         levels_between(low, high, options.contours)
     if options.limits:
         feedback.chose("Limits", "predictions are held between {:g} and {:g}".format(*options.bounds))
-    if len(use.points) and (cut_off := samples.space.is_cut_off(use.points)) is not None and cut_off.any():
-        feedback.notice(UNSAMPLED_BASIN)
+    check_places(samples.space, use.points, feedback)
     made = target.evaluate(evaluator, model)
     for concern in implausible_predictions(made.span("prediction"), values, use.remedies):
         feedback.concern(*concern)

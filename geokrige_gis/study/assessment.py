@@ -10,6 +10,7 @@ import numpy as np
 
 from ..core import validation
 from ..core.arrays import Array
+from ..core.censoring.stand_ins import filled
 from ..core.feedback import Concern, Feedback, SideFeedback
 from ..core.kriging.predictor import Predictor
 from ..core.statistics.evenness import Outcomes
@@ -132,5 +133,5 @@ def _on_bounds(
     else:
         estimates = [one.holdout.estimate for _, one in checked]
     lower, upper = np.clip(np.hstack([estimate.interval(0.95) for estimate in estimates]), *use.limits)
-    values = np.concatenate([predictor.primary.values for predictor, _ in checked])
+    values = np.concatenate([filled(predictor.primary) for predictor, _ in checked])
     return concerns.implausible_bounds(lower, upper, values, use.remedies)

@@ -96,8 +96,8 @@ def biased(held: Outcomes, remedies: Remedies, subject: str = "Held-back predict
     repeats = np.unique(np.c_[held.points, held.observed], axis=0, return_counts=True)[1]
     if len(repeats) < FEWEST_JUDGED:
         return []
-    count, errors = repeats.sum() ** 2 / (repeats**2).sum(), held.predicted - held.observed
-    bias, mean, spread = errors.mean(), held.observed.mean(), held.observed.std()
+    count, errors = repeats.sum() ** 2 / (repeats**2).sum(), held.predicted - held.plausible
+    bias, mean, spread = errors.mean(), held.plausible.mean(), held.plausible.std()
     is_amount = bool(held.observed.min() >= 0)
     # A few wild predictions must not excuse themselves by widening the errors' spread.
     chance = min(errors.std(), spread) / math.sqrt(count)

@@ -36,6 +36,8 @@ class ModelFile:
     is_dated: bool = False
     # Of the samples' times or depths, which shows a change of unit.
     span: float | None = None
+    # Whether the samples had errors of their own, which the model leaves out.
+    has_own_errors: bool = False
 
     @property
     def only_model(self) -> Model | None:
@@ -53,6 +55,8 @@ class ModelFile:
         }
         if self.space:
             document["space"] = {"kinds": self.space, "time_in_days": self.is_dated, "span": self.span}
+        if self.has_own_errors:
+            document["own_errors"] = True
         if self.groups:
             document["groups"] = {label: _fitted_document(fitted) for label, fitted in self.groups.items()}
         return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
@@ -95,6 +99,7 @@ class ModelFile:
                 tuple(space["kinds"]),
                 _typed(space["time_in_days"], bool),
                 _optional_number(space.get("span")),
+                _typed(document.get("own_errors", False), bool),
             )
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
             cause = f"it has no {error}" if isinstance(error, KeyError) else "its content is not as expected"

@@ -235,6 +235,9 @@ def _check_agreement(
             feedback.notice(f"{file.name} was fitted with {option(name, saved)}, so that is used here too.")
     if not variables:
         return
+    if file.has_own_errors != (variables[0].errors is not None):
+        how, nugget = ("with", "too small") if file.has_own_errors else ("without", "too large")
+        feedback.notice(f"{file.name} was fitted {how} {option('error')}, so here its nugget may be {nugget}.")
     span = _span_of(variables[0])
     if span and file.span and not file.is_dated and max(span / file.span, file.span / span) > _OTHER_UNIT:
         feedback.concern(
@@ -300,6 +303,7 @@ def model_file(trainings: Training | Mapping[str, Training], frame: Frame) -> Mo
         space=first.primary.space.kinds,
         is_dated=_is_dated(first.primary.space),
         span=_span_of(first.primary),
+        has_own_errors=first.primary.errors is not None,
     )
     fitted = {label: fitted_of(training) for label, training in groups.items()}
     return dataclasses.replace(file, whole=None, groups=fitted) if len(set(fitted.values())) > 1 else file

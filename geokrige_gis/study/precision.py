@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback
-from ..errors import GeoKrigeError, UsageError, counted, figure
+from ..errors import GeoKrigeError, UsageError
 from ..messages import option
 from ..options.groups import InputOptions, PrecisionOptions
 from ..tables.units import check_same_unit
@@ -16,7 +16,7 @@ from .placement import Placed
 
 
 def errors_of(placed: Placed, name: str, options: InputOptions, feedback: Feedback) -> Array | None:
-    """For each point's value of the field `name`. A test set need not have them."""
+    """For each point's value of the field `name`. NaN where blank. A test set need not have them."""
     table = placed.table
     if not isinstance(options, PrecisionOptions) or options.error is None:
         return None
@@ -30,13 +30,4 @@ def errors_of(placed: Placed, name: str, options: InputOptions, feedback: Feedba
     if (errors < 0).any():
         cell = table.cell_name(field, placed.rows[np.argmax(errors < 0)])
         raise GeoKrigeError(f"{cell} is negative, so it cannot be a standard deviation. Correct it.")
-    if not (is_blank := np.isnan(errors)).any():
-        return errors
-    cell = table.cell_name(field, placed.rows[is_blank.argmax()])
-    if is_blank.mean() > 0.5:
-        raise GeoKrigeError(f"{cell} is blank, like most of the errors. Fill them in, with 0 for an exact measurement.")
-    typical = float(np.nanmedian(errors))
-    feedback.notice(
-        f"Took the typical error, {figure(typical)}, for {counted(int(is_blank.sum()), 'sample')} with none ({cell})."
-    )
-    return np.where(is_blank, typical, errors)
+    return errors

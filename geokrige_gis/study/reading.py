@@ -88,6 +88,7 @@ def read_other_samples(
     placed = _usable(crs_choice.place_other(table, rows, dataset.frame, options, feedback), len(rows), feedback)
     placement.check_near(dataset.samples.placed, placed.points, placed.crs, table.name, SideFeedback())
     samples = _samples(placed, names, values, covariates, dataset.frame, options, feedback)
+    samples = samples.with_all_errors(feedback)
     if isinstance(level := dataset.space.level, AroundBarriers):
         samples = in_water(samples, level.routes, dataset.frame.unit, feedback)
     return dataclasses.replace(spaces.along(dataset.axis, samples, options, feedback), space=dataset.space)

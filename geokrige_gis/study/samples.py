@@ -14,7 +14,7 @@ from ..core.sites import average_by_site, label_sites, precision_weights
 from ..core.space.flat import PLANE
 from ..core.space.interface import Space
 from ..core.variable import Variable
-from ..errors import GeoKrigeError, counted, listed
+from ..errors import GeoKrigeError, counted, figure, listed
 from ..messages import option
 from ..tables.units import check_other_units, in_one_unit, unit_field
 from .placement import Placed
@@ -89,7 +89,26 @@ class Samples:
 
     def merged(self, duplicates: str, feedback: Feedback) -> Samples:
         """One sample for each site, in one unit."""
-        return self.in_one_unit(feedback)._by_site(duplicates, feedback) if len(self) else self
+        return (
+            self.in_one_unit(feedback).with_all_errors(feedback)._by_site(duplicates, feedback) if len(self) else self
+        )
+
+    def with_all_errors(self, feedback: Feedback) -> Samples:
+        """A blank error is the typical one; or none for a limit, which labs give without."""
+        if self.errors is None:
+            return self
+        is_measured = np.ones(len(self), dtype=bool) if self.sides is None else self.sides[:, 0] == 0
+        errors = np.where(is_measured, self.errors, np.nan_to_num(self.errors))
+        if (is_blank := np.isnan(errors)).any():
+            row = self.placed.table.row_name(self.placed.rows[is_blank.argmax()])
+            if is_blank.sum() > is_measured.sum() / 2:
+                raise GeoKrigeError(
+                    f"The error in {row} is blank, like most. Fill them in, with 0 for an exact measurement."
+                )
+            errors[is_blank] = typical = float(np.nanmedian(errors[is_measured]))
+            count = counted(int(is_blank.sum()), "sample")
+            feedback.notice(f"Took the typical error, {figure(typical)}, for {count} with none ({row}).")
+        return dataclasses.replace(self, errors=errors)
 
     def in_one_unit(self, feedback: Feedback) -> Samples:
         """Only now are the rows of one map known: a long table's analytes may each have their own unit."""

@@ -36,7 +36,7 @@ def _on_cross_validation(checked: CrossValidation, has_concerns: bool) -> list[s
         lack = next(one for one in (rmse, mean, nearby) if isinstance(one, Unavailable))
         return [f"The map could not be checked: {lack.reason}."]
     if not mean > 0 or isinstance(checked.accuracy["effectiveness"], Unavailable):
-        return ["The values do not vary, so there is nothing to check."]
+        return _on_limits(checked) or ["The values do not vary, so there is nothing to check."]
     if checked.beats_plain_mean:
         judgment = f"{1 - rmse / mean:.0%} less than the plain mean's {figure(mean)}"
     else:
@@ -48,12 +48,16 @@ def _on_cross_validation(checked: CrossValidation, has_concerns: bool) -> list[s
     coverage = checked.calibration["coverage_95"]
     if not isinstance(coverage, Unavailable):
         sentences.append(_on_coverage(coverage, checked.count, has_concerns))
-    if (censored := checked.censored) is not None:
-        sentences.append(
-            f"The {censored['count']:,} values beyond a limit were given, on average, a probability of "
-            f"{censored['mean_probability']:.0%} of being on that side of it."
-        )
-    return sentences
+    return [*sentences, *_on_limits(checked)]
+
+
+def _on_limits(checked: CrossValidation) -> list[str]:
+    if (censored := checked.censored) is None:
+        return []
+    return [
+        f"The {censored['count']:,} values beyond a limit were given, on average, a probability of "
+        f"{censored['mean_probability']:.0%} of being on that side of it."
+    ]
 
 
 def _on_coverage(coverage: float, count: int, has_concerns: bool) -> str:

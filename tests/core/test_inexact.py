@@ -161,3 +161,35 @@ def test_nearly_all_censored_points_to_indicator():
     points, logs, *_ = censored_survey(0)
     with pytest.raises(GeoKrigeError, match=r"285 of the 300 .* use indicator"):
         Kriging().fit(points, logs, censored=np.arange(300) >= 15)
+
+
+def test_draws_spread_out_in_a_smooth_field():
+    covered = []
+    for seed in range(4):
+        random = np.random.default_rng(seed)
+        points = random.uniform(0, 100, (400, 2))
+        lag = distances(points, points) / 12
+        truth = np.linalg.cholesky((1 + lag) * np.exp(-lag) + 2e-4 * np.eye(400)) @ random.normal(size=400)
+        is_under = truth < np.median(truth)
+        kriging = Kriging("nugget(0.0002) + matern(1, scale=12, nu=1.5)")
+        low, high = (
+            kriging.fit(points, np.maximum(truth, np.median(truth)), censored=is_under).predict(points).interval()
+        )
+        covered.append(np.mean(((low < truth) & (truth < high))[is_under]))
+    assert np.mean(covered) > 0.9
+
+
+@pytest.mark.parametrize(
+    ("values", "sides", "value", "side"),
+    [
+        ([100, 0.5], ["<", ""], 0.5, ""),
+        ([1, 100], ["<", "<"], 1, "<"),
+        ([1, 3], ["<", ""], 1.75, ""),
+        ([2, 3], [">", ">"], 3, ">"),
+    ],
+)
+def test_limits_at_a_repeated_site(values, sides, value, side):
+    points, known, _, targets, _ = noisy_survey(30)
+    twice = Kriging(MODEL).fit(np.r_[points, [[5, 5]] * 2], [*known, *values], censored=[""] * 30 + sides)
+    once = Kriging(MODEL).fit(np.r_[points, [[5, 5]]], [*known, value], censored=[""] * 30 + [side])
+    np.testing.assert_allclose(twice.predict(targets).prediction, once.predict(targets).prediction)

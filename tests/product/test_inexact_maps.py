@@ -122,3 +122,19 @@ def test_blank_and_negative_errors():
     )
     with pytest.raises(gk.GeoKrigeError, match=r"row 5.* is negative"):
         gk.krige(SENSORS.assign(sd=SENSORS.sd.mask(np.arange(80) == 4, -1)), "value", **given)
+
+
+def test_a_limit_needs_no_error_and_a_model_file_remembers_errors(tmp_path):
+    table = WELLS.assign(sd=np.where(SIDES == "", 0.1 * TRUTH, np.nan))
+    found = gk.krige(table, "tce", at=table[["geometry"]], error="sd", output=tmp_path / "a.csv", report=False, **GIVEN)
+    assert (found.places.prediction[SIDES == "<"] < VALUES[SIDES == "<"]).all()
+    again = gk.krige(table, "tce", at=PLACES, **(GIVEN | {"model": tmp_path / "a_model.json"}))
+    assert "was fitted with `error`" in " ".join(again.notices)
+
+
+def test_a_test_set_of_only_non_detects_is_not_called_biased():
+    summary = gk.validate(WELLS, "tce", test=PLACES.assign(tce="<500"), **GIVEN).summary
+    assert summary["cross_validation"]["censored"]["mean_probability"] > 0.99
+    assert "biased" not in [one["code"] for one in summary["concerns"]] and "beyond a limit" in " ".join(
+        summary["verdict"]
+    )

@@ -61,12 +61,17 @@ class CensoredPredictor(Predictor):
         sampler, first, mean = sampler_for(variable, settings, transform)
         chains = first[:, None] if start is None else start
         chains = chains[:, np.arange(_DRAWS) % chains.shape[1]]
-        covariance = model.covariance(variable.space, variable.extent)
-        try:
-            self.draws, center = sampler.run(covariance, chains, _SWEEPS if start is None else _SWEEPS_FROM_DRAWS)
-        except np.linalg.LinAlgError:
-            raise invalid_model(model) from None
-        super().__init__([variable], settings, model, transform, feedback, center + mean)
+        while True:
+            try:
+                covariance = model.covariance(variable.space, variable.extent)
+                self.draws, center = sampler.run(covariance, chains, _SWEEPS if start is None else _SWEEPS_FROM_DRAWS)
+            except np.linalg.LinAlgError:
+                raise invalid_model(model) from None
+            super().__init__([variable], settings, model, transform, feedback, center + mean)
+            if self.model == model:
+                break
+            # It was given a nugget for stability, which the draws must have too.
+            model, (sampler, _, _) = self.model, sampler_for(variable, settings, transform)
         self.system = self.system.with_values(np.vstack([self.system.known.values, self.draws.T - center]))
 
     @property

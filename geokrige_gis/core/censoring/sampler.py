@@ -12,10 +12,14 @@ from scipy import sparse, special
 from ..arrays import Array
 from ..covariance.interface import Between, Covariance
 from ..machine import checkpoint
+from ..sites import compact_groups
 from ..space.interface import Space
+from .broad_moves import BroadMoves
 
 _EARLIER, _EARLIER_AMONG_MANY, _MANY = 30, 16, 2000
-_AT_ONCE = 256
+_AT_ONCE, _MOVED_TOGETHER = 256, 1000
+# Where a sample's neighbors leave it less than one part in this many of its variance, single draws mix too slowly.
+_PINNED = 12.0
 # Of the variance. Keeps a very smooth model from failing by rounding alone.
 _SAFE_NUGGET = 1e-8
 
@@ -66,6 +70,8 @@ class Sampler:
         censored, links = np.flatnonzero(sides), self._sparse(np.ones(self._sets.shape))
         links = links[:, censored]
         self._turns = [censored[rows] for rows in _turns((links.T @ links).tocsr())]
+        groups = compact_groups(space.search_coordinates(points[censored]), _MOVED_TOGETHER)
+        self._groups = [self._generator.permutation(np.sort(censored[rows])) for rows in groups]
 
     def _sparse(self, entries: Array) -> sparse.csr_matrix:
         rows, columns = (self._sets >= 0).nonzero()
@@ -94,6 +100,9 @@ class Sampler:
         own, blocks = precision.diagonal()[:, None], [precision[rows] for rows in self._turns]
         weighted = precision @ self._drift
         root = np.linalg.inv(np.linalg.cholesky(self._drift.T @ weighted)).T if self._drift.shape[1] else np.eye(0)
+        variance = covariance.variance_at(self._points.T, Between.SAMPLES)
+        pinned = [rows for rows in self._groups if np.median(own[rows, 0] * variance[rows]) > _PINNED]
+        broad = [BroadMoves.of(rows, precision) for rows in pinned]
         chains, total = chains.copy(), np.zeros(len(chains))
         for sweep in range(sweeps):
             checkpoint()
@@ -105,6 +114,8 @@ class Sampler:
                 edge = (center - self._limits[rows]) / step
                 chance = np.maximum(special.ndtr(edge) * generator.random(edge.shape), 1e-300)
                 chains[rows] = self._limits[rows] + step * np.maximum(edge - special.ndtri(chance), 0.0)
+            for moves in broad if sweep else ():
+                moves.make(chains, weighted[moves.rows] @ terms, self._sides, self._limits, generator)
             if sweep >= sweeps // 2:
                 total += chains.mean(axis=1)
         return chains, np.where(self._sides[:, 0], total / (sweeps - sweeps // 2), chains[:, 0])

@@ -13,7 +13,7 @@ from ..arrays import Array
 from ..sites import average_by_site, canonical_order
 from ..variable import Variable
 
-_MOST_CENSORED, _FEWEST_MEASURED = 0.9, 5
+_MOST_CENSORED, _FEWEST_MEASURED = 0.9, 4
 
 
 def _censored_normal(scores: Array, sides: Array) -> tuple[float, float]:
@@ -33,7 +33,7 @@ def _censored_normal(scores: Array, sides: Array) -> tuple[float, float]:
 def filled(variable: Variable) -> Array:
     """Its values, with those at each limit spread beyond it as a normal or a lognormal distribution would be."""
     sides, limits = variable.sides, variable.limits
-    if sides is None or limits is None or not sides.any():
+    if sides is None or limits is None or not sides.any() or (sides == 0).sum() < 2:
         return variable.values
     values = np.where(sides == 0, variable.values, limits)
     shift = 0.0 if values.min() > 0 else float(values[values > 0].min(initial=1.0)) / 2
@@ -67,9 +67,22 @@ def with_limits(variable: Variable, sides: Array | None) -> Variable:
     return dataclasses.replace(limited, values=np.where(sides == 0, variable.values, means))
 
 
+def standing_in_as(held: Variable, known: Variable) -> Variable:
+    """A test set's stand-ins, from the known samples' distribution too: it may have no measurement of its own."""
+    if held.sides is None or held.limits is None:
+        return held
+    is_plain = known.sides is None or known.limits is None
+    sides, limits = (np.zeros(len(known), np.int8), known.values) if is_plain else (known.sides, known.limits)
+    both = Variable(np.vstack([held.points, known.points]), np.r_[held.limits, limits])
+    return dataclasses.replace(held, values=with_limits(both, np.r_[held.sides, sides]).values[: len(held)])
+
+
 def check_enough_measured(variable: Variable) -> None:
     count = 0 if variable.sides is None else int(np.count_nonzero(variable.sides))
-    if count and (count > _MOST_CENSORED * len(variable) or len(variable) - count < _FEWEST_MEASURED):
+    if count and (
+        count > _MOST_CENSORED * len(variable)
+        or len(np.unique(variable.values[variable.sides == 0])) < _FEWEST_MEASURED
+    ):
         raise GeoKrigeError(
             f'{count:,} of the {len(variable):,} values of "{variable.name}" are beyond a limit, which leaves too few '
             "to show their size. Map the chance of passing that limit instead: use indicator, with it as "
@@ -78,8 +91,14 @@ def check_enough_measured(variable: Variable) -> None:
 
 
 def merged_by_site(site: Array, values: Array, sides: Array, weights: Array | float) -> tuple[Array, Array]:
-    """A site is censored only if all its rows are, on one side. Otherwise "<" counts as half its limit."""
-    mean = np.bincount(site, sides) / np.bincount(site)
-    kept = np.where(np.abs(mean) == 1, mean, 0).astype(np.int8)
-    is_halved = (sides < 0) & (kept[site] == 0) & (values > 0)
-    return average_by_site(site, np.where(is_halved, values / 2, values), weights), kept
+    """Where all of a site's rows are censored on one side, it has the tightest of their limits.
+
+    Otherwise it is measured. A limit that its measurements keep to adds nothing; any other counts, "<" as half of it.
+    """
+    share = np.bincount(site, sides) / np.bincount(site)
+    kept, tightest = np.where(np.abs(share) == 1, share, 0).astype(np.int8), np.full(len(share), -np.inf)
+    np.maximum.at(tightest, site, np.nan_to_num(sides * values))
+    measured = average_by_site(site, np.where(sides == 0, values, np.nan), weights)[site]
+    counted = np.where((sides < 0) & (values > 0), values / 2, values)
+    counted[(sides != 0) & (sides * (measured - values) >= 0)] = np.nan
+    return np.where(kept, kept * np.where(kept, tightest, 0.0), average_by_site(site, counted, weights)), kept

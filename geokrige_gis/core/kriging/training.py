@@ -33,6 +33,7 @@ from .settings import Settings
 
 FEWEST_SAMPLES = 3
 MOST_VARIABLES = 10
+_MANY_VAGUE = 0.1
 _OTHER_SCALES, _OTHER_SCALES_FROM = ("boxcox", "normal-score"), 20
 
 
@@ -97,6 +98,7 @@ class Training:
                 self.transform = Constant(value, settings.transform, settings.shift, settings.exponent)
                 feedback.notice(f"The model is for transformed values, so the map is {value:g} with no variance.")
         self._check_cap()
+        self._check_errors()
         self.secondary_transforms = [self._secondary_transform(number) for number in range(1, len(variables))]
         self.variables = [
             primary,
@@ -123,6 +125,17 @@ class Training:
         return fit_transform(
             name, variable.values, SideFeedback(self.feedback, variable.name), shift, self.transform.exponent
         )
+
+    def _check_errors(self) -> None:
+        """A reading that came out low then seems less exact than one that came out high."""
+        errors, transform = self.primary.errors, self.transform
+        if errors is None or transform.name not in ("log", "boxcox") or self.settings.adaptive:
+            return
+        if (share := float(np.mean(errors > (self.primary.values + transform.shift) / 2))) > _MANY_VAGUE:
+            self.feedback.notice(
+                f"{share:.0%} of the errors are over half their values. Under {option('transform', transform.name)} "
+                "that makes the map too high where values are low, with too narrow intervals. Krige with no transform."
+            )
 
     def _check_cap(self) -> None:
         """Only an exponent that was fitted elsewhere, as in a model file, can fail this."""

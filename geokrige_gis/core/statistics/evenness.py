@@ -45,6 +45,8 @@ class Outcomes:
     level: Array
     score: Array
     is_inside: Array
+    # The observations, with any that are censored drawn beyond their limits.
+    plausible: Array
 
     @staticmethod
     def of(holdout: Holdout) -> Outcomes:
@@ -63,6 +65,7 @@ class Outcomes:
             (np.argsort(np.argsort(predicted, kind="stable")) + 0.5) / max(len(rows), 1),
             _scores(observed, estimate, rows),
             ((low <= observed) & (observed <= high))[rows],
+            observed[rows],
         )
 
     @staticmethod

@@ -32,7 +32,7 @@ def side_chances(holdout: Holdout) -> Array:
     """The probability that was given to each one's side of its limit; NaN for a measurement."""
     if holdout.sides is None or holdout.limits is None:
         return np.full(len(holdout.observed), np.nan)
-    return np.where(holdout.sides, special.ndtr(-holdout.sides * scores_at(_table(holdout), holdout.limits)), np.nan)
+    return special.ndtr(np.where(holdout.sides, -holdout.sides, np.nan) * scores_at(_table(holdout), holdout.limits))
 
 
 def plausible(holdout: Holdout) -> Array:
