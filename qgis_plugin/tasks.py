@@ -101,7 +101,7 @@ def _kriging(
 TASKS = (
     Task(
         "adaptivekriging", "krige", "start", tr("Adaptive kriging"),
-        tr("Makes a map from measurements at points, with an uncertainty that is right at each place. Start here: a layer and a field are enough. It chooses the transform, gives wider intervals where the data are rougher, and goes below zero only if a sample does. The report says what it gained over ordinary kriging."),
+        tr("Makes a map from measurements at points, with an uncertainty that follows the place. Start here: a layer and a field are enough. It chooses the transform, gives wider intervals where the data are rougher, and goes below zero only if a sample does. The report says what it gained over ordinary kriging."),
         (*_SAMPLES, *_AREA), _MAPS, (*_MORE_MAPS, o.PLACES), without=("ADAPTIVE", "MEAN"), presets={"adaptive": True},
     ),
     _kriging(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ..core.arrays import Array
 from ..core.feedback import Concern, Feedback, SideFeedback
 from ..core.variogram.model import Model
-from ..errors import listed
+from ..errors import figure, listed
 from ..mapping.evaluators import Evaluator, KrigingEvaluator, StackedEvaluator
 from ..mapping.levels import Levels
 from ..mapping.predictions import map_predictions, use_of
@@ -100,11 +100,20 @@ class GroupedKrigeOutcome(MapOutcome):
     def verdict(self) -> Verdict:
         checks = self.cross_validations.values()
         better = sum(checked.beats_plain_mean for checked in checks)
-        finding = (
-            f'{len(checks)} of the {len(self.groups)} groups of "{self.by}" were mapped. In {better} of them, '
-            "samples held back were predicted better than by the group's plain mean."
-        )
-        return Verdict([finding])
+        are_fields = set(self.groups) == set(self.fields)
+        what = "fields" if are_fields else f'groups of "{self.by}"'
+        findings = [
+            f"{len(checks)} of the {len(self.groups)} {what} were mapped. In {better} of them, "
+            "samples held back were predicted better than by their plain mean."
+        ]
+        for label, checked in self.cross_validations.items() if are_fields else ():
+            rmse, mean, share = checked.rmse, checked.plain_mean["rmse"], checked.calibration["coverage_95"]
+            if isinstance(rmse, float) and isinstance(mean, float) and isinstance(share, float):
+                findings.append(
+                    f"{label}: the typical error (RMSE) is {figure(rmse)}, against the plain mean's {figure(mean)}; "
+                    f"{share:.0%} fell within their 95% intervals."
+                )
+        return Verdict(findings)
 
     def figures(self) -> Summary:
         return {

@@ -49,7 +49,7 @@ class InputOptions(RunOptions):
     where: str | None = declare(Kind.TEXT, Heading.INPUT, "Row filter", "Use only some rows, as in: depth < 30 AND crop = 'maize'", metavar="CONDITION")
     duplicates: str = declare(Kind.CHOICE, Heading.INPUT, "Repeated sites", "What to do with samples at the same place.", default="mean", choices=choices.DUPLICATES)
     weight: str | None = declare(Kind.FIELD, Heading.INPUT, "Weights of repeated rows", "A field of weights for averaging the rows at one site, such as the length of each core interval.")
-    censored: str = declare(Kind.CHOICE, Heading.INEXACT, "Values under a detection limit", "What to do with values written like <0.5. If they are many, model them: that is slower, and gives a better map.", default="half", choices=choices.CENSORED_RULES)
+    censored: str = declare(Kind.CHOICE, Heading.INEXACT, "Values under a detection limit", "What to do with values written like <0.5. If they are many, model them: that is slower and gives a better map, but cannot be adaptive.", default="half", choices=choices.CENSORED_RULES)
     detection_limit: float | str | None = declare(Kind.TEXT, Heading.INEXACT, "Detection limit", "For cells that only say ND, BDL or <LOD: a number, or the field that holds it. Or the word negative, if -5 means <5.", metavar="VALUE|FIELD|negative")
     decimal: str | None = declare(Kind.CHOICE, Heading.INPUT, "Decimal mark in text fields", "The decimal mark. Needed only if a field such as 1,234 could be read both ways.", choices=choices.DECIMAL_MARKS, unset_label="Automatic")
     encoding: str | None = declare(Kind.TEXT, Heading.INPUT, "Encoding", "The text encoding, where a file does not show it.", metavar="NAME", is_for_front=True)
@@ -78,7 +78,7 @@ class InputOptions(RunOptions):
 @dataclass(frozen=True)
 class AreaOptions(Options):
     boundary: Polygons | None = declare(Kind.POLYGONS, Heading.MAIN, "Boundary", "Only the area inside these polygons is used. Samples outside it still count.")
-    cell_size: float | None = declare(Kind.POSITIVE, Heading.GRID, "Cell size", "In the output CRS's unit, which is meters for samples in degrees, but degrees on the globe. If not set, about 500 cells across.", metavar="SIZE")
+    cell_size: float | None = declare(Kind.POSITIVE, Heading.GRID, "Cell size", "In the output CRS's unit, which is usually meters. If not set, about 500 cells across.", metavar="SIZE")
     extent: tuple[float, ...] = declare(Kind.EXTENT, Heading.GRID, "Extent", "The raster's outer edge. If not set, that of the boundary or the samples.", default=())
     like: Raster | None = declare(Kind.RASTER, Heading.GRID, "Raster to line up with", "The output gets exactly this raster's cells and CRS.")
     at: Table | None = declare(Kind.TABLE, Heading.GRID, "Features to predict at", "Places to predict at. A point gets its own value, and a polygon its mean. No raster is made.", metavar="PLACES", geometries=("Point", "Polygon"))
@@ -160,7 +160,7 @@ class SpaceOptions(Options):
     time: str | None = declare(Kind.FIELD, Heading.THIRD_AXIS, "Field with the time", "Dates, clock times or numbers. Readings at nearby times then help each other, which fills the gaps in a record.")
     z: str | None = declare(Kind.FIELD, Heading.THIRD_AXIS, "Field with the depth", "Depth or height, in any unit, for kriging in three dimensions. The word geometry takes it from the points.", metavar="FIELD|geometry")
     hole: str | None = declare(Kind.FIELD, Heading.THIRD_AXIS, "Field that names the hole", "Checks hold back whole holes or profiles. If not set, they are found by a field's name, or by their positions.")
-    sphere: bool = declare(Kind.SWITCH, Heading.DISTANCE, "Distances on the globe", "For data that span a continent, an ocean or the world. Distances are in meters, and the map is in degrees unless another CRS is set.")
+    sphere: bool = declare(Kind.SWITCH, Heading.DISTANCE, "Distances on the globe", "For data that span a continent, an ocean or the world. Distances are in meters, and the map and its cell size are in degrees unless another CRS is set.")
     barrier: Barriers | None = declare(Kind.BARRIERS, Heading.DISTANCE, "Barriers", "Lines or polygons that influence must go around, such as faults, dikes or land.", metavar="LAYER")
     within: bool = declare(Kind.SWITCH, Heading.DISTANCE, "Stay within the boundary", "The boundary is a shore: influence goes around its peninsulas and islands.")
 

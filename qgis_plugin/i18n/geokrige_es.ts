@@ -327,8 +327,8 @@
       <translation>Kriging adaptativo</translation>
     </message>
     <message>
-      <source>Makes a map from measurements at points, with an uncertainty that is right at each place. Start here: a layer and a field are enough. It chooses the transform, gives wider intervals where the data are rougher, and goes below zero only if a sample does. The report says what it gained over ordinary kriging.</source>
-      <translation>Crea un mapa a partir de mediciones en puntos, con una incertidumbre acertada en cada lugar. Empiece aquí: bastan una capa y un campo. Elige la transformación, da intervalos más amplios donde los datos son más irregulares y solo baja de cero si alguna muestra lo hace. El informe dice cuánto mejora al kriging ordinario.</translation>
+      <source>Makes a map from measurements at points, with an uncertainty that follows the place. Start here: a layer and a field are enough. It chooses the transform, gives wider intervals where the data are rougher, and goes below zero only if a sample does. The report says what it gained over ordinary kriging.</source>
+      <translation>Crea un mapa a partir de mediciones en puntos, con una incertidumbre que se ajusta a cada lugar. Empiece aquí: bastan una capa y un campo. Elige la transformación, da intervalos más amplios donde los datos son más irregulares y solo baja de cero si alguna muestra lo hace. El informe dice cuánto mejora al kriging ordinario.</translation>
     </message>
     <message>
       <source>Ordinary kriging</source>
@@ -739,8 +739,8 @@
       <translation>Tamaño de celda</translation>
     </message>
     <message>
-      <source>In the output CRS's unit, which is meters for samples in degrees, but degrees on the globe. If not set, about 500 cells across.</source>
-      <translation>En la unidad del SRC de salida, que son metros si las muestras están en grados, pero grados sobre el globo. Si no se indica, unas 500 celdas de lado.</translation>
+      <source>In the output CRS's unit, which is usually meters. If not set, about 500 cells across.</source>
+      <translation>En la unidad del SRC de salida, que suele ser el metro. Si no se indica, unas 500 celdas de lado.</translation>
     </message>
     <message>
       <source>Extent</source>
@@ -839,8 +839,8 @@
       <translation>Valores bajo el límite de detección</translation>
     </message>
     <message>
-      <source>What to do with values written like &lt;0.5. If they are many, model them: that is slower, and gives a better map.</source>
-      <translation>Qué hacer con los valores escritos como &lt;0.5. Si son muchos, modélelos: es más lento y da un mapa mejor.</translation>
+      <source>What to do with values written like &lt;0.5. If they are many, model them: that is slower and gives a better map, but cannot be adaptive.</source>
+      <translation>Qué hacer con los valores escritos como &lt;0.5. Si son muchos, modélelos: es más lento y da un mapa mejor, pero no puede ser adaptativo.</translation>
     </message>
     <message>
       <source>Take half the limit</source>
@@ -927,8 +927,8 @@
       <translation>Distancias sobre el globo</translation>
     </message>
     <message>
-      <source>For data that span a continent, an ocean or the world. Distances are in meters, and the map is in degrees unless another CRS is set.</source>
-      <translation>Para datos que abarcan un continente, un océano o el mundo. Las distancias van en metros, y el mapa en grados salvo que se indique otro SRC.</translation>
+      <source>For data that span a continent, an ocean or the world. Distances are in meters, and the map and its cell size are in degrees unless another CRS is set.</source>
+      <translation>Para datos que abarcan un continente, un océano o el mundo. Las distancias van en metros, y el mapa y su tamaño de celda en grados salvo que se indique otro SRC.</translation>
     </message>
     <message>
       <source>Barriers and the globe</source>
