@@ -20,6 +20,7 @@ DAILY = SAMPLES / "germany_pm10_daily.csv"
 WELLS = str(SAMPLES / "simulated" / "wells.csv")
 RIDGE = str(DATA / "ridge.geojson")
 READINGS = f"delimitedtext://{DAILY.as_uri()}?xField=lon&yField=lat&crs=EPSG:4326"
+FEW_DAYS = "date BETWEEN '2005-02-06' AND '2005-02-07'"
 DAYS, IN_TIME = "2005-02-06..2005-02-07/12h", "nugget(10, time=inf) + exponential(300, 600000, time=6)"
 
 
@@ -90,11 +91,21 @@ CASES = {
             "krige",
             str(DAILY),
             *shlex.split(f"--value pm10 --time date --times {DAYS} --cell-size 20000"),
+            "--where",
+            FEW_DAYS,
             "--model",
             IN_TIME,
         ],
         "spacetimekriging",
-        {"INPUT": READINGS, "FIELD": "pm10", "TIME": "date", "TIMES": DAYS, "MODEL": IN_TIME, "CELL_SIZE": 20000},
+        {
+            "INPUT": READINGS,
+            "FIELD": "pm10",
+            "TIME": "date",
+            "TIMES": DAYS,
+            "WHERE": FEW_DAYS,
+            "MODEL": IN_TIME,
+            "CELL_SIZE": 20000,
+        },
     ),
     "depth": meuse("krige --z elev --levels 7,9", "depthkriging", Z="elev", LEVELS="7,9"),
     "barrier": meuse("krige --within", "barrierkriging", WITHIN=True),

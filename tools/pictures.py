@@ -116,8 +116,10 @@ def report(folder: Path) -> None:
         "--hide-scrollbars",
         "--window-size=1000,1330",
     ]
+    words += ["--disable-quic", "--no-first-run", "--disable-component-update", "--disable-sync"]
+    words += [f"--user-data-dir={folder / 'browser'}"]
     # Chromium will not start as root otherwise.
-    words += ["--no-sandbox"] if os.geteuid() == 0 else []
+    words += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     subprocess.run(
         ["chromium", *words, f"--screenshot={folder / 'page.png'}", page.as_uri()], check=True, capture_output=True
     )

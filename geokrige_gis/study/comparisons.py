@@ -28,6 +28,7 @@ from .summary import Summary
 
 # Each time that is kriged alone needs a fit of its own.
 _MOST_TIMES, _FEWEST_AT_A_TIME = 14, 10
+_RIVALS_MODEL = "auto"
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Comparison:
 
 def _rival(variable: Variable, settings: Settings, feedback: Feedback) -> Training:
     plain = dataclasses.replace(settings, adaptive=False, members=None)
-    return Training([variable], plain, "auto", SideFeedback(feedback))
+    return Training([variable], plain, _RIVALS_MODEL, SideFeedback(feedback))
 
 
 def _refitted(whole: Training, fold: Array, judged: Array) -> Array:
@@ -88,7 +89,7 @@ def _refitted(whole: Training, fold: Array, judged: Array) -> Array:
         return validation.by_folds(whole.predictor, fold, whole.feedback, judged).estimate.prediction
     for number in np.unique(fold[judged]):
         held, rest = known.take(fold == number), [known.take(fold != number)]
-        training = Training(rest, whole.settings, "auto", whole.feedback)
+        training = Training(rest, whole.settings, whole.wanted, whole.feedback)
         if whole.selection.fits and training.fitter.has_variation:
             best = whole.selection.fits[0]
             model = training.fitter.fit(best.template, best, cautious=True).model
