@@ -22,7 +22,8 @@ def check_coverage(wanted: int, filled: int, noun: str, unit: str, options: Inpu
         causes.append("a covariate has no value" if causes else "a covariate has no value there")
     if options.is_given("barrier"):
         causes.append("they are inside a barrier")
-    cause = ", or ".join(causes) or "they are outside the working CRS"
+    outside = "they are off the edge of the Earth" if options.is_given("sphere") else "they are outside the working CRS"
+    cause = ", or ".join(causes) or outside
     if wanted and not filled:
         raise GeoKrigeError(f"No {noun} could be predicted: {cause}. {remedy}")
     if filled < wanted:
