@@ -6,7 +6,6 @@ import contextlib
 
 import numpy as np
 
-from ..core.censoring.stand_ins import filled
 from ..core.feedback import Feedback, SideFeedback
 from ..core.kriging.predictor import Predictor
 from ..core.variogram.model import Model
@@ -50,8 +49,7 @@ def map_predictions(
         values = np.r_[values, converted] if options.is_given("by") else converted
     if samples.sides is not None:
         # The map may rightly go well beyond a limit.
-        fields = (samples.of_field(index) for index in range(len(samples.names)))
-        values = np.concatenate([values, *(filled(one.variable()) for one in fields if len(one))])
+        values = np.concatenate([values, samples.filled_values()])
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     if options.contours:
         # A step that is far too small is refused before the slow part.

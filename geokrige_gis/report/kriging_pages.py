@@ -58,12 +58,17 @@ def _each_on_its_own_scale(outcome: GroupedKrigeOutcome) -> Picture:
     )
 
 
-def grouped_krige(outcome: GroupedKrigeOutcome) -> Page:
-    name, caption = outcome.field, f"One map for each {outcome.by}, on a common color scale."
-    pictures = [
+def _band_pictures(outcome: GroupedKrigeOutcome | LevelsOutcome, name: str, each: str) -> list[Picture]:
+    caption = f"One map for each {each}, on a common color scale."
+    return [
         maps.small_maps(outcome, "prediction", caption, name, maps.VALUE_COLORS),
         maps.small_maps(outcome, "variance", "Their standard errors.", f"± {name}", maps.ERROR_COLORS, convert=np.sqrt),
     ]
+
+
+def grouped_krige(outcome: GroupedKrigeOutcome) -> Page:
+    name = outcome.field
+    pictures = _band_pictures(outcome, name, outcome.by)
     if len(outcome.fields) > 1:
         pictures = [_each_on_its_own_scale(outcome)]
     columns = {
@@ -75,6 +80,12 @@ def grouped_krige(outcome: GroupedKrigeOutcome) -> Page:
         errors.coverage_picture(Outcomes.pooled([one.outcomes for one in outcome.cross_validations.values()]))
     )
     return Page(f"Kriging of {name} by {outcome.by}", pictures, [_groups_sheet(outcome.summary(), columns)])
+
+
+def _accuracy_sheet(outcome: KrigingOutcome, summary: Summary) -> Sheet:
+    checks = [("Adaptive kriging" if outcome.gain else "Kriging", summary["cross_validation"])]
+    checks += [("Plain kriging", summary["plain_cross_validation"])] if outcome.gain else []
+    return errors.accuracy_sheet(errors.scheme_title(summary), checks)
 
 
 def _roughness_pictures(outcome: KrigingOutcome) -> list[Picture]:
@@ -130,10 +141,8 @@ def krige(outcome: KrigingOutcome) -> Page:
         3,
         3.3,
     )
-    checks = [("Adaptive kriging" if outcome.gain else "Kriging", summary["cross_validation"])]
-    checks += [("Plain kriging", summary["plain_cross_validation"])] if outcome.gain else []
     sheets = [
-        errors.accuracy_sheet(errors.scheme_title(summary), checks),
+        _accuracy_sheet(outcome, summary),
         *spaces.comparison_sheets(outcome.space),
         *_scale_sheets(summary),
         *errors.distance_sheets(summary),
@@ -153,15 +162,10 @@ def krige(outcome: KrigingOutcome) -> Page:
 
 
 def level_pictures(outcome: LevelsOutcome) -> list[Picture]:
-    name, noun = outcome.field_model.field, outcome.levels.axis.noun
+    name = outcome.field_model.field
     if outcome.levels.values is None:
         return [map_picture(outcome, name)]
-    return [
-        maps.small_maps(
-            outcome, "prediction", f"One map for each {noun}, on a common color scale.", name, maps.VALUE_COLORS
-        ),
-        maps.small_maps(outcome, "variance", "Their standard errors.", f"± {name}", maps.ERROR_COLORS, convert=np.sqrt),
-    ]
+    return _band_pictures(outcome, name, outcome.levels.axis.noun)
 
 
 def levels(outcome: LevelsOutcome) -> Page:
@@ -175,11 +179,9 @@ def levels(outcome: LevelsOutcome) -> Page:
         pictures += spaces.along_axis(outcome.space, axis, unit, name)
         pictures.append(spaces.variogram_picture(outcome.space, axis, unit, outcome.field_model.scale_name))
     pictures += [errors.held_back_picture(holdout, name), errors.coverage_picture(outcome.cross_validation.outcomes)]
-    checks = [("Adaptive kriging" if outcome.gain else "Kriging", summary["cross_validation"])]
-    checks += [("Plain kriging", summary["plain_cross_validation"])] if outcome.gain else []
     sheets = [
         *spaces.comparison_sheets(outcome.space),
-        errors.accuracy_sheet(errors.scheme_title(summary), checks),
+        _accuracy_sheet(outcome, summary),
         *_scale_sheets(summary),
         raster_sheet(summary, "variance"),
     ]

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.space.rings import expanded
 from ..errors import GeoKrigeError
 from .crs import same_crs, unit_of
+from .edges import steps_along, subdivided
 from .frame import Frame
 from .polygons import Polygons
 
@@ -70,11 +70,6 @@ class Barriers:
 
 
 def _densified(line: Array, longest: float, in_degrees: bool) -> Array:
-    """A straight edge may be a curve in another CRS."""
-    step = np.diff(line, axis=0, append=line[-1:])
-    if in_degrees:
-        wraps = (np.abs(step[:, 0]) > 270) & (np.abs(step[:, 0]) < 360)
-        step[wraps, 0] -= 360 * np.sign(step[wraps, 0])
+    step = steps_along(line, in_degrees)
     pieces = np.clip(np.ceil(np.linalg.norm(step, axis=1) / longest), 1, 5000).astype(int)
-    edge, along = expanded(pieces)
-    return line[edge] + step[edge] * (along / pieces[edge])[:, None]
+    return subdivided(line, step, pieces)[0]

@@ -11,9 +11,10 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.kriging.areas.area import Area
-from ..core.space.rings import Rings, expanded, rings_of
+from ..core.space.rings import Rings, rings_of
 from ..core.space.sphere import RADIUS
 from ..errors import GeoKrigeError
+from .edges import steps_along, subdivided
 from .grid import Bounds, bounds_of
 from .outlines import closed_parts
 
@@ -48,16 +49,11 @@ class Polygons(Rings):
 
     def moved(self, move: Callable[[Array], Array], crs: Any, in_degrees: bool) -> Polygons:
         """In another CRS. Long edges get more vertices first, since a straight line there may be a curve."""
-        step = np.diff(self.vertices, axis=0, append=self.vertices[-1:])
+        step = steps_along(self.vertices, in_degrees)
         step[:-1][np.diff(self.ring) != 0] = 0.0
-        if in_degrees:
-            # From 179 to -179 is two degrees east, while from 180 to -180 goes around a pole.
-            wraps = (np.abs(step[:, 0]) > 270) & (np.abs(step[:, 0]) < 360)
-            step[wraps, 0] -= 360 * np.sign(step[wraps, 0])
         share = np.linalg.norm(step, axis=1) / (np.ptp(self.vertices, axis=0).max() or 1.0)
         pieces = np.where(share > 0.05, np.ceil(share * 200), 1).astype(int)
-        edge, along = expanded(pieces)
-        dense = self.vertices[edge] + step[edge] * (along / pieces[edge])[:, None]
+        dense, edge = subdivided(self.vertices, step, pieces)
         return Polygons(move(dense), self.ring[edge], self.is_hole, crs, self.name)
 
     @property

@@ -66,9 +66,10 @@ class Dataset:
         if boundary is None:
             return None
         may_tear = frame.output is not None and frame.output.is_projected and not frame.output_to_working.is_still
-        if may_tear and (frame.is_globe or is_torn(frame.polygons_in(boundary, output=True))):
+        moved = None if may_tear and frame.is_globe else frame.polygons_in(boundary, output=True)
+        if moved is None or (may_tear and is_torn(moved)):
             return WholeInWorking(frame.polygons_in(boundary, output=False), frame)
-        return frame.polygons_in(boundary, output=True)
+        return moved
 
     def boundary_in_working(self) -> Polygons | None:
         return None if self.boundary is None else self.frame.polygons_in(self.boundary, output=False)

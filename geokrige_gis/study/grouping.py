@@ -9,7 +9,6 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..core.censoring.stand_ins import filled
 from ..core.feedback import Feedback, SideFeedback
 from ..core.fitting.fitter import Fitter
 from ..core.fitting.selection import Selection, select_model
@@ -120,8 +119,7 @@ def train_groups(
     # One shift for all groups, and for a pooled model one exponent, so that their models are comparable.
     values, is_one_quantity = dataset.samples.values, len(dataset.samples.names) == 1 or options.pooled
     if dataset.samples.sides is not None:
-        each = (dataset.samples.of_field(index) for index in range(len(dataset.samples.names)))
-        values = np.concatenate([filled(one.variable()) for one in each])
+        values = dataset.samples.filled_values()
     heard = feedback if is_one_quantity else SideFeedback()
     transform = fit_transform(
         shared.transform, values[np.isfinite(values)], heard, shared.shift if is_one_quantity else None

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.censoring.stand_ins import merged_by_site, with_limits
+from ..core.censoring.stand_ins import filled, merged_by_site, with_limits
 from ..core.feedback import Feedback, SideFeedback
 from ..core.sites import average_by_site, label_sites, precision_weights
 from ..core.space.flat import PLANE
@@ -83,6 +83,11 @@ class Samples:
             self.errors,
         )
         return with_limits(variable, None if self.sides is None else self.sides[:, 0])
+
+    def filled_values(self) -> Array:
+        """Of all fields together, with those at a limit spread beyond it."""
+        fields = (self.of_field(index) for index in range(len(self.names)))
+        return np.concatenate([np.empty(0), *(filled(one.variable()) for one in fields if len(one))])
 
     def row_numbers(self) -> Array:
         return self.placed.table.row_number(self.placed.rows)

@@ -73,9 +73,6 @@ class Walls:
         self.start, self.end = start + step * _NUDGE, end + step * _NUDGE
         self._tree = PLANE.tree((self.start + self.end) / 2)
 
-    def __len__(self) -> int:
-        return len(self.start)
-
     def beside(self) -> Array:
         """A point just off each side of each piece."""
         middle, length = (self.start + self.end) / 2, np.linalg.norm(self.end - self.start, axis=1, keepdims=True)
