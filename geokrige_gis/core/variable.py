@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +15,23 @@ from .space.interface import Space
 FEWEST_SAMPLES = 3
 
 
+class ClassLayer(NamedTuple):
+    """Covariates that together stand for one map of classes, such as land use.
+
+    Each of `columns` has the share of one of `labels`. The last label has no column: its share is what they leave.
+    """
+
+    name: str
+    columns: tuple[int, ...]
+    labels: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Variable:
-    """Values at distinct sites. `covariates` has a column for each of `covariate_names`."""
+    """Values at distinct sites. `covariates` has a column for each of `covariate_names`.
+
+    A covariate may be NaN only where the trend is learned.
+    """
 
     points: Array
     values: Array
@@ -31,6 +46,7 @@ class Variable:
     # −1 where the truth is known only to be under its entry of `limits`, and 1 over. The value there only stands in.
     sides: Array | None = None
     limits: Array | None = None
+    class_layers: tuple[ClassLayer, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.covariate_names:

@@ -70,6 +70,8 @@ class DataRequest:
     extent: tuple[float, ...]
     extent_crs: Any
 
+    # Whether the covariates' effect is learned. Samples and places may then lack some, and a class may have no samples.
+    learns_trend: bool
     # Whether each field gets a map of its own, so that one which cannot be read need not stop the others.
     has_separate_fields: bool
     # Every layer that was given beside the samples and their stations.
@@ -126,6 +128,7 @@ class ModelRequest:
     threads: int | None
 
     has_classes: bool
+    learns_trend: bool
     # Whether adaptive kriging could be done, were a model file to call for it.
     can_adapt: bool
     # The lowest and highest possible values, if they were given.
@@ -190,23 +193,38 @@ def resolve(options: Options) -> Request:
     ]
     layers += [item[0] for item in values["secondary"] if isinstance(item, tuple)]
     decisions = part(Decisions)
+    can_adapt = "adaptive" in declared and not values["threshold"]
+    learns_trend = can_adapt and not values["secondary"] and _learns_trend(values)
     return Request(
         part(
             DataRequest,
             like=_grid_to_copy(values),
+            learns_trend=learns_trend,
             has_separate_fields="by" in declared,
             other_layers=tuple(layer for layer in layers if layer is not None),
         ),
         part(
             ModelRequest,
             has_classes=bool(values["classes"]),
-            can_adapt="adaptive" in declared and not values["threshold"],
+            learns_trend=learns_trend,
+            can_adapt=can_adapt,
             bounds=decisions.bounds if decisions.limits else None,
         ),
         part(MapRequest, like=_grid_to_copy(values), decisions=decisions, recorded=options.recorded()),
         frozenset(declared),
         frozenset(name for name in declared if options.is_given(name) and values[name] not in ("none", 0)),
     )
+
+
+def _learns_trend(values: Mapping[str, Any]) -> bool:
+    """A model with numbers in it describes what a linear trend leaves, and so does a model file unless it says not."""
+
+    def is_for_learning(model: ModelChoice) -> bool:
+        if isinstance(model, str):
+            return values["adaptive"] and not any(letter.isdigit() for letter in model)
+        return getattr(model, "has_learned_trend", False)
+
+    return bool(values["covariate"] or values["classes"]) and all(map(is_for_learning, values["model"] or ("auto",)))
 
 
 def _grid_to_copy(values: Mapping[str, Any]) -> Raster | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -63,6 +64,9 @@ class Settings:
     holds_transform: bool = False
     limits: tuple[float, float] | None = None
     members: Members | None = None
+    # Whether the covariates' effect is learned, and not taken as linear; and a scikit-learn regressor to try for it.
+    learns_trend: bool = False
+    learner: Any = None
 
     def __post_init__(self) -> None:
         require_choice("trend", self.trend, TRENDS)
