@@ -14,6 +14,7 @@ from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
 from ..core.fitting.selection import Selection
 from ..core.kriging.settings import Settings
+from ..core.learning.training import without_covariates
 from ..core.methods import train
 from ..core.predictor import Predictor
 from ..core.sites import average_by_site, label_sites, random_subset
@@ -189,6 +190,11 @@ def comparisons_for(predictor: Predictor, feedback: Feedback) -> list[Comparison
     """One for each way in which its space differs from the plane, where a simpler map could be made."""
     if predictor.is_certain:
         return []
+    if predictor.settings.learns_trend and predictor.space.kinds:
+        # The simpler maps would have to learn their own trends, again and again. So neither side has covariates.
+        settings = dataclasses.replace(predictor.settings, residual=False, gls=False, members=None, learns_trend=False)
+        bare = train([without_covariates(predictor.primary)], settings, "auto", SideFeedback(feedback)).predictor
+        return [dataclasses.replace(one, title=f"{one.title}, and no covariates") for one in comparisons_for(bare, feedback)]
     found, third = around_barriers(predictor, feedback), predictor.space.third
     if third is not None:
         found += in_time(predictor, feedback) if third.has_common_levels else in_depth(predictor, feedback)

@@ -78,7 +78,7 @@ class SpaceStudy:
 
     def _estimate_at(self, points: Array) -> Estimate:
         """With the covariates of the nearest sample, since their files are closed by now."""
-        predictor, known = self.training.predictor, self.training.primary
+        predictor, known = self.training.predictor, self.training.predictor.primary
         nearest = known.space.tree(known.points).neighbors(np.nan_to_num(points))[1]
         return predictor.predict_many(points, known.covariates[nearest], SideFeedback(self.feedback))
 

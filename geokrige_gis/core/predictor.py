@@ -30,6 +30,16 @@ class Listing(NamedTuple):
     columns: Mapping[str, str]
 
 
+class Effect(NamedTuple):
+    """A covariate's `share` of the importance of all; and for the main ones, the mean expected at some of its `levels`."""
+
+    name: str
+    share: float
+    # Its values in rising order, or the labels of its commonest classes.
+    levels: tuple[float | str, ...]
+    means: tuple[float, ...]
+
+
 @dataclass(frozen=True)
 class Description:
     """A predictor in words and figures."""
@@ -45,6 +55,8 @@ class Description:
     figures: Mapping[str, Any] = field(default_factory=dict)
     listings: Sequence[Listing] = ()
     uses_all_samples: bool = False
+    # Its baseline in a phrase.
+    baseline: str = "plain kriging"
 
 
 class Predictor(Protocol):
@@ -63,6 +75,8 @@ class Predictor(Protocol):
 
     # A simpler predictor of the same samples, which reports show this one's gain over.
     baseline: Predictor | None = None
+    # What it learned of each covariate, the most important first.
+    effects: Sequence[Effect] = ()
     # The most refits in one validation.
     most_refits: int = 40
     # None if it can leave out one sample at a time; or else the number of folds that `leave_one_out` uses instead.
@@ -107,6 +121,11 @@ class Predictor(Protocol):
     @property
     def space(self) -> Space:
         return self.primary.space
+
+    @property
+    def has_baseline(self) -> bool:
+        """Unlike asking for the baseline, this never costs a fit."""
+        return self.baseline is not None
 
     def stored(self) -> Fitted:
         """What a model file must hold for the same samples to give this predictor again."""

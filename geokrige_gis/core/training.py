@@ -43,6 +43,10 @@ def given_model(wanted: str | Model) -> Model | None:
     return None if template.free else template.complete()
 
 
+def _as_given(points: Array, covariates: Array) -> Array:
+    return covariates
+
+
 class Training:
     """Each step is taken when it is first asked for, so a typed model costs no fitting.
 
@@ -62,6 +66,8 @@ class Training:
         self._given_selection, self._build = selection, build
         self.variables, self.settings, self.wanted, self.feedback = variables, settings, wanted, feedback
         self.primary = primary = variables[0]
+        # From some points and their covariates, the covariates of `gaussian`. They differ where the trend is learned.
+        self.drift_covariates: Callable[[Array, Array], Array] = _as_given
         self._check_samples()
         values = self._primary_values()
         self.transform = fit_transform(

@@ -157,7 +157,7 @@ def _checked(
     use = MapUse(probes.points[some], probes.covariates[some], None, drawn.ensemble.limits, unit, remedies)
     for remark in training.primary.space.remarks_on_places(use.points):
         heard.notice(remark)
-    if training.primary.covariate_names:
+    if dataset.covariates:
         for concern in extrapolated(training.predictor, use.points, use.covariates, remedies, feedback):
             heard.concern(*concern)
     return GroupTotals(drawn.sites.names[0], training, drawn.ensemble.models, summed, use, cautions)

@@ -17,6 +17,7 @@ from ..core import validation
 from ..core.arrays import Array
 from ..core.censoring.stand_ins import standing_in_as
 from ..core.feedback import Feedback, SideFeedback
+from ..core.learning.predictor import FOLDS as LEARNED_FOLDS
 from ..core.predictor import Predictor
 from ..core.statistics.limits import plausible, side_chances
 from ..core.statistics.scores import standardized_errors
@@ -162,7 +163,8 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
     if unpredicted := len(scheme.judged) - best.cross_validation.count:
         feedback.notice(f"{counted(unpredicted, 'sample')} had too few neighbors, and are left out of the figures.")
     feedback.chose("Model", str(best.model))
-    feedback.chose("Scheme", scheme.name + ("" if options.test else "; the model is fitted once, to all samples"))
+    fitting = "everything is learned again in each" if options.request.model.learns_trend else "the model is fitted once, to all samples"
+    feedback.chose("Scheme", scheme.name if options.test else f"{scheme.name}; {fitting}")
     return ValidateOutcome(
         feedback=feedback,
         frame=FrameLabels.of(dataset.frame),
@@ -217,7 +219,9 @@ def _scheme(dataset: Dataset, sites: Samples, options: ValidateOptions, feedback
     if (station_ids := sites.variable().station_ids) is not None:
         fold = validation.station_folds(sites.places, station_ids, options.folds or STATION_FOLDS, options.seed)
         return _Scheme(station_scheme(sites.space, fold.max() + 1), sites, fold)
-    # A sample sways the draws of its censored neighbors, which cannot be made again for each.
+    # A sample sways a learned trend, and the draws of its censored neighbors, which cannot be made again for each.
+    if options.request.model.learns_trend and not options.folds:
+        options = dataclasses.replace(options, folds=min(LEARNED_FOLDS, len(sites)))
     if folds := options.folds or (sites.sides is not None and sites.sides.any() and min(_USUAL_FOLDS, len(sites))):
         return _Scheme(f"{folds} random folds", sites, validation.random_folds(sites.places, int(folds), options.seed))
     return _Scheme("leave-one-out", sites)

@@ -8,14 +8,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..core.kriging.settings import Fitted, Members
+from ..core.kriging.settings import Fitted, Members, StoredTrend
 from ..core.space.kinds import KINDS, SpaceKind
 from ..core.variogram.model import Model
 from ..errors import GeoKrigeError
 from ..options.choices import TRANSFORMS
 
-# Version 2 adds `adaptive`, and 3 `space`. A file is written in the lowest that holds it, which more releases open.
-FORMAT_VERSION = 3
+# Version 2 adds `adaptive`, 3 `space`, and 4 `learned_trend`.
+# A file is written in the lowest that holds it, which more releases open.
+FORMAT_VERSION = 4
 _LARGEST = 20_000_000
 
 
@@ -44,9 +45,14 @@ class ModelFile:
         """None if each group has its own."""
         return None if self.whole is None else self.whole.model
 
+    @property
+    def has_learned_trend(self) -> bool:
+        return any(one and one.learned for one in (self.whole, *self.groups.values()))
+
     def to_json(self) -> str:
         is_adaptive = any(one and one.members for one in (self.whole, *self.groups.values()))
-        document: dict[str, Any] = {"format_version": 3 if self.space else 2 if is_adaptive else 1}
+        version = 4 if self.has_learned_trend else 3 if self.space else 2 if is_adaptive else 1
+        document: dict[str, Any] = {"format_version": version}
         document |= _fitted_document(self.whole) if self.whole else {}
         document |= {
             "variables": self.variables,
@@ -123,6 +129,8 @@ def _fitted_document(fitted: Fitted) -> dict[str, Any]:
     if fitted.members:
         scales = [_fitted_document(one) for one in fitted.members.others]
         document["adaptive"] = {"other_scales": scales, "local_models": fitted.members.has_local_models}
+    if learned := fitted.learned:
+        document["learned_trend"] = {"seed": learned.seed, "is_used": learned.is_used, "learner": learned.learner}
     return document
 
 
@@ -138,7 +146,13 @@ def _read_fitted(entry: dict[str, Any]) -> Fitted:
         if len(others) >= len(TRANSFORMS):
             raise ValueError("too many scales")
         members = Members(others, _typed(adaptive["local_models"], bool))
-    return Fitted(Model.parse(_typed(entry["model"], str)), transform["name"], shift, exponent, shifts, members)
+    learned = None
+    if (trend := entry.get("learned_trend")) is not None:
+        if _typed(trend["seed"], int) < 0:
+            raise ValueError("a negative seed")
+        learned = StoredTrend(trend["seed"], _typed(trend["is_used"], bool), trend["learner"] and _typed(trend["learner"], str))
+    model = Model.parse(_typed(entry["model"], str))
+    return Fitted(model, transform["name"], shift, exponent, shifts, members, learned)
 
 
 def _typed(value: Any, kind: type) -> Any:

@@ -12,7 +12,7 @@ from ..core.fitting.fitter import Lags
 from ..core.fitting.selection import cautions
 from ..core.kriging.global_solver import require_room_for
 from ..core.kriging.neighborhood import Neighborhood
-from ..core.kriging.settings import Fitted, Members, Settings
+from ..core.kriging.settings import Fitted, Members, Settings, StoredTrend
 from ..core.space.flat import PLANE
 from ..core.space.interface import Space
 from ..core.training import Training, given_model
@@ -45,7 +45,7 @@ class FieldModel:
         # They are about the plain model, which a map that improves on it does not rest on.
         may_have_trend = not (settings.trend or settings.means or "trend" in training.primary.space.refused)
         found = cautions(model, training.primary.extent, may_have_trend)
-        return FieldModel(training, model, [] if training.predictor.baseline else found)
+        return FieldModel(training, model, [] if training.predictor.has_baseline else found)
 
     @property
     def field(self) -> str:
@@ -97,10 +97,11 @@ def settings_for(
     """A model file supplies the transform and trend that the options leave open, and must agree with the rest."""
     transform, shift, exponent, trend = request.transform, request.shift, None, request.trend
     secondary_shifts: tuple[float | None, ...] = ()
-    members = None
+    members = learned = None
     if isinstance(choice, ModelFile):
         _check_space(choice, variables[0].space if variables else PLANE)
         fitted = _entry(choice, group or next((v.name for v in variables[:1] if v.name in choice.groups), None))
+        learned = _stored_trend(choice, fitted, request)
         members = _stored_members(choice, fitted, request, frame, len(variables), feedback)
         secondary_shifts = fitted.secondary_shifts
         _check_agreement(choice, fitted, request, variables, feedback)
@@ -108,7 +109,8 @@ def settings_for(
         choice = _in_working_unit(fitted.model, choice, frame, feedback)
     neighborhood = neighborhood_of(request)
     # A neighborhood that lacks a class could not tell its mean, so the means then come from all samples.
-    may_lack_class = request.has_classes and bool(variables) and not neighborhood.is_global(len(variables[0]))
+    has_class_means = request.has_classes and not request.learns_trend
+    may_lack_class = has_class_means and bool(variables) and not neighborhood.is_global(len(variables[0]))
     settings = Settings(
         means=request.mean,
         trend=trend or 0,
@@ -127,6 +129,9 @@ def settings_for(
         holds_transform=request.transform is not None,
         limits=request.bounds,
         members=members,
+        learns_trend=request.learns_trend,
+        learner=request.learner,
+        learned=learned,
     )
     # Before any fitting, so that the refusal comes at once.
     if variables and settings.neighborhood.is_global(max(map(len, variables))):
@@ -183,6 +188,22 @@ def _check_space(file: ModelFile, space: Space) -> None:
     if file.is_dated != space.is_dated:
         saved, here = ("dates", "plain numbers") if file.is_dated else ("plain numbers", "dates")
         raise GeoKrigeError(f"The times of {file.name} were {saved}, and here they are {here}. Fit a new model.")
+
+
+def _stored_trend(file: ModelFile, fitted: Fitted, request: ModelRequest) -> StoredTrend | None:
+    if fitted.learned is None:
+        return None
+    if not request.learns_trend:
+        raise GeoKrigeError(
+            f"{file.name} describes what a trend learned from {listed(file.covariates, 4)} leaves. Use it alone, with "
+            f"the same {option('covariate')} options, in a command that has {option('adaptive')}; or fit a new model."
+        )
+    saved, given = fitted.learned.learner, None if request.learner is None else type(request.learner).__name__
+    if saved != given:
+        cause = "with no learner of your own" if saved is None else f"with a {saved}, which it does not hold"
+        remedy = "Leave out learner=" if saved is None else "Give that again as learner= in Python"
+        raise GeoKrigeError(f"The trend of {file.name} was learned {cause}. {remedy}, or fit a new model.")
+    return fitted.learned
 
 
 def _stored_members(
@@ -279,7 +300,7 @@ def model_file(trainings: Training | Mapping[str, Training], frame: Frame) -> Mo
         frame.unit_in_meters,
         tuple(variable.name for variable in first.variables),
         first.settings.trend,
-        first.primary.covariate_names,
+        first.predictor.primary.covariate_names,
         space=first.primary.space.kinds,
         is_dated=first.primary.space.is_dated,
         span=first.primary.space.span(first.primary.points),

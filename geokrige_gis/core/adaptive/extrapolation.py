@@ -56,6 +56,8 @@ class Extrapolation:
 
     def at(self, points: Array, covariates: Array, blended: Estimate) -> Array | None:
         """Returns the rows of `BlendInputs.linear`; or None if all the points are within the samples' range."""
+        doubt_of_mean = self._linear.kriging.doubt_of_mean(covariates)
+        covariates = covariates[:, : len(self._linear.primary.covariate_names)]
         within = np.clip(covariates, *self._range)
         rows = np.flatnonzero((np.abs(covariates - within) > 0).any(axis=1))
         rows = rows[np.isfinite(covariates[rows]).all(axis=1) & np.isfinite(points[rows]).all(axis=1)]
@@ -73,6 +75,6 @@ class Extrapolation:
             mean = np.maximum(mean, 0.0)
             doubt = np.maximum(doubt, np.abs(blended.prediction[rows] - mean) / 2)
         found = np.zeros((4, len(points)))
-        found[:3, rows] = np.nan_to_num([weight, mean, np.sqrt(variance + doubt**2)])
+        found[:3, rows] = np.nan_to_num([weight, mean, np.sqrt(variance + doubt**2 + doubt_of_mean[rows] ** 2)])
         found[3] = self.floor
         return found

@@ -39,7 +39,7 @@ _LEAST_SHARE = 0.15
 
 
 def detrended(members: Sequence[PlainPredictor]) -> tuple[Known, Array]:
-    """Takes the ordinary least-squares trend off each member's scores.
+    """Takes the least-squares trend off each member's scores.
 
     It returns the samples, whose values are the residuals with shape (members, samples), and the trend's coefficients
     with shape (members, terms).
@@ -49,6 +49,8 @@ def detrended(members: Sequence[PlainPredictor]) -> tuple[Known, Array]:
     drift = first.drift(first.primary.points, first.primary.covariates)[:, order]
     scores = np.array([member.scores[order] for member in members])
     coefficients = np.linalg.lstsq(drift.T, scores.T, rcond=None)[0].T
+    if first.settings.gls:
+        coefficients = np.array([member.coefficients for member in members])
     residuals = scores - coefficients @ drift
     return Known(first.system.known.places, drift[:1], residuals), coefficients
 

@@ -136,11 +136,12 @@ class AdaptivePredictor(PointwisePredictor):
         `solve_locally` kriges the local model's residuals at some rows of the points.
         """
         centers = np.array([one._center for one in each])
-        variances = np.array([one._variance for one in each])
+        doubts = np.array([member.kriging.doubt_of_mean(covariates) for member in self.used])
+        variances = np.array([one._variance for one in each]) + doubts**2
         rows = np.flatnonzero(np.isfinite(centers[0]))
         local = None
         if self._local is not None and len(rows):
-            local = self._trend @ self.kriging.drift(points, covariates)
+            local = self._trend @ self.kriging.drift(points, covariates[:, : len(self.primary.covariate_names)])
             local[:, rows] += solve_locally(self._local, rows).prediction
         return self.adaptation.estimate(centers, variances, self.roughness_at(points, lattice), local, departures)
 

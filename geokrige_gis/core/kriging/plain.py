@@ -151,9 +151,18 @@ class PlainPredictor(PointwisePredictor):
         columns = self.drift(self.primary.points, self.primary.covariates)
         return np.linalg.lstsq(columns.T, self.scores, rcond=None)[0]
 
+    def doubt_of_mean(self, covariates: Array) -> Array:
+        """The standard deviation that doubt about a learned trend adds to each score, with shape (places,).
+
+        That trend is then the one covariate, and its doubt is the column after it.
+        """
+        if covariates.shape[1] <= len(self.primary.covariate_names) or self.collocated is not None:
+            return np.zeros(len(covariates))
+        return abs(self.coefficients[-1]) / self.drift.spread[-1] * covariates[:, -1]
+
     def target_drift(self, points: Array, covariates: Array, support: Array | None = None) -> tuple[Array, Array]:
         """The drift that the weights must reproduce, and the part of the mean that is added afterwards."""
-        # Any further columns are collocated secondaries.
+        # Any further columns are collocated secondaries, or the doubt about a learned trend.
         covariates = covariates[:, : len(self.primary.covariate_names)]
         columns = self.drift(points, covariates)
         if support is not None and self.settings.trend == 2:

@@ -26,6 +26,7 @@ class Fitted:
     exponent: float | None = None
     secondary_shifts: tuple[float | None, ...] = ()
     members: Members | None = None
+    learned: StoredTrend | None = None
 
     @staticmethod
     def of(model: Model, transform: Transform) -> Fitted:
@@ -39,6 +40,15 @@ class Members:
 
     others: tuple[Fitted, ...]
     has_local_models: bool
+
+
+@dataclass(frozen=True)
+class StoredTrend:
+    """With the same samples, this gives the same learned trend again. `learner` is the name of a user's regressor."""
+
+    seed: int
+    is_used: bool
+    learner: str | None
 
 
 @dataclass(frozen=True)
@@ -67,6 +77,7 @@ class Settings:
     # Whether the covariates' effect is learned, and not taken as linear; and a scikit-learn regressor to try for it.
     learns_trend: bool = False
     learner: Any = None
+    learned: StoredTrend | None = None
 
     def __post_init__(self) -> None:
         require_choice("trend", self.trend, TRENDS)

@@ -79,6 +79,9 @@ def ensemble_for(
         seed=settings.seed,
         threads=settings.threads,
         limits=settings.limits,
+        learns_trend=settings.learns_trend,
+        learner=settings.learner,
+        learned=settings.learned,
     )
     return Ensemble(train([variable], of_scores, wanted, feedback), count, feedback)
 
@@ -168,6 +171,7 @@ class Ensemble:
         self, points: Array, covariates: Array, lattice: Array | None = None, axes: tuple[Array, Array] | None = None
     ) -> Iterator[Array]:
         """Yields the rows of `realize`, a few at a time and in order."""
+        covariates = self.training.drift_covariates(points, covariates)
         for simulator in self._simulators:
             yield simulator.realize(points, covariates, lattice, axes)
 
@@ -182,5 +186,6 @@ class Ensemble:
 
     def realize_area(self, area: Area, covariates: Array, limits: tuple[float, float] | None) -> tuple[Array, Array]:
         """As `Simulator.realize_area`."""
+        covariates = self.training.drift_covariates(area.points, covariates)
         values, averaged = zip(*(one.realize_area(area, covariates, limits) for one in self._simulators), strict=True)
         return np.vstack(values), np.vstack(averaged)

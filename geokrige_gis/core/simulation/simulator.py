@@ -173,4 +173,7 @@ class Simulator:
         drift, mean = self.predictor.target_drift(points, covariates)
         values = self.system.solve(points, np.nan_to_num(drift), support, lattice).prediction
         values += mean
+        if (doubt := self.predictor.doubt_of_mean(covariates)).any():
+            # What the trend does not know, such as the level of a class with no samples, is alike over a whole area.
+            values += np.outer(np.random.default_rng(self.seed).standard_normal(self.count), doubt)
         return values
