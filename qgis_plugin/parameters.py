@@ -111,7 +111,7 @@ def choice_values(declared: Option) -> list[Any]:
 
 
 def parameters_for(declared: Option) -> list[Parameter]:
-    if declared.is_for_front or declared.name in _NOT_NEEDED:
+    if declared.is_for_front or declared.is_python_only or declared.name in _NOT_NEEDED:
         return []
     if declared.kind in _SPLIT:
         return _SPLIT[declared.kind](declared)

@@ -25,7 +25,8 @@ def option_texts(jobs: Mapping[str, Any]) -> list[str]:
     texts = []
     for options in jobs.values():
         for one in options.declarations().values():
-            texts += [one.label] if one.is_for_front else [one.label, one.help, *one.choices.values()]
+            has_parameter = not (one.is_for_front or one.is_python_only)
+            texts += [one.label, one.help, *one.choices.values()] if has_parameter else [one.label]
             texts.append(one.heading.value)
             if one.unset_label:
                 texts.append(one.unset_label)

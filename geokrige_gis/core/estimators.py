@@ -10,11 +10,13 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import GeoKrigeError, UsageError, counted
+from ..errors import GeoKrigeError, UsageError
 from ..messages import KeywordSpelling, option
 from ..options.groups import DecisionOptions
-from .arrays import Array, as_columns, as_points, as_samples
-from .censoring.stand_ins import merged_by_site, with_limits
+from ..options.learning import check_learner, check_learner_is_used, leaves_trend_to_learn
+from .array_covariates import CovariateCoding
+from .array_samples import places_of, variable_of
+from .arrays import Array, as_samples
 from .feedback import Feedback
 from .kriging.estimate import Estimate
 from .kriging.neighborhood import Neighborhood
@@ -22,13 +24,11 @@ from .kriging.settings import Settings
 from .machine import blas_within_quota
 from .methods import train
 from .predictor import Predictor
-from .sites import average_by_site, label_sites, precision_weights
 from .space.flat import flat_space
 from .space.interface import Space
 from .space.of_arrays import around_barriers, space_of_arrays, third_of
 from .space.sphere import Sphere
 from .thresholds import ThresholdPredictor, train_thresholds
-from .variable import Variable
 from .variogram.model import Model
 
 _SPELLING = KeywordSpelling(covariate="covariates", secondary="secondaries", threshold="thresholds")
@@ -48,78 +48,6 @@ def _for_arrays(call: _Call) -> _Call:
             raise
 
     return cast(_Call, spelled)
-
-
-def _variable(
-    coordinates: ArrayLike,
-    values: ArrayLike,
-    covariates: ArrayLike | None,
-    name: str,
-    space: Space | None = None,
-    third: Array | None = None,
-    error: ArrayLike | None = None,
-    censored: ArrayLike | None = None,
-) -> Variable:
-    points, data = as_samples(coordinates, values)
-    space = space or flat_space(points)
-    points = space.place(points, third)
-    extra = np.empty((len(points), 0)) if covariates is None else as_columns(covariates, "covariates")
-    if len(extra) != len(points) or not np.isfinite(extra).all():
-        raise GeoKrigeError("Give a finite value of each covariate at every sample.")
-    if not len(points):
-        raise GeoKrigeError("There are no samples. Give at least three.")
-    site, first = label_sites(space.search_coordinates(points))
-    if len(first) < len(points):
-        Feedback(_SPELLING).notice(
-            f"{counted(len(points) - len(first), 'sample')} repeat a site; each site was averaged."
-        )
-    names = tuple(f"column {number}" for number in range(extra.shape[1]))
-    weights, errors = (1.0, None) if error is None else precision_weights(site, _errors(error, len(points)))
-    values, covariates = average_by_site(site, data, weights), average_by_site(site, extra, weights)
-    variable = Variable(points[first], values, name, covariates, names, space, errors=errors)
-    if censored is None:
-        return variable
-    sides = _sides(censored, len(points))
-    values, sides = merged_by_site(site, data, sides, weights)
-    return with_limits(dataclasses.replace(variable, values=values), sides)
-
-
-def _sides(censored: ArrayLike, count: int) -> Array:
-    marks = np.asarray(censored)
-    if marks.dtype.kind == "b":
-        marks = np.where(marks, "<", "")
-    if marks.shape != (count,) or not set(marks.tolist()) <= {"<", ">", "", "=", None}:
-        raise GeoKrigeError(
-            f'Give {option("censored")} one of "<", ">" or "" for each sample; or True where it is "<".'
-        )
-    return (marks == ">").astype(np.int8) - (marks == "<")
-
-
-def _errors(error: ArrayLike, count: int) -> Array:
-    errors = as_columns(np.atleast_1d(error), "errors").ravel()
-    if len(errors) not in (1, count) or not ((errors >= 0) & (errors < np.inf)).all():
-        raise GeoKrigeError(f"Give {option('error')} a standard deviation of zero or more for each sample.")
-    return np.broadcast_to(errors, count)
-
-
-def _targets(
-    fitted: Variable,
-    coordinates: ArrayLike,
-    covariates: ArrayLike | None,
-    block: Sequence[float] | float | None,
-    third: Array | None = None,
-) -> tuple[Array, Array, Array | None]:
-    points = as_points(coordinates)
-    extra = np.empty((len(points), 0)) if covariates is None else as_columns(covariates, "covariates")
-    dimensions, count = 2 if fitted.space.kinds else fitted.space.axes, len(fitted.covariate_names)
-    if points.shape[1] != dimensions or extra.shape != (len(points), count):
-        raise GeoKrigeError(
-            f"The samples had {counted(dimensions, 'coordinate')} and {counted(count, 'covariate')} each. "
-            "Give the same for each place to predict, one row a place."
-        )
-    if third is not None and len(third) not in (1, len(points)):
-        raise GeoKrigeError(f"There are {len(points)} places but {len(third)} times or depths. Give one, or one each.")
-    return fitted.space.place(points, third), extra, None if block is None else fitted.space.block_offsets(block)
 
 
 def _limits(limits: Sequence[float | None] | None, adaptive: bool) -> tuple[float, float] | None:
@@ -142,7 +70,8 @@ class Kriging:
     """Simple (`mean`), ordinary, universal (`trend`), external-drift, residual and co-kriging.
 
     Assumes that the values, once transformed and less their trend, vary alike over the whole area; with
-    `adaptive` they need not, and `limits` may then replace its floor of zero.
+    `adaptive` they need not, and `limits` may then replace its floor of zero. Unless `model` has numbers in it,
+    `adaptive` also learns the effect of covariates, and `learner` is a scikit-learn regressor to try for that.
     Coordinates are plane, with one unit on every axis; or with `sphere`, longitude and latitude.
     `barrier` is lines or polygons, and `within` a shore and then its islands: arrays of vertices, or shapely's shapes.
     Other options are those of the `krige` command.
@@ -158,6 +87,7 @@ class Kriging:
         model: str | Model = "auto",
         *,
         adaptive: bool = False,
+        learner: Any = None,
         sphere: bool = False,
         barrier: Any = None,
         within: Any = None,
@@ -178,6 +108,10 @@ class Kriging:
     ) -> None:
         if sphere and not (barrier is None and within is None):
             raise UsageError(f"Barriers are in the plane. Drop them, or {option('sphere')}.")
+        if learner is not None:
+            check_learner(learner)
+        self._learner, self._can_learn = learner, bool(adaptive) and leaves_trend_to_learn(model)
+        check_learner_is_used(learner, self._can_learn)
         self._wanted, self._is_globe, self._barrier, self._within = model, sphere, barrier, within
         self._settings = Settings(
             means=() if mean is None else tuple(np.atleast_1d(mean).astype(float).tolist()),
@@ -195,6 +129,7 @@ class Kriging:
             limits=_limits(limits, adaptive),
         )
         self._predictor: Predictor | None = None
+        self._coding = CovariateCoding()
 
     @_for_arrays
     def fit(
@@ -203,6 +138,7 @@ class Kriging:
         values: ArrayLike,
         *,
         covariates: ArrayLike | None = None,
+        classes: ArrayLike | None = None,
         secondaries: Sequence[tuple[ArrayLike, ArrayLike]] = (),
         time: ArrayLike | None = None,
         z: ArrayLike | None = None,
@@ -211,25 +147,40 @@ class Kriging:
     ) -> Kriging:
         """`secondaries`, each its coordinates and values, make it cokriging. Repeated sites are averaged.
 
+        `covariates` are columns of numbers, and `classes` columns of any labels; a DataFrame gives them its names.
+        Where their effect is learned, either may be missing in places.
         With `time` (numbers, or dates, which count in days) or `z` (in any unit), coordinates are x and y alone.
         `error` is each value's measurement error, as a standard deviation. `censored` is "<" (or True) where
         the value is a limit that the truth is under, ">" where it is over, and else "".
         """
-        positions = as_samples(coordinates, values)[0]
+        positions, feedback = as_samples(coordinates, values)[0], Feedback(_SPELLING)
         level: Space = Sphere.around(positions) if self._is_globe else flat_space(positions)
         if self._barrier is not None or self._within is not None:
-            level, positions = around_barriers(positions, self._barrier, self._within, Feedback(_SPELLING))
+            level, positions = around_barriers(positions, self._barrier, self._within, feedback)
         space = space_of_arrays(level, positions, time, z)
         if secondaries and space.kinds:
             kind = space.kinds[0].name
             raise UsageError(f"{option('secondary')} cannot be used with {option(kind)}. Drop one.")
-        variables = [
-            _variable(positions, values, covariates, "the values", space, third_of(space, time, z), error, censored)
-        ]
-        variables += [_variable(*pair, None, f"secondary {n}") for n, pair in enumerate(secondaries, 1)]
+        can_learn = self._can_learn and not secondaries
+        coding = CovariateCoding.of(covariates, classes, len(positions), allows_gaps=can_learn)
+        learns_trend = can_learn and bool(coding.names)
+        check_learner_is_used(self._learner, learns_trend)
+        primary = variable_of(
+            positions,
+            values,
+            "the values",
+            feedback,
+            space=space,
+            third=third_of(space, time, z),
+            covariates=(coding, coding.columns(covariates, classes, len(positions), feedback)),
+            error=error,
+            censored=censored,
+        )
+        variables = [primary, *(variable_of(*one, f"secondary {n}", feedback) for n, one in enumerate(secondaries, 1))]
         if len({variable.points.shape[1] for variable in variables}) > 1:
             raise GeoKrigeError("The secondaries need as many coordinates as the primary.")
-        self._predictor = train(variables, self._settings, self._wanted, Feedback(_SPELLING)).predictor
+        settings = dataclasses.replace(self._settings, learns_trend=learns_trend, learner=self._learner)
+        self._predictor, self._coding = train(variables, settings, self._wanted, feedback).predictor, coding
         return self
 
     @property
@@ -248,17 +199,21 @@ class Kriging:
         coordinates: ArrayLike,
         *,
         covariates: ArrayLike | None = None,
+        classes: ArrayLike | None = None,
         block: Sequence[float] | float | None = None,
         time: ArrayLike | None = None,
         z: ArrayLike | None = None,
     ) -> Estimate:
         """At points, or the mean of a `block` (one side, or a side for each axis) centered on each.
 
-        `time` or `z` is one for all the places, or one for each.
+        `time` or `z` is one for all the places, or one for each. Columns of `covariates` and `classes` go by name
+        if they have those of the samples, and otherwise by position.
         """
-        known = self._fitted.primary
-        points, extra, support = _targets(known, coordinates, covariates, block, third_of(known.space, time, z))
-        return self._fitted.predict_many(points, extra, Feedback(_SPELLING), support)
+        space, feedback = self._fitted.primary.space, Feedback(_SPELLING)
+        points = places_of(space, coordinates, third_of(space, time, z))
+        columns = self._coding.columns(covariates, classes, len(points), feedback)
+        support = None if block is None else space.block_offsets(block)
+        return self._fitted.predict_many(points, columns, feedback, support)
 
     def leave_one_out(self) -> Estimate:
         """Each site from all the others, in the order in which the sites were first given."""
@@ -292,7 +247,7 @@ class IndicatorKriging:
 
     @_for_arrays
     def fit(self, coordinates: ArrayLike, values: ArrayLike) -> IndicatorKriging:
-        variable = _variable(coordinates, values, None, "the values")
+        variable = variable_of(coordinates, values, "the values", Feedback(_SPELLING))
         self._predictor, _ = train_thresholds(
             variable, self.thresholds, self._kind, self._settings, [self._wanted], Feedback(_SPELLING)
         )
@@ -303,4 +258,5 @@ class IndicatorKriging:
         """A row for each of `thresholds`, lowest first, and a column for each place."""
         if self._predictor is None:
             raise GeoKrigeError(_NOT_FITTED)
-        return self._predictor.predict(*_targets(self._predictor.variable, coordinates, None, None))["probability"]
+        points = places_of(self._predictor.variable.space, coordinates)
+        return self._predictor.predict(points, np.empty((len(points), 0)), None)["probability"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..errors import UsageError
 from ..messages import option
@@ -25,6 +25,7 @@ from .groups import (
     TableOptions,
     ThresholdOptions,
 )
+from .learning import check_learner
 from .request import Decisions
 
 if TYPE_CHECKING:
@@ -46,6 +47,13 @@ def _check_realizations(count: int) -> None:
 
 
 @dataclass(frozen=True)
+class LearningOptions(AdaptiveOptions):
+    """For the commands that can learn the effect of their covariates."""
+
+    learner: Any = declare(Kind.OBJECT, Heading.MEAN, "Learner", "A scikit-learn regressor, as one more candidate for the trend that adaptive kriging learns from the covariates. It is copied, and is never fitted itself.", check_object=check_learner)
+
+
+@dataclass(frozen=True)
 class MapOptions(ClusterOptions, DecisionOptions, BlockOptions, ModelOptions, AreaOptions, InputOptions):
     """What kriging and cokriging share."""
 
@@ -53,7 +61,7 @@ class MapOptions(ClusterOptions, DecisionOptions, BlockOptions, ModelOptions, Ar
 
 
 @dataclass(frozen=True)
-class KrigeOptions(PrecisionOptions, GroupOptions, LevelOptions, AdaptiveOptions, MapOptions):
+class KrigeOptions(PrecisionOptions, GroupOptions, LevelOptions, LearningOptions, MapOptions):
     single = ("model", "mean")
 
 
@@ -98,7 +106,7 @@ class VariogramOptions(PrecisionOptions, TableOptions, ShoreOptions, ModelOption
 
 
 @dataclass(frozen=True)
-class ValidateOptions(PrecisionOptions, ShoreOptions, SecondaryOptions, AdaptiveOptions, ThresholdOptions, InputOptions):
+class ValidateOptions(PrecisionOptions, ShoreOptions, SecondaryOptions, LearningOptions, ThresholdOptions, InputOptions):
     single = ("value",)
     required = ("points", "value")
 
@@ -132,7 +140,7 @@ class IgcOptions(InputOptions):
 
 
 @dataclass(frozen=True)
-class SimulateOptions(PrecisionOptions, LevelOptions, AdaptiveOptions, ClusterOptions, DecisionOptions, ModelOptions, AreaOptions, InputOptions):
+class SimulateOptions(PrecisionOptions, LevelOptions, LearningOptions, ClusterOptions, DecisionOptions, ModelOptions, AreaOptions, InputOptions):
     omitted = ("std", "interval", "contours", *_REGRESSION)
     single = _ONE_OF_EACH
     required = ("output",)
@@ -151,7 +159,7 @@ class SimulateOptions(PrecisionOptions, LevelOptions, AdaptiveOptions, ClusterOp
 
 
 @dataclass(frozen=True)
-class TotalsOptions(PrecisionOptions, GroupOptions, LevelOptions, ClusterOptions, DecisionOptions, ModelOptions, AreaOptions, InputOptions):
+class TotalsOptions(PrecisionOptions, GroupOptions, LevelOptions, LearningOptions, ClusterOptions, DecisionOptions, ModelOptions, AreaOptions, InputOptions):
     omitted = ("std", "quantile", "contours", "pooled", "mean", "shift", *_REGRESSION)
     single = ("model",)
     required = ("points", "value", "output")
@@ -164,6 +172,7 @@ class TotalsOptions(PrecisionOptions, GroupOptions, LevelOptions, ClusterOptions
     realizations: int = declare(Kind.WHOLE, Heading.MAIN, "Number of realizations", "How many maps to draw.", default=200, least=2)
     cell_size: float | None = declare(Kind.POSITIVE, Heading.GRID, "Cell size", "In the output CRS's unit, which is usually meters. If not set, the area gets up to about 40,000 cells, or 10,000 with time or depth.", metavar="SIZE")
     levels: str | None = declare(Kind.SERIES, Heading.THIRD_AXIS, "Middles of the layers", "A list, or a range such as 0.1..1.5/0.2. The layers make one volume. If not set, a few that span the samples.")
+    adaptive: bool = declare(Kind.SWITCH, Heading.MEAN, "Adaptive", "Learn the effect of the covariates and classes, which may then be many, nonlinear or missing in places. Without them it makes no difference here.")
     transform: str | None = declare(Kind.CHOICE, Heading.MODEL, "Transform", "It makes no difference here, since each realization draws its own histogram.", choices=choices.TRANSFORMS)
     censored: str = declare(Kind.CHOICE, Heading.INEXACT, "Values under a detection limit", "What to do with values written like <0.5. Modeling them carries the doubt about them into the intervals.", default="model", choices=choices.CENSORED_RULES)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import enum
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any, ClassVar, TypeVar
@@ -39,6 +39,7 @@ class Kind(enum.Enum):
     # A list, or a range with a step, as text.
     SERIES = enum.auto()
     PATH = enum.auto()
+    # A Python object, which neither a shell nor QGIS can give.
     OBJECT = enum.auto()
 
 
@@ -91,13 +92,25 @@ class Option:
     geometries: tuple[str, ...] = ("Point",)
     # It says how to open or save files, or where to run: QGIS has its own ways, and a job never reads it.
     is_for_front: bool = False
+    # Of an object: it raises if the one that was given will not do.
+    check_object: Callable[[Any], None] | None = None
     name: str = ""
     is_repeatable: bool = False
+
+    @property
+    def is_python_only(self) -> bool:
+        return self.kind is Kind.OBJECT
+
+    def recorded(self, value: Any) -> Any:
+        """An object is recorded by the name of its class, since its own text may be long or hold anything."""
+        return type(value).__name__ if self.is_python_only else value
 
     def check(self, value: Any) -> None:
         if self.word is not None and (value == self.word or (self.is_word_implied and value in (True, False))):
             return
-        if self.kind is Kind.CHOICE:
+        if self.check_object is not None:
+            self.check_object(value)
+        elif self.kind is Kind.CHOICE:
             require_choice(self.name, value, self.choices)
         elif self.kind is Kind.WHOLE and not (isinstance(value, Integral) and int(value) >= self.least):
             self._refuse(value, f"a whole number from {self.least} up")
@@ -192,8 +205,8 @@ class Options:
 
     def recorded(self) -> dict[str, Any]:
         """The options in force that bear on the result, for an output to say how it was made."""
-        names = [name for name, one in self.declarations().items() if not one.is_for_front and name != "threads"]
-        return {name: getattr(self, name) for name in names if self.is_given(name)}
+        bearing = [one for one in self.declarations().values() if not one.is_for_front and one.name != "threads"]
+        return {one.name: one.recorded(getattr(self, one.name)) for one in bearing if self.is_given(one.name)}
 
     def forbid_with(self, name: str, others: Iterable[str], why: str) -> None:
         for other in others:

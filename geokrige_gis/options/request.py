@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ..errors import UsageError
 from ..messages import option
 from .declaration import Kind, Options
+from .learning import check_learner_is_used, leaves_trend_to_learn
 
 if TYPE_CHECKING:
     from ..core.variogram.model import Model
@@ -121,6 +122,7 @@ class ModelRequest:
     radius: float | None
     sectors: int | None
     adaptive: bool
+    learner: Any
     pooled: bool
     threshold: tuple[float, ...]
     method: str
@@ -195,6 +197,7 @@ def resolve(options: Options) -> Request:
     decisions = part(Decisions)
     can_adapt = "adaptive" in declared and not values["threshold"]
     learns_trend = can_adapt and not values["secondary"] and _learns_trend(values)
+    check_learner_is_used(values["learner"], learns_trend)
     return Request(
         part(
             DataRequest,
@@ -221,7 +224,7 @@ def _learns_trend(values: Mapping[str, Any]) -> bool:
 
     def is_for_learning(model: ModelChoice) -> bool:
         if isinstance(model, str):
-            return values["adaptive"] and not any(letter.isdigit() for letter in model)
+            return values["adaptive"] and leaves_trend_to_learn(model)
         return getattr(model, "has_learned_trend", False)
 
     return bool(values["covariate"] or values["classes"]) and all(map(is_for_learning, values["model"] or ("auto",)))

@@ -237,7 +237,8 @@ def test_the_parameters_of_each_job_equal_its_declarations_and_have_help():
         tasks = [task for task in TASKS if task.job == job]
         reached = {parameter.option for task in tasks for parameter in task.parameters}
         reached |= {output.implies[0] for task in tasks for output in task.more_outputs if output.implies}
-        assert reached == {name for name, one in options.declarations().items() if not one.is_for_front} - {"x", "y"}
+        offered = {name for name, one in options.declarations().items() if not (one.is_for_front or one.is_python_only)}
+        assert reached == offered - {"x", "y"}
     for task in TASKS:
         algorithm = QgsApplication.processingRegistry().algorithmById(f"geokrige:{task.id}")
         assert len(algorithm.parameterDefinitions()) == len((*task.parameters, *task.outputs, *task.more_outputs))

@@ -15,6 +15,7 @@ import pandas as pd
 import pytest
 import shapely
 from layers import centers, points, write_raster
+from sklearn.linear_model import Ridge
 from support import gaussian_field, spherical
 
 import geokrige_gis as gk
@@ -76,6 +77,7 @@ VALUES = {
     "like": [RASTER],
     "at": [PLACES, HALVES],
     "adaptive": [True, {"adaptive": True, "model": "exponential"}],
+    "learner": [{"learner": Ridge(), "adaptive": True, "model": "exponential", "covariate": RASTER}],
     "model": [PARTLY_TYPED],
     "cokrige model": ["exponential"],
     "fit": [{"fit": "wls", "model": PARTLY_TYPED}],

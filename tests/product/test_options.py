@@ -16,6 +16,7 @@ from geokrige_gis.jobs.registry import OPTIONS
 from geokrige_gis.messages import PYTHON, SHELL, flag, option
 
 DECLARED = {name for options in OPTIONS.values() for name in options.declarations()}
+PYTHON_ONLY = {"executor", "learner"}
 BELOW_THE_FRONTS = [path for path in (ROOT / "geokrige_gis").rglob("*.py") if path.parent.name != "cli"]
 
 
@@ -49,12 +50,12 @@ def test_flags_equal_the_declarations(job):
     command = geokrige
     for word in job.split("_"):
         command = command.commands[word]
-    assert {one.name for one in command.params} == set(OPTIONS[job].declarations()) - {"executor"} | {"json"}
+    assert {one.name for one in command.params} == set(OPTIONS[job].declarations()) - PYTHON_ONLY | {"json"}
 
 
 def test_the_reference_names_every_option_and_no_other():
     named = set(re.findall(r"--[a-z][a-z-]*", (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")))
-    assert named == set(map(flag, DECLARED - {"points", "report", "executor"})) | {"--no-report", "--json", "--help"}
+    assert named == set(map(flag, DECLARED - {"points", "report", *PYTHON_ONLY})) | {"--no-report", "--json", "--help"}
 
 
 def test_the_reference_gives_each_options_choices_and_no_others():
