@@ -55,8 +55,8 @@ _HOMES = {"Model": ".core", "Result": ".api.result"}
 
 
 def __getattr__(name: str) -> Any:
-    if name == "core":
-        return importlib.import_module(".core", __name__)
+    if name in ("core", "sklearn"):
+        return importlib.import_module(f".{name}", __name__)
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(_HOMES.get(name, ".api.functions"), __name__), name)

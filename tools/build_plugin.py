@@ -12,7 +12,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 FOLDER = "geokrige_qgis"
 # These need packages that QGIS lacks.
-_LEFT_OUT = ("io", "api", "cli", "__main__.py", "py.typed")
+_LEFT_OUT = ("io", "api", "cli", "sklearn.py", "__main__.py", "py.typed")
 
 
 def _files(folder: Path) -> Iterator[tuple[Path, bytes]]:

@@ -44,7 +44,8 @@ def test_shell_examples(page, beside_samples, shell, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "module", ["api.functions", "messages", "core.estimators", "core.variogram.model", "core.variogram.empirical"]
+    "module",
+    ["api.functions", "messages", "core.estimators", "core.variogram.model", "core.variogram.empirical", "sklearn"],
 )
 def test_docstring_examples(module, beside_samples):
     outcome = doctest.testmod(importlib.import_module(f"geokrige_gis.{module}"))
