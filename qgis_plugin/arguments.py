@@ -13,10 +13,13 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProperty,
+    QgsRasterLayer,
 )
 from qgis.PyQt.QtCore import QUrl
 
 from geokrige_gis.core.feedback import Feedback
+from geokrige_gis.dataset.file_patterns import RASTER_ENDINGS, names_fields, raster_files
+from geokrige_gis.dataset.given_covariates import Given, settled
 from geokrige_gis.errors import GeoKrigeError, UsageError
 from geokrige_gis.modeling.model_file import ModelFile, model_or_file
 from geokrige_gis.options.declaration import Kind
@@ -31,7 +34,7 @@ from .rasters import GdalRaster
 from .translation import tr
 
 # Several parameters may each add to an option of one of these kinds.
-_GATHERED = (Kind.MODEL, Kind.FIELD_OR_RASTER, Kind.NUMBER_OR_RASTER, Kind.SECONDARY)
+_GATHERED = (Kind.MODEL, Kind.NUMBER_OR_RASTER, Kind.SECONDARY)
 _READERS = {"real": "Double", "lowest": "Double", "highest": "Double", "whole": "Int", "switch": "Boolean"}
 
 
@@ -65,10 +68,50 @@ class Arguments:
         self.sources: list[str] = []
         # By parameter: layers that only lend their fields to another.
         self.other_layers: dict[str, Any] = {}
-        for parameter in algorithm.task.parameters:
-            value = self._read(parameter) if self.is_set(parameter.id) else None
-            if value is not None:
+        parameters = [one for one in algorithm.task.parameters if self.is_set(one.id)]
+        covariates = [one for one in parameters if one.declared.kind is Kind.FIELD_OR_RASTER]
+        for parameter in parameters:
+            if parameter not in covariates and (value := self._read(parameter)) is not None:
                 self._keep(parameter, value)
+        # These come last, since a pattern may fit the fields of the samples or the stations.
+        self._keep_covariates(covariates)
+
+    def _keep_covariates(self, parameters: list[Parameter]) -> None:
+        every_band = any(self._read(one) for one in parameters if one.widget == "switch")
+        given: dict[str, list[Given]] = {}
+        for parameter in parameters:
+            found = given.setdefault(parameter.option, [])
+            if parameter.widget == "fields":
+                found += map(Given, self._read(parameter))
+            elif parameter.widget == "rasters":
+                found += [one for layer in self._as("LayerList", parameter) for one in self._bands(layer, every_band)]
+            elif parameter.widget == "patterns":
+                texts = self._read(parameter) or ()
+                found += [one for text in texts for one in self._matching(parameter, text, every_band)]
+        value = self.values.get("value", [])
+        self.values |= settled(given, [value] if isinstance(value, str) else value)
+
+    def _bands(self, layer: Any, every_band: bool) -> list[Given]:
+        raster, path = self._raster(layer), file_of(layer.source())
+        if not every_band or layer.bandCount() == 1:
+            return [Given(raster, path)]
+        return [Given(band, path, True) for band in Band.each(raster.raster if isinstance(raster, Band) else raster)]
+
+    def _matching(self, parameter: Parameter, text: str, every_band: bool) -> list[Given]:
+        """A field or a pattern of fields is passed on as it is."""
+        if names_fields(text, [self.values[name] for name in ("points", "stations") if name in self.values]):
+            return [Given(text)]
+        pattern = text.removesuffix("|band=*")
+        files = raster_files(pattern, parameter.option)
+        if files is None and pattern == text and not text.lower().endswith(RASTER_ENDINGS):
+            return [Given(text)]
+        found = []
+        for file in files or [Path(pattern).expanduser()]:
+            layer = QgsRasterLayer(str(file), file.name)
+            if not layer.isValid():
+                raise GeoKrigeError(tr("{0} cannot be read. Export it as a GeoTIFF, and use that.").format(file))
+            found += [one._replace(is_matched=True) for one in self._bands(layer, every_band or pattern != text)]
+        return found
 
     def _keep(self, parameter: Parameter, value: Any) -> None:
         if parameter.widget == "other layer":
@@ -148,7 +191,7 @@ class Arguments:
                     text, parameter.label
                 )
             ) from None
-        return parts if widget == "words" else text
+        return parts if widget in ("words", "patterns") else text
 
     def _layer(self, parameter: Parameter) -> Any:
         source, value = self._as("Source", parameter), self.given[parameter.id]

@@ -177,14 +177,18 @@ def one_field_or_more(declared: Option) -> list[Parameter]:
 
 
 def _covariates(declared: Option) -> list[Parameter]:
+    many = tr("A folder of rasters, or a pattern of files or fields, such as C:/terrain/*.tif or b*.") + " " + tr("Separate several with semicolons.")
     if declared.name == "classes":
         return [
             Parameter("CLASSES", declared, "rasters", tr("Class rasters"), tr(declared.help)),
             Parameter("CLASS_FIELDS", declared, "fields", tr("Class fields"), tr("Fields of classes. Any features to predict at need fields of the same names.")),
+            Parameter("CLASS_PATTERNS", declared, "patterns", tr("Many layers of classes"), many),
         ]
     return [
         Parameter("COVARIATES", declared, "rasters", tr("Covariate rasters"), tr("Variables known everywhere that the values follow, such as elevation. Any CRS and resolution; the band that is shown is used.")),
         Parameter("COVARIATE_FIELDS", declared, "fields", tr("Covariate fields"), tr("Variables that the values follow. Any features to predict at need fields of the same names.")),
+        Parameter("COVARIATE_PATTERNS", declared, "patterns", tr("Many covariates"), many),
+        Parameter("ALL_BANDS", declared, "switch", tr("Use every band"), tr("Each band of the covariate and class rasters is a covariate of its own.")),
     ]
 
 

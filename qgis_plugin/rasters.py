@@ -19,6 +19,8 @@ from geokrige_gis.spatial.protocols import RasterSpec
 
 # Bytes that GDAL may hold before they go to disk. Its cache is shared with all of QGIS.
 _UNFLUSHED = 32 << 20
+# Bytes that reading may add to that cache, which would else grow to 5% of the machine's memory.
+_CACHED = 400 << 20
 
 
 @contextlib.contextmanager
@@ -43,6 +45,7 @@ class GdalRaster:
         self, source: str | Path, crs: str | None = None, no_data: Mapping[int, list[tuple[float, float]]] | None = None
     ) -> None:
         self.name, self.crs, self.no_data = Path(source).name, crs, no_data or {}
+        self.most_cached = gdal.GetCacheUsed() + _CACHED
         self.unreadable = GeoKrigeError(f"{self.name} cannot be read as a raster. Give a GeoTIFF, or check the file.")
         with _failing_with(self.unreadable):
             self.dataset: Any = gdal.Open(str(source))
@@ -65,6 +68,8 @@ class GdalRaster:
                 # An open end is NaN.
                 known = known * (((cells < low) | (cells > high)) & ~is_code(cells, low))
             cells = np.where(known, cells, np.nan)
+            if gdal.GetCacheUsed() > self.most_cached:
+                self.dataset.FlushCache()
         return cells.reshape(window.height, window.width)
 
     def read_bands(self, window: Window, bands: range) -> Array:

@@ -23,6 +23,10 @@ class OneOf:
     otherwise: str
 
 
+# Parameters that a dialog has only beside another.
+_COMPANIONS = {"COVARIATES": ("COVARIATE_PATTERNS", "ALL_BANDS"), "CLASSES": ("CLASS_PATTERNS",)}
+
+
 @dataclass(frozen=True)
 class Task:
     """It has a parameter for every option of its job, but for the ids in `without`.
@@ -56,6 +60,7 @@ class Task:
             offered["DEGREE"] = as_degree(offered["TREND"])
         # An option with the id of an output is switched on by asking for that output.
         left_out = {*self.without, *(output.id for output in (*self.outputs, *self.more_outputs))}
+        left_out |= {one for lead, own in _COMPANIONS.items() if lead in left_out for one in own}
         chosen = [offered[name] for name in dict.fromkeys([*self.shown, *offered]) if name not in left_out]
         return [
             dataclasses.replace(

@@ -11,9 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from ..core.feedback import Feedback
-from ..errors import GeoKrigeError, UsageError
+from ..dataset.file_patterns import RASTER_ENDINGS, names_fields, raster_files
+from ..dataset.given_covariates import Given, settled
+from ..errors import GeoKrigeError, UsageError, counted, listed
 from ..io.layers import READINGS
-from ..io.rasters import RasterFile
+from ..io.rasters import RasterFile, cache_for
 from ..io.sources import Sources, existing, is_path, split_layer
 from ..messages import option
 from ..modeling.model_file import ModelFile, model_or_file
@@ -22,12 +24,27 @@ from ..spatial.bands import Band
 from ..spatial.protocols import Raster
 from ..tables.table import Table
 
-_RASTER_ENDINGS = (".tif", ".tiff", ".asc", ".img", ".vrt", ".nc", ".sdat", ".grd", ".jp2")
 _RASTER_PART = re.compile(r"\|(band|variable)=")
 
 
 def _each(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _split(source: Any) -> tuple[Any, dict[str, str]]:
+    """A raster, and the band and variable that are named after its path."""
+    if not is_path(source):
+        return source, {}
+    path, *parts = _RASTER_PART.split(os.fspath(source))
+    return path, dict(zip(parts[::2], parts[1::2], strict=True))
+
+
+def _path_of(raster: Any) -> Path:
+    return Path(raster).expanduser() if is_path(raster) else Path(raster.name)
+
+
+def _names_file(text: str) -> bool:
+    return os.path.isfile(text) or text.lower().endswith(RASTER_ENDINGS) or bool(_RASTER_PART.search(text))
 
 
 class Inputs:
@@ -48,9 +65,26 @@ class Inputs:
             kinds = ("Point",) if arguments.get("stations") is None else READINGS
             self.points = self.sources.table(arguments["points"], "the sample layer", arguments.get("layer"), kinds)
             self.values["points"] = self.points
-        for name, declared in declarations.items():
-            if name != "points" and arguments.get(name) is not None:
-                self.values[name] = self._opened(declared, arguments[name])
+        self._files: list[RasterFile] = []
+        # The bands of one file share it, or each would unpack all the others too.
+        self._stacks: dict[tuple[Any, str | None], RasterFile] = {}
+        given = {
+            name: one for name, one in declarations.items() if name != "points" and arguments.get(name) is not None
+        }
+        covariates = [name for name, one in given.items() if one.kind is Kind.FIELD_OR_RASTER]
+        self.values |= {
+            name: self._opened(one, arguments[name]) for name, one in given.items() if name not in covariates
+        }
+        # These come last, since a name may be a field of the stations too.
+        self.values |= settled(
+            {
+                name: [one for each in _each(arguments[name]) for one in self._covariates(name, each)]
+                for name in covariates
+            },
+            [name for name in _each(arguments.get("value")) if isinstance(name, str)],
+        )
+        if covariates:
+            stack.enter_context(cache_for(self._files))
 
     def _opened(self, declared: Option, given: Any) -> Any:
         if declared.kind is Kind.TABLE:
@@ -69,8 +103,6 @@ class Inputs:
             )
         if declared.kind is Kind.MODEL:
             return [self._model(model) for model in _each(given)]
-        if declared.kind is Kind.FIELD_OR_RASTER:
-            return [self._field_or_raster(source) for source in _each(given)]
         if declared.kind is Kind.NUMBER_OR_RASTER:
             sources = given.tolist() if hasattr(given, "tolist") else given
             return [self._number_or_raster(declared.name, source) for source in _each(sources)]
@@ -88,15 +120,47 @@ class Inputs:
         return found
 
     def _raster(self, source: Any) -> Raster:
-        chosen: dict[str, str] = {}
+        return self._part(*_split(source))
+
+    def _part(self, source: Any, chosen: Mapping[str, str]) -> Raster:
+        raster = self._file(source, chosen)
+        return Band.named(raster, chosen["band"]) if "band" in chosen else raster
+
+    def _file(self, source: Any, chosen: Mapping[str, str]) -> RasterFile:
         if is_path(source):
-            path, *parts = _RASTER_PART.split(os.fspath(source))
-            source, chosen = existing(Path(path).expanduser()), dict(zip(parts[::2], parts[1::2], strict=True))
+            source = existing(Path(source).expanduser())
         elif not hasattr(source, "transform") or not hasattr(source, "read"):
             raise GeoKrigeError(f"A {type(source).__name__} is not a raster. Give a path, or an open rasterio dataset.")
-        self.sources.paths.append(source if isinstance(source, Path) else Path(source.name))
-        raster = self.stack.enter_context(contextlib.closing(RasterFile(source, chosen.get("variable"))))
-        return Band.named(raster, chosen["band"]) if "band" in chosen else raster
+        key = source, chosen.get("variable")
+        if "band" in chosen and key in self._stacks:
+            return self._stacks[key]
+        self.sources.paths.append(_path_of(source))
+        raster = self.stack.enter_context(contextlib.closing(RasterFile(*key)))
+        self._files.append(raster)
+        if "band" in chosen:
+            self._stacks[key] = raster
+        return raster
+
+    def _covariates(self, name: str, given: Any) -> list[Given]:
+        """One field or raster, or all the rasters that a folder, a pattern or "band=*" stands for."""
+        if self._is_field(given):
+            return [Given(given)]
+        source, chosen = _split(given)
+        tables = [table for table in (self.points, self.values.get("stations")) if table is not None]
+        is_field = isinstance(given, str) and names_fields(given, tables)
+        files = raster_files(source, name) if isinstance(source, str) and not is_field else None
+        if files is None and isinstance(given, str) and not _names_file(given):
+            return [Given(given)]
+        found = []
+        for file in files or [source]:
+            if chosen.get("band", "").strip() == "*" and "*" not in (whole := self._file(file, chosen)).bands:
+                found += [Given(band, _path_of(file), is_matched=True) for band in Band.each(whole)]
+            else:
+                found.append(Given(self._part(file, chosen), _path_of(file), is_matched=files is not None))
+        if files is not None:
+            names = listed((file.name for file in files), 8)
+            self.sources.feedback.chose(f'Rasters for "{source}"', f"{counted(len(files), 'file')}: {names}")
+        return found
 
     def _is_field(self, source: Any) -> bool:
         return isinstance(source, str) and self.points is not None and source in self.points.fields
@@ -105,16 +169,11 @@ class Inputs:
         if not is_path(source):
             return not hasattr(source, "read")
         path = split_layer(source)[0]
-        return not self._is_field(source) and os.path.isfile(path) and path.suffix.lower() not in _RASTER_ENDINGS
+        return not self._is_field(source) and os.path.isfile(path) and path.suffix.lower() not in RASTER_ENDINGS
 
     def _field_or_raster(self, source: Any) -> Any:
-        names_file = (
-            not isinstance(source, str)
-            or os.path.isfile(source)
-            or source.lower().endswith(_RASTER_ENDINGS)
-            or bool(_RASTER_PART.search(source))
-        )
-        return self._raster(source) if names_file and not self._is_field(source) else source
+        is_raster = not isinstance(source, str) or (_names_file(source) and not self._is_field(source))
+        return self._raster(source) if is_raster else source
 
     def _number_or_raster(self, name: str, source: Any) -> Any:
         if isinstance(source, Real):

@@ -49,7 +49,13 @@ class _Command(click.Command):
         ]
         if "value" in ctx.meta["repeated"]:
             raise UsageError(f"This command takes one {option('value')}. Run it for each field in turn.")
-        return super().parse_args(ctx, args)
+        try:
+            return super().parse_args(ctx, args)
+        except click.UsageError as error:
+            if "extra argument" in error.message and (ctx.params.get("covariate") or ctx.params.get("classes")):
+                hint = 'If the shell expanded a pattern, put it in quotes, as in "terrain/*.tif".'
+                raise click.UsageError(f"{error.message}. {hint}", ctx) from None
+            raise
 
     def _run(self, **arguments: Any) -> None:
         from .console import run_command

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from collections.abc import Callable, Sequence
 from typing import cast
@@ -14,45 +15,34 @@ from ..errors import GeoKrigeError, counted, listed
 from ..messages import option
 from ..options.request import DataRequest
 from ..spatial.bands import Band
-from ..spatial.crs import read_crs
 from ..spatial.frame import Frame
 from ..spatial.protocols import Raster
-from ..spatial.rasters import RasterSampler
-from ..tables.numbers import Reading
-from ..tables.stations import key_of
 from ..tables.table import Table
 from .fields import read_field
 from .inputs import reading_of
 from .placement import Placed
-from .sources import BandOfGroup, OneClass, Source, by_group, name_of
+from .raster_covariates import RasterCovariates, sampler_for
+from .sources import (
+    BandOfGroup,
+    OneClass,
+    Source,
+    by_group,
+    class_columns,
+    distinct_labels,
+    indicators,
+    is_field,
+    name_of,
+)
 
-Sampler = Callable[..., Array]
 # Whole numbers with up to this many values, each found at a few samples, are probably codes.
 _MOST_CODES, _SAMPLES_A_CODE = 20, 3
-
-
-def sampler_for(
-    source: Raster | OneClass, frame: Frame, request: DataRequest, feedback: Feedback, is_nearest: bool = False
-) -> Sampler:
-    """It takes working coordinates, and optionally a block's offsets."""
-    if isinstance(source, OneClass):
-        codes = sampler_for(cast(Raster, source.source), frame, request, feedback, is_nearest=True)
-        return lambda points, support=None: codes(points, support, lambda found: source.of(_labels(found), feedback))
-    if read_crs(source.crs) is None and frame.source is not None:
-        feedback.notice(f"{source.name} has no CRS, so it is taken to be in the samples'.")
-    if len(source.bands) > 1:
-        feedback.notice(
-            f"{source.name} has {len(source.bands)} bands, and the first was used. Choose one, as in "
-            f'"{source.name}|band=2"; '
-            "in QGIS, by showing it as a single band."
-        )
-    nodata = Reading(request.nodata).elsewhere().codes
-    return RasterSampler(source, frame.working, frame.source, nodata, feedback, is_nearest)
+# Each class takes a column at every place, and a layer with more than these holds names or quantities.
+_MOST_LEARNED_CLASSES = 200
 
 
 def _labels(cells: Array) -> Array:
-    distinct, which = np.unique(cells if cells.dtype != object else cells.astype(str), return_inverse=True)
-    return np.array([key_of(cell) for cell in distinct.tolist()], dtype=str)[which]
+    labels, which = distinct_labels(cells)
+    return labels[which]
 
 
 class TableCovariates:
@@ -67,76 +57,129 @@ class TableCovariates:
         feedback: Feedback,
     ) -> None:
         self._table, self._frame, self._options, self._feedback = table, frame, request, feedback
-        self._readers = list(map(self._reader, sources))
+        self._count = len(sources)
+        # Each gives one column or several, from rows, their points and a support.
+        self._readers: list[tuple[list[int], Callable[[Array, Array, Array | None], Array]]] = []
+        rasters: dict[int, Raster | OneClass] = {}
+        layers = {columns[0]: columns for columns in class_columns(sources)}
+        for column, source in enumerate(sources):
+            if isinstance(source, str):
+                self._readers.append(([column], functools.partial(self._of_field, source)))
+            elif isinstance(source, BandOfGroup):
+                self._readers.append(([column], functools.partial(self._of_own_band, source)))
+            elif not is_field(source):
+                rasters[column] = source
+            elif column in layers:
+                classes = [cast(OneClass, sources[one]) for one in layers[column]]
+                cells = table.column(table.find(name_of(classes[0].source)))
+                self._readers.append((layers[column], functools.partial(self._of_classes, classes, cells)))
+        together = RasterCovariates(list(rasters.values()), frame, request, feedback)
+        self._readers.append((list(rasters), lambda _, points, support: together(points, support)))
 
-    def _reader(self, source: Source | BandOfGroup) -> Callable[[Array, Array, Array | None], Array]:
-        table, feedback = self._table, self._feedback
-        if isinstance(source, str):
-            return lambda rows, *_: read_field(table, source, rows, reading_of(table, self._options), feedback)[0]
-        if isinstance(source, OneClass) and isinstance(source.source, str):
-            labels = _labels(table.column(table.find(source.source)))
-            return lambda rows, *_: source.of(labels[rows], feedback)
-        if isinstance(source, BandOfGroup):
-            return functools.partial(self._of_own_band, source)
-        sampler = sampler_for(source, self._frame, self._options, feedback)
-        return lambda _, points, support: sampler(points, support)
+    def _of_field(self, name: str, rows: Array, *_: Array | None) -> Array:
+        return read_field(self._table, name, rows, reading_of(self._table, self._options), self._feedback)[0][:, None]
+
+    def _of_classes(self, classes: list[OneClass], cells: Array, rows: Array, *_: Array | None) -> Array:
+        return indicators(classes, cells[rows], self._options.learns_trend, self._feedback).T
 
     def _of_own_band(self, source: BandOfGroup, rows: Array, points: Array, support: Array | None) -> Array:
-        values = np.full(len(rows), np.nan)
-        for number in source.numbers:
+        values = np.full((len(rows), 1), np.nan)
+        for number in filter(None, source.numbers):
             own = source.row_bands[rows] == number
-            values[own] = self._reader(Band(source.raster, number))(rows[own], points[own], support)
+            band = RasterCovariates([Band(source.raster, number)], self._frame, self._options, self._feedback)
+            values[own] = band(points[own], support)
         return values
 
     def at(self, rows: Array, points: Array, support: Array | None = None) -> Array:
         """A column for each source. `points` are where the rows are, in the working CRS."""
-        columns = np.empty((len(rows), len(self._readers)))
-        for index, reader in enumerate(self._readers):
-            columns[:, index] = reader(rows, points, support)
-        return columns
+        found = np.empty((len(rows), self._count))
+        for columns, reader in self._readers:
+            found[:, columns] = reader(rows, points, support)
+        return found
 
 
 def settle_sources(
     placed: Placed, frame: Frame, request: DataRequest, feedback: Feedback
 ) -> tuple[Source | BandOfGroup, ...]:
     """The covariates, and then a source for each sampled class but the commonest, which the others are set against."""
-    table, points = placed.table, frame.to_working(placed.points, placed.crs)
+    table, points, is_learned = placed.table, frame.to_working(placed.points, placed.crs), request.learns_trend
 
-    def labels_of(source: Raster | str, heard: Feedback) -> Array:
+    def cells_of(source: Raster | str, heard: Feedback, count: int | None = None) -> Array:
         if isinstance(source, str):
-            return _labels(table.column(table.find(source))[placed.rows])
-        return _labels(sampler_for(source, frame, request, heard, is_nearest=True)(points))
+            return table.column(table.find(source))[placed.rows[:count]]
+        return sampler_for(source, frame, request, heard, is_nearest=True)(points[:count])
+
+    def codes_of(source: Raster | str) -> list[str]:
+        # One fraction settles it, and spares reading the whole of a raster.
+        if not isinstance(source, str) and (cells_of(source, SideFeedback(), 1) % 1 > 0).any():
+            return []
+        return _likely_codes(cells_of(source, SideFeedback()))
+
+    def once(sources: Sequence[Raster | str]) -> Sequence[Raster | str]:
+        named = (table.find(one) if isinstance(one, str) else one for one in sources)
+        return list(dict.fromkeys(named)) if is_learned else sources
 
     found: list[Source | BandOfGroup] = []
-    by = request.time or request.by
-    for source in request.covariate:
-        found.append(
+    by, coded = request.time or request.by, {}
+    for source in once(request.covariate):
+        own = (
             source
             if isinstance(source, str) or by is None
             else by_group(source, table, by, feedback, bool(request.time))
         )
-        if not isinstance(found[-1], BandOfGroup):
-            _check_not_codes(name_of(source), labels_of(source, SideFeedback()), feedback)
-    for source in request.classes:
-        labels = labels_of(source, feedback)
+        if isinstance(own, BandOfGroup):
+            own = dataclasses.replace(own, may_lack=is_learned)
+        elif codes := codes_of(source):
+            coded[name_of(source)] = codes
+        found.append(own)
+    _remark_on_codes(coded, is_learned, feedback)
+    unusable, most = {}, min(len(points) / 2, _MOST_LEARNED_CLASSES if is_learned else np.inf)
+    for source in once(request.classes):
+        labels = _labels(cells_of(source, feedback))
         sampled, counts = np.unique(labels[labels != ""], return_counts=True)
-        if not 2 <= len(sampled) <= len(labels) / 2:
-            raise GeoKrigeError(
-                f'"{name_of(source)}" has {counted(len(sampled), "value")} at {len(labels):,} samples. '
-                f"{option('classes')} needs "
-                f"two classes or more, each with a few samples; for a measured quantity, use {option('covariate')}."
-            )
+        if not 2 <= len(sampled) <= most:
+            unusable[name_of(source)] = len(sampled)
+            continue
         found += [
             OneClass(source, label, tuple(sampled.tolist())) for label in np.delete(sampled, counts.argmax()).tolist()
         ]
+    if unusable:
+        _remark_on_classes(unusable, len(points), is_learned and bool(found), feedback)
     return tuple(found)
 
 
-def _check_not_codes(name: str, labels: Array, feedback: Feedback) -> None:
+def _remark_on_classes(unusable: dict[str, int], samples: int, can_go_on: bool, feedback: Feedback) -> None:
+    """`unusable` has the number of classes of each layer that has too few or too many."""
+    counts = [f'"{name}" has {counted(count, "value")}' for name, count in unusable.items()]
+    rule = (
+        f"{option('classes')} needs two classes or more, each with a few samples; for a measured quantity, use "
+        f"{option('covariate')}."
+    )
+    if not can_go_on:
+        raise GeoKrigeError(f"{counts[0]} at {samples:,} samples. {rule}")
+    feedback.notice(
+        f"Left out {counted(len(counts), 'layer')} of classes: at {samples:,} samples, {listed(counts, 6)}. {rule}"
+    )
+
+
+def _likely_codes(cells: Array) -> list[str]:
+    labels = distinct_labels(cells)[0]
     codes = np.unique(labels[labels != ""]).tolist()
-    if 3 <= len(codes) <= min(_MOST_CODES, len(labels) / _SAMPLES_A_CODE) and all(map(str.isdecimal, codes)):
+    is_few = 3 <= len(codes) <= min(_MOST_CODES, len(cells) / _SAMPLES_A_CODE)
+    return sorted(codes, key=int) if is_few and all(map(str.isdecimal, codes)) else []
+
+
+def _remark_on_codes(coded: dict[str, list[str]], is_learned: bool, feedback: Feedback) -> None:
+    """A straight line through codes is wrong, whereas a learned trend can follow them, only less well."""
+    if is_learned and coded:
+        feedback.notice(
+            f"Took {counted(len(coded), 'covariate')} with only a few whole values as measured: {listed(coded, 8)}. "
+            f"Give any that holds codes for classes as {option('classes')} instead."
+        )
+        return
+    for name, codes in coded.items():
         feedback.concern(
             "doubtful_input",
-            f'The covariate "{name}" has only a few whole values ({listed(sorted(codes, key=int))}), and was used as a '
+            f'The covariate "{name}" has only a few whole values ({listed(codes)}), and was used as a '
             f"quantity. If they are codes for classes, use {option('classes')} instead.",
         )

@@ -21,17 +21,18 @@ from ..tables.stations import with_stations
 from ..tables.table import Table
 from ..tables.units import check_same_unit
 from ..tables.where import select_rows
-from . import crs_choice, placement, spaces
+from . import crs_choice, gaps, placement, spaces
 from .axis import axis_of, holes_of
 from .barriers import in_water, settle_barriers
 from .covariates import TableCovariates, settle_sources
 from .dataset import Dataset
+from .field_patterns import with_patterns_expanded
 from .fields import read_field, read_fields, read_sides
 from .inputs import reading_of, told_crs
 from .placement import Placed
 from .precision import errors_of
 from .samples import Samples
-from .sources import BandOfGroup, Source
+from .sources import BandOfGroup, Source, class_layers
 
 
 def read_dataset(request: DataRequest, feedback: Feedback, more_fields: Sequence[str] = ()) -> Dataset:
@@ -51,6 +52,7 @@ def read_dataset(request: DataRequest, feedback: Feedback, more_fields: Sequence
     names = tuple(table.find(name) for name in (*request.value, *more_fields))
     if request.stations is None:
         check_one_table(table, names, feedback)
+    request = with_patterns_expanded(request, table, names, feedback)
     chosen = _chosen_rows(table, request, feedback)
     rows, values = _read_values(table, names, chosen, request, feedback)
     placed = _usable(crs_choice.place_main(table, rows, request, feedback), len(rows), feedback)
@@ -60,6 +62,9 @@ def read_dataset(request: DataRequest, feedback: Feedback, more_fields: Sequence
     frame = crs_choice.frame_of_samples(placed, request, feedback)
     sources = settle_sources(placed, frame, request, feedback)
     samples = _samples(placed, names, values, sources, frame, request, feedback)
+    if request.learns_trend:
+        sources, samples = gaps.without_empty_covariates(sources, samples, feedback)
+    samples = _fit_for_trend(samples, sources, request, feedback)
     barriers = settle_barriers(request, placed, feedback)
     samples = spaces.on_the_map(samples, barriers, boundary, frame, request, feedback)
     axis = axis_of(samples.placed, request, feedback)
@@ -86,7 +91,9 @@ def read_other_samples(
     placed = _usable(crs_choice.place_other(table, rows, dataset.frame, request, feedback), len(rows), feedback)
     placement.check_near(dataset.samples.placed, placed.points, placed.crs, table.name, SideFeedback())
     samples = _samples(placed, names, values, covariates, dataset.frame, request, feedback)
-    samples = samples.with_all_errors(feedback)
+    # Each time's own bands are yet to be picked, after which the columns are those of the data set.
+    samples = dataclasses.replace(samples, class_layers=dataset.samples.class_layers if covariates else ())
+    samples = _fit_for_trend(samples, covariates, request, feedback).with_all_errors(feedback)
     if (routes := dataset.space.level.routes) is not None:
         samples = in_water(samples, routes, dataset.frame.unit, feedback)
     return dataclasses.replace(spaces.along(dataset.axis, samples, request, feedback), space=dataset.space)
@@ -201,7 +208,7 @@ def _samples(
     request: DataRequest,
     feedback: Feedback,
 ) -> Samples:
-    """`values` has a row for each of the table's. A sample that lacks one of the covariates is dropped."""
+    """`values` has a row for each of the table's."""
     table, points = placed.table, frame.to_working(placed.points, placed.crs)
     if not np.isfinite(points).all():
         row = table.row_name(placed.rows[np.isnan(points[:, 0]).argmax()])
@@ -210,14 +217,6 @@ def _samples(
     if own := next((name for name in names[: max(1, len(request.value))] if name in labels), None):
         raise UsageError(f'"{own}" cannot be a covariate of itself. Choose another {option("covariate")}.')
     covariates = TableCovariates(sources, table, frame, request, feedback).at(placed.rows, points)
-    for label, missing in zip(labels, np.isnan(covariates).sum(axis=0), strict=True):
-        if missing > len(points) / 2:
-            raise GeoKrigeError(
-                f'The covariate "{label}" has no value at {missing:,} of the {len(points):,} samples. '
-                "Check its CRS, and that it covers them."
-            )
-        if missing:
-            feedback.notice(f'Dropped {counted(missing, "sample")} with no value of the covariate "{label}".')
     samples = Samples(
         placed, points, names, values[placed.rows], labels, covariates, row_weights=_weights(placed, request)
     )
@@ -225,4 +224,16 @@ def _samples(
         samples = dataclasses.replace(
             samples, errors=errors_of(placed, names[0], request, feedback), sides=_sides(samples, request)
         )
-    return samples.take(np.isfinite(covariates).all(axis=1)) if labels else samples
+    return dataclasses.replace(samples, class_layers=class_layers(sources))
+
+
+def _fit_for_trend(
+    samples: Samples, sources: Sequence[Source | BandOfGroup], request: DataRequest, feedback: Feedback
+) -> Samples:
+    """A sample that lacks a covariate is dropped, unless the trend is learned."""
+    if not request.learns_trend:
+        return gaps.complete_samples(samples, feedback)
+    missing = gaps.Gaps(sources)
+    missing.add(samples.covariates)
+    missing.tell_of_samples(feedback)
+    return samples

@@ -13,7 +13,7 @@ from ..core.feedback import Feedback, SideFeedback
 from ..core.sites import average_by_site, label_sites, precision_weights
 from ..core.space.flat import PLANE
 from ..core.space.interface import Space
-from ..core.variable import Variable
+from ..core.variable import ClassLayer, Variable
 from ..errors import GeoKrigeError, counted, figure, listed
 from ..messages import option
 from ..tables.units import check_other_units, in_one_unit, unit_field
@@ -41,6 +41,7 @@ class Samples:
     errors: Array | None = None
     # Like `values`: −1 where that is a limit which the truth is under, and 1 where over.
     sides: Array | None = None
+    class_layers: tuple[ClassLayer, ...] = ()
 
     def __len__(self) -> int:
         return len(self.points)
@@ -81,6 +82,7 @@ class Samples:
             self.space,
             self.holes,
             self.errors,
+            class_layers=self.class_layers,
         )
         return with_limits(variable, None if self.sides is None else self.sides[:, 0])
 

@@ -6,16 +6,18 @@ import itertools
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
+from ..core.variable import ClassLayer
 from ..errors import listed
-from ..spatial.bands import Band
+from ..spatial.bands import Band, NoBand
 from ..spatial.protocols import Raster
 from ..tables.groups import group_rows
+from ..tables.stations import key_of
 from ..tables.table import Table
 from ..tables.times import Calendar
 
@@ -36,11 +38,21 @@ class OneClass:
     def name(self) -> str:
         return f"{name_of(self.source)} = {self.label}"
 
-    def of(self, labels: Array, feedback: Feedback) -> Array:
-        is_sampled = np.isin(labels, self.sampled)
-        for label in np.unique(labels[~is_sampled & (labels != "")])[:20]:
-            feedback.notice(f'Class "{label}" of {name_of(self.source)} has no samples, so it gets no prediction.')
-        return np.where(is_sampled, labels == self.label, np.nan)
+
+def distinct_labels(cells: Array) -> tuple[Array, Array]:
+    """The labels of the different cells, and which of them each cell has. A blank's label is empty."""
+    distinct, which = np.unique(cells if cells.dtype != object else cells.astype(str), return_inverse=True)
+    return np.array([key_of(cell) for cell in distinct.tolist()], dtype=str), which
+
+
+def indicators(classes: Sequence[OneClass], cells: Array, is_learned: bool, feedback: Feedback) -> Array:
+    """A row for each of the `classes`, which are of one layer, and a column for each of its `cells`."""
+    labels, which = distinct_labels(cells)
+    is_sampled = np.isin(labels, classes[0].sampled)
+    outcome = "a wider interval" if is_learned else "no prediction"
+    for label in np.unique(labels[~is_sampled & (labels != "")])[:20]:
+        feedback.notice(f'Class "{label}" of {name_of(classes[0].source)} has no samples, so it gets {outcome}.')
+    return np.where(is_sampled, [labels == one.label for one in classes], np.nan)[:, which]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +63,8 @@ class BandOfGroup:
     row_bands: Array
     # In time: by its day, each band that a map may need, though it have no samples.
     dated: dict[float, int] = field(default_factory=dict)
+    # Whether a date or group with no band is still mapped. Band zero, which is empty, then stands for it.
+    may_lack: bool = False
 
     @property
     def name(self) -> str:
@@ -58,7 +72,11 @@ class BandOfGroup:
 
     @property
     def numbers(self) -> list[int]:
-        return sorted({*np.unique(self.row_bands).tolist(), *self.dated.values()} - {0})
+        found = sorted({*np.unique(self.row_bands).tolist(), *self.dated.values()} - {0})
+        return [*found, 0] if self.may_lack else found
+
+    def band(self, number: int) -> Band:
+        return Band(self.raster, number) if number else NoBand(self.raster)
 
 
 Source = Raster | str | OneClass
@@ -70,6 +88,22 @@ def name_of(source: Source | BandOfGroup) -> str:
 
 def is_field(source: Source) -> bool:
     return isinstance(source.source if isinstance(source, OneClass) else source, str)
+
+
+def class_columns(sources: Sequence[Source | BandOfGroup]) -> list[list[int]]:
+    """The columns of each field or raster of classes."""
+    layers = {column: id(one.source) for column, one in enumerate(sources) if isinstance(one, OneClass)}
+    return [list(columns) for _, columns in itertools.groupby(layers, key=layers.__getitem__)]
+
+
+def class_layers(sources: Sequence[Source | BandOfGroup]) -> tuple[ClassLayer, ...]:
+    found = []
+    for columns in class_columns(sources):
+        classes = [cast(OneClass, sources[column]) for column in columns]
+        labels = [one.label for one in classes]
+        labels += [label for label in classes[0].sampled if label not in labels]
+        found.append(ClassLayer(name_of(classes[0].source), tuple(columns), tuple(labels)))
+    return tuple(found)
 
 
 def by_group(raster: Raster, table: Table, by: str, feedback: Feedback, is_time: bool) -> Raster | BandOfGroup:
@@ -104,7 +138,7 @@ def at_places(sources: Sequence[Source | BandOfGroup]) -> list[Source]:
     """What a map must read at each place: every band that some group needs."""
     found: list[Source] = []
     for one in sources:
-        found += [Band(one.raster, number) for number in one.numbers] if isinstance(one, BandOfGroup) else [one]
+        found += [one.band(number) for number in one.numbers] if isinstance(one, BandOfGroup) else [one]
     return found
 
 
@@ -126,7 +160,7 @@ class OwnClasses:
     """Turns the covariates of the whole data set into those that one group would have alone, if it lacks a class.
 
     The whole has a column for each class but its commonest. The group has one for each of its own classes but its own
-    commonest, and no prediction in the classes that it lacks.
+    commonest, and NaN in the classes that it lacks.
     """
 
     names: tuple[str, ...]
@@ -135,30 +169,41 @@ class OwnClasses:
     layers: tuple[_Layer, ...]
     # Such as "soil = peat".
     lacking: tuple[str, ...]
+    class_layers: tuple[ClassLayer, ...]
+    # Whether the trend is learned, so that the classes that it lacks are still mapped.
+    is_learned: bool
 
     @staticmethod
-    def of(sources: Sequence[Source | BandOfGroup], names: Sequence[str], covariates: Array) -> OwnClasses | None:
-        """`covariates` are those of the group's samples. None if it lacks no class, or has only one of some layer."""
-        classes = {column: one for column, one in enumerate(sources) if isinstance(one, OneClass)}
-        quantities = [column for column in range(len(sources)) if column not in classes]
-        own_names, layers, lacking = [names[column] for column in quantities], [], []
-        for _, members in itertools.groupby(classes, key=lambda column: id(classes[column].source)):
-            columns = list(members)
-            first = classes[columns[0]]
+    def of(
+        sources: Sequence[Source | BandOfGroup], names: Sequence[str], covariates: Array, is_learned: bool
+    ) -> OwnClasses | None:
+        """`covariates` are those of the group's samples. None if it lacks no class.
+
+        Where it has only one class of a layer, a linear trend gets None, and a learned one keeps that layer's columns.
+        """
+        quantities = [column for column, one in enumerate(sources) if not isinstance(one, OneClass)]
+        own_names, layers, lacking, own_layers = [names[column] for column in quantities], [], [], []
+        for whole in class_layers(sources):
             # The class with no column comes last, as it does in `_shares`.
-            labels = [classes[column].label for column in columns]
-            labels += [label for label in first.sampled if label not in labels]
-            counts = _shares(covariates[:, columns]).sum(axis=0)
+            columns, labels, first = list(whole.columns), whole.labels, cast(OneClass, sources[whole.columns[0]])
+            counts = np.nansum(_shares(covariates[:, columns]), axis=0)
             present = [labels.index(label) for label in first.sampled if counts[labels.index(label)] > _NO_SHARE]
-            if len(present) < 2:
+            if len(present) >= 2:
+                commonest = max(present, key=lambda index: counts[index])
+                contrasted = [index for index in present if index != commonest]
+            elif is_learned:
+                *contrasted, commonest = range(len(labels))
+            else:
                 return None
-            commonest = max(present, key=lambda index: counts[index])
-            contrasted = [index for index in present if index != commonest]
             layers.append(_Layer(columns, present, contrasted))
+            own_columns = tuple(range(len(own_names), len(own_names) + len(contrasted)))
+            own_layers.append(ClassLayer(whole.name, own_columns, tuple(labels[i] for i in (*contrasted, commonest))))
             class_names = [replace(first, label=label).name for label in labels]
             own_names += [class_names[index] for index in contrasted]
             lacking += [name for index, name in enumerate(class_names) if index not in present]
-        return OwnClasses(tuple(own_names), quantities, tuple(layers), tuple(lacking)) if lacking else None
+        if not lacking:
+            return None
+        return OwnClasses(tuple(own_names), quantities, tuple(layers), tuple(lacking), tuple(own_layers), is_learned)
 
     def __call__(self, covariates: Array) -> Array:
         """NaN in a class that the group lacks. Of a block that is partly in one, the rest counts."""
@@ -166,7 +211,8 @@ class OwnClasses:
         for layer in self.layers:
             shares = _shares(covariates[:, layer.columns])
             covered = shares[:, layer.present].sum(axis=1, keepdims=True)
-            found.append(shares[:, layer.contrasted] / np.where(covered > _NO_SHARE, covered, np.nan))
+            own = shares[:, layer.contrasted] * np.isin(layer.contrasted, layer.present)
+            found.append(own / np.where(covered > _NO_SHARE, covered, np.nan))
         return np.hstack(found)
 
 
@@ -190,6 +236,8 @@ class OwnBands:
 
     times: Array
     columns: Array
+    # The columns for any other time, if it is to be mapped without the covariates that have bands.
+    otherwise: list[int] | None = None
 
     @staticmethod
     def of(sources: Sequence[Source | BandOfGroup], rows: Array, times: Array) -> OwnBands | None:
@@ -199,16 +247,19 @@ class OwnBands:
             return None
 
         def on(day: float) -> list[int]:
-            return _columns(sources, lambda one: one.dated[day])
+            return _columns(sources, lambda one: one.dated.get(day, 0))
 
-        found = {day: on(day) for day in banded[0].dated if all(day in one.dated for one in banded)}
+        days = {day for one in banded for day in one.dated}
+        found = {day: on(day) for day in days if all(one.may_lack or day in one.dated for one in banded)}
         distinct, first = np.unique(times, return_index=True)
         found |= {day: columns_for(sources, row) for day, row in zip(distinct.tolist(), rows[first], strict=True)}
-        return OwnBands(np.array(sorted(found)), np.array([found[day] for day in sorted(found)]))
+        otherwise = _columns(sources, lambda _: 0) if banded[0].may_lack else None
+        return OwnBands(np.array(sorted(found)), np.array([found[day] for day in sorted(found)]), otherwise)
 
     def __call__(self, covariates: Array, times: Array | float) -> Array:
         """NaN at a time that has no band."""
         wanted = np.broadcast_to(times, len(covariates))
         which = np.minimum(np.searchsorted(self.times, wanted), len(self.times) - 1)
         picked = np.take_along_axis(covariates, self.columns[which], axis=1)
-        return np.where((self.times[which] == wanted)[:, None], picked, np.nan)
+        rest = np.nan if self.otherwise is None else covariates[:, self.otherwise]
+        return np.where((self.times[which] == wanted)[:, None], picked, rest)

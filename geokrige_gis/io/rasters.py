@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rasterio
 from rasterio._err import CPLE_BaseError
-from rasterio.enums import Resampling
+from rasterio.enums import MaskFlags, Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterioError, RasterioIOError
 
 from ..core.arrays import Array
@@ -26,11 +27,25 @@ from .locks import check_readable
 logging.getLogger("rasterio").addHandler(logging.NullHandler())
 # Before rasterio 1.4, the second is not a kind of the first.
 _FAILURES = (RasterioError, RasterioIOError, CPLE_BaseError)
+_SMALL_CACHE, _LARGEST_CACHE = 48 << 20, 400 << 20
+# The rows of a raster that a row of a map's tiles is taken to cover.
+_TILE_ROWS = 256
 
 
 def small_cache() -> Any:
     """GDAL would otherwise hold tiles up to 5% of the machine's memory."""
-    return rasterio.Env(GDAL_CACHEMAX=48 << 20, COMPRESS_OVERVIEW="DEFLATE")
+    return rasterio.Env(GDAL_CACHEMAX=_SMALL_CACHE, COMPRESS_OVERVIEW="DEFLATE")
+
+
+def cache_for(rasters: Iterable[RasterFile]) -> Any:
+    """Room for a row of tiles of each. With less, a file in strips is unpacked again for every tile of the row."""
+    needed = sum(
+        raster.width * min(raster.height, _TILE_ROWS + rows) * np.dtype(kind).itemsize
+        for raster in rasters
+        for (rows, _), kind in zip(raster.dataset.block_shapes, raster.dataset.dtypes, strict=True)
+        if not kind.startswith("complex")
+    )
+    return rasterio.Env(GDAL_CACHEMAX=min(max(needed + needed // 4, _SMALL_CACHE), _LARGEST_CACHE))
 
 
 def _window(window: Window) -> Any:
@@ -100,9 +115,20 @@ class RasterFile:
 
     def read(self, window: Window, band: int = 1) -> Array:
         with self._reading():
-            cells = self.dataset.read(band, window=_window(window), masked=True, out_dtype="float64").filled(np.nan)
+            cells = self.dataset.read(band, window=_window(window), out_dtype="float64")
+            if self._may_be_masked(cells, band):
+                cells[self.dataset.read_masks(band, window=_window(window)) == 0] = np.nan
         scale, offset = self.dataset.scales[band - 1], self.dataset.offsets[band - 1]
         return cells if (scale, offset) == (1, 0) else cells * scale + offset
+
+    def _may_be_masked(self, cells: Array, band: int) -> bool:
+        """Reading the mask costs more than reading the cells, and most windows have nothing to mask."""
+        flags, code = self.dataset.mask_flag_enums[band - 1], self.dataset.nodatavals[band - 1]
+        if list(flags) != [MaskFlags.nodata] or code is None:
+            return MaskFlags.all_valid not in flags
+        # GDAL rounds the code to the type of the cells, and lets floats differ from it a little.
+        margin = 1 + 1e-5 * abs(code)
+        return not (math.isnan(code) or code + margin < cells.min() or code - margin > cells.max())
 
     def close(self) -> None:
         if self.is_own:

@@ -20,7 +20,7 @@ def check_coverage(
         # At the edge of the samples some sectors are empty, and the others do not make up for them.
         causes.append(f"too few samples are in the {option('sectors')} for the trend or {option('min_neighbors')}")
         remedy = f"Raise {option('neighbors')}, or drop {option('sectors')}."
-    if data.covariate or data.classes:
+    if (data.covariate or data.classes) and not data.learns_trend:
         causes.append("a covariate has no value" if causes else "a covariate has no value there")
     if data.barrier is not None:
         causes.append("they are inside a barrier")

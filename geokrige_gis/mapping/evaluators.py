@@ -283,7 +283,7 @@ class OwnClassesEvaluator:
     def __call__(self, places: Places) -> dict[str, Array]:
         places = dataclasses.replace(places, covariates=self.own(places.covariates))
         known = np.isfinite(places.covariates).all(axis=1)
-        if places.area is not None and known.any() and not known.all():
+        if places.area is not None and not self.own.is_learned and known.any() and not known.all():
             # Of a polygon that is partly in such a class, the rest counts.
             area = places.area.take(known)
             places = dataclasses.replace(places, points=area.points, covariates=places.covariates[known], area=area)

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback
-from ..dataset.covariates import sampler_for
 from ..dataset.dataset import Dataset
+from ..dataset.raster_covariates import sampler_for
 from ..errors import GeoKrigeError
 from ..messages import option
 from ..spatial.crs import read_crs

@@ -18,6 +18,7 @@ from ..core.variogram.model import Model
 from ..dataset.covariates import TableCovariates
 from ..dataset.crs_choice import place_other
 from ..dataset.dataset import Dataset
+from ..dataset.gaps import Gaps
 from ..dataset.placement import check_near
 from ..dataset.sources import Source
 from ..errors import GeoKrigeError, UsageError, counted
@@ -77,7 +78,7 @@ class FeatureTarget:
         self.boundary = dataset.boundary_in_working()
         if self.boundary is not None:
             self._clip(self.boundary)
-        self._drift_columns = len(dataset.covariates)
+        self._drift_columns, self._given = len(dataset.covariates), sources
         self.sources = TableCovariates(sources, table, self.frame, dataset.request, feedback)
         self.covariates = self.sources.at(self.rows, self.points, self.support)
         if self.support is not None:
@@ -148,9 +149,12 @@ class FeatureTarget:
         inside = finer if self.boundary is None else finer.take(self.boundary.contains(finer.points))
         return (inside, size / len(finer)) if len(inside) > len(area) else (area, weight)
 
-    def _places(self, evaluator: Evaluator, chunks: list[Array]) -> Iterator[list[Places]]:
+    def _places(self, evaluator: Evaluator, chunks: list[Array], gaps: Gaps) -> Iterator[list[Places]]:
         """In sums over all places, polygons count by their area; or if there are none, each place once."""
         point_weight = 0.0 if self.is_area else 1.0
+        is_learned = self.dataset.request.learns_trend
+        if is_learned:
+            gaps.add(self.covariates)
         for chunk in chunks:
             third = self._level_of(self.rows[chunk])
             yield [Places(self.points[chunk], self.covariates[chunk], self.support, weight=point_weight, third=third)]
@@ -161,7 +165,9 @@ class FeatureTarget:
             area, weight = self._fine_enough(row, evaluator)
             covariates = self.sources.at(np.full(len(area), row), area.points)
             known = np.isfinite(covariates[:, : self._drift_columns]).all(axis=1)
-            if known.any() and not known.all():
+            if is_learned:
+                gaps.add(covariates, is_one_place=True)
+            elif known.any() and not known.all():
                 self.feedback.notice("Polygons that a covariate only partly covers get the mean of that part.")
                 area, covariates = area.take(known), covariates[known]
             weight = point_weight / len(area) if weight is None else weight
@@ -203,9 +209,10 @@ class FeatureTarget:
         outputs = evaluator.outputs
         values = {key: np.full((len(names.columns), table.length), np.nan) for key, names in outputs.items()}
         sums: dict[str, Array] = {}
+        gaps = Gaps(self._given)
         batches = map_on_threads(
             lambda batch: [evaluator(places) for places in batch],
-            self._places(evaluator, chunks),
+            self._places(evaluator, chunks, gaps),
             feedback,
             self.request.threads,
         )
@@ -216,6 +223,7 @@ class FeatureTarget:
                 else:
                     sums[key] = sums.get(key, 0.0) + found
             feedback.progress("Predicting", (done + 1) / len(parts))
+        gaps.tell_of_places("place", feedback)
         filled = int(np.isfinite(next(iter(values.values()))).any(axis=0).sum())
         check_coverage(sum(map(len, parts)), filled, "place", self.dataset, self.request, feedback)
         columns = {

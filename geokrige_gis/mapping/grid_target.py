@@ -17,8 +17,9 @@ from ..core.feedback import Feedback
 from ..core.machine import memory_budget
 from ..core.space.flat import PLANE
 from ..core.variogram.model import Model
-from ..dataset.covariates import sampler_for
 from ..dataset.dataset import Dataset
+from ..dataset.gaps import Gaps
+from ..dataset.raster_covariates import RasterCovariates
 from ..dataset.sources import Source, is_field, name_of
 from ..errors import GeoKrigeError, UsageError
 from ..messages import SHELL, option
@@ -36,7 +37,7 @@ from .grid_choice import choose_grid
 from .maps import GridMap
 from .raster_output import Mosaic, OutputRaster
 
-# Values in one tile, over all its bands.
+# Values in one tile, over all its bands or all its covariates.
 _TILE_VALUES = 1 << 21
 _CONTOUR_CELLS = 9e6
 _CONTOURED = "prediction"
@@ -65,7 +66,7 @@ class GridTarget:
                 f'The covariate "{name}" is a field, but a map needs its value in every cell. Give it as a '
                 f"raster, or predict with {option('at')} at places that have this field."
             )
-        self.samplers = [sampler_for(raster, self.frame, dataset.request, feedback) for raster in rasters]
+        self.sources, self._covariates = sources, RasterCovariates(rasters, self.frame, dataset.request, feedback)
         self.region: Region | None = dataset.boundary_in_output() if layout is None else layout[1]
         self.grid = grid = choose_grid(dataset, request, self.region, feedback) if layout is None else layout[0]
         if layout is None:
@@ -99,16 +100,19 @@ class GridTarget:
         move = self.frame.output_to_working
         return sides if move.is_still else move(middle + sides / 2) - move(middle - sides / 2)
 
-    def places(self, window: Window, step: int = 1) -> Places:
-        """The cells of the window that are inside the boundary, or every `step`-th of them each way."""
+    def _inside(self, window: Window, step: int) -> tuple[Array, Array, Array]:
+        """The x of every `step`-th column, the y of such rows, and which of those cells are inside the boundary."""
         xs, ys = (axis[step // 2 :: step] if len(axis) > step else axis for axis in grids.centers(self.grid, window))
         inside = np.ones((len(ys), len(xs)), dtype=bool) if self.region is None else self.region.mask(xs, ys)
+        return xs, ys, inside
+
+    def places(self, window: Window, step: int = 1) -> Places:
+        """The cells of the window that are inside the boundary, or every `step`-th of them each way."""
+        xs, ys, inside = self._inside(window, step)
         lattice = np.array(inside.nonzero(), dtype=np.int32)
         move = self.frame.output_to_working
         points = self.frame.cells_in_working(np.column_stack([xs[lattice[1]], ys[lattice[0]]]))
-        covariates = np.empty((len(points), len(self.samplers)))
-        for index, sampler in enumerate(self.samplers):
-            covariates[:, index] = sampler(points, self.support)
+        covariates = self._covariates(points, self.support)
         area = abs(float(np.linalg.det(np.nan_to_num(self._cell_in_working(window)))))
         return Places(points, covariates, self.support, lattice, (xs, ys) if move.is_still else None, area)
 
@@ -128,7 +132,7 @@ class GridTarget:
         """Up to about `count` of the cells inside the boundary, evenly spaced."""
         whole, cells = Window(0, 0, *self.grid.shape), math.prod(self.grid.shape)
         step = max(1, int(math.sqrt(cells / (40 * count))))
-        inside = len(self.places(whole, step).points) * step * step
+        inside = int(self._inside(whole, step)[2].sum()) * step * step
         places = self.places(whole, max(1, math.ceil(math.sqrt(inside / count))))
         self._check_any(len(places.points))
         return places
@@ -139,7 +143,7 @@ class GridTarget:
         bands = sum(len(names.bands) for names in evaluator.outputs.values())
         self._check_memory(bands)
         side = 256 if math.prod(grid.shape) > 800_000 else 128
-        while side > 16 and side * side * bands > _TILE_VALUES:
+        while side > 16 and side * side * max(bands, len(self.sources)) > _TILE_VALUES:
             side //= 2
         windows = list(grids.tiles(*grid.shape, side))
         sums: dict[str, Array] = {}
@@ -186,12 +190,15 @@ class GridTarget:
         """
         feedback = self.context.feedback
         sent: deque[tuple[int, Array | None]] = deque()
+        gaps = Gaps(self.sources)
 
         def prepared() -> Iterator[Places]:
             for number, window in enumerate(windows):
                 feedback.check()
                 places = self.places(window)
                 if len(places.points):
+                    if self.dataset.request.learns_trend:
+                        gaps.add(places.covariates)
                     sent.append((number, places.lattice))
                     yield places
 
@@ -199,6 +206,7 @@ class GridTarget:
         with contextlib.closing(results):
             for result in results:
                 yield *sent.popleft(), result
+        gaps.tell_of_places("cell", feedback)
 
     @staticmethod
     def _check_any(cells: int) -> None:

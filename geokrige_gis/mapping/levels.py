@@ -38,10 +38,13 @@ class Levels:
             return Levels(axis, None, own_bands)
         values = axis.to_map(request, samples.third, feedback)
         if own_bands is not None and len(lacking := np.setdiff1d(values, own_bands.times)):
-            raise GeoKrigeError(
+            cause = (
                 f"A covariate has a band for each time, but none for {listed(axis.labels(lacking), 3)}, or it is far "
-                f"from the samples. Leave out {option('times')}, or give times that have a band."
+                "from the samples."
             )
+            if own_bands.otherwise is None:
+                raise GeoKrigeError(f"{cause} Leave out {option('times')}, or give times that have a band.")
+            feedback.notice(f"{cause} Such a time is mapped without it, and gets a wider interval.")
         return Levels(axis, values, own_bands)
 
     def evaluator(self, parts: Mapping[str, Evaluator | None], summed: Collection[str] = ()) -> Evaluator:

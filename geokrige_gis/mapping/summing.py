@@ -67,15 +67,15 @@ class TileSums(NamedTuple):
 
 
 class TotalsEvaluator:
-    """Holds only a few realizations of a tile at a time."""
+    """Holds only a few realizations of a tile at a time. If the trend `is_learned`, a cell may lack covariates."""
 
-    def __init__(self, ensemble: Ensemble, thresholds: Sequence[float]) -> None:
-        self.ensemble, self.thresholds = ensemble, thresholds
+    def __init__(self, ensemble: Ensemble, thresholds: Sequence[float], is_learned: bool = False) -> None:
+        self.ensemble, self.thresholds, self.is_learned = ensemble, thresholds, is_learned
 
     def __call__(self, cells: Cells) -> TileSums:
         places = placed_in(self.ensemble.space, cells.places)
         is_placed = np.isfinite(places.points).all(axis=1)
-        used = np.flatnonzero(is_placed & np.isfinite(places.covariates).all(axis=1))
+        used = np.flatnonzero(is_placed & (self.is_learned or np.isfinite(places.covariates).all(axis=1)))
         sums, tallies, seen = self._summed(cells, places, used)
         count = self.ensemble.count
         if ((seen > 0) & (seen < count)).any():

@@ -146,7 +146,7 @@ class Totals:
                     sent.append((level, window, own))
                     yield own
 
-        evaluator = TotalsEvaluator(ensemble, self.figures.thresholds)
+        evaluator = TotalsEvaluator(ensemble, self.figures.thresholds, self.cells.learns_trend)
         with contextlib.closing(computed(evaluator, prepared(), target.context, target.request.threads)) as results:
             for result in results:
                 yield *sent.popleft(), result

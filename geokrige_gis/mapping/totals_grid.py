@@ -11,6 +11,7 @@ from scipy import sparse
 from ..core.arrays import Array
 from ..core.machine import memory_budget
 from ..dataset.dataset import Dataset
+from ..dataset.gaps import Gaps
 from ..dataset.sources import is_field, name_of
 from ..errors import GeoKrigeError, UsageError
 from ..messages import option
@@ -49,6 +50,7 @@ class TotalsGrid:
         realizations: int,
     ) -> None:
         self.frame, self.feedback = dataset.frame, context.feedback
+        self.learns_trend = dataset.request.learns_trend
         if field := next((name_of(source) for source in dataset.covariates if is_field(source)), None):
             raise UsageError(
                 f'The covariate "{field}" is a field, but a total needs its value in every cell. Give it as a raster.'
@@ -89,6 +91,7 @@ class TotalsGrid:
         """Counts the cells, and remarks on the polygons and the factors."""
         on_grid, counted = np.zeros((2, self.rows), dtype=np.int64)
         flaws, numbers = self.factors.at(np.empty((0, 2)))[1], 0
+        gaps = Gaps(self.target.sources)
         for done, window in enumerate(windows):
             self.feedback.progress("Laying out the cells", done / len(windows))
             members = self._members(window)
@@ -100,6 +103,7 @@ class TotalsGrid:
             if len(cells.sizes):
                 counted[cells.rows] += cells.members.getnnz(axis=1)
                 flaws = flaws + own_flaws
+                gaps.add(cells.places.covariates)
                 numbers += 8 * len(cells.sizes) + cells.places.covariates.size + 2 * cells.members.nnz
                 self._tiles[window] = cells if numbers <= _KEPT_NUMBERS else None
         if not counted[-1]:
@@ -111,6 +115,8 @@ class TotalsGrid:
         if self.polygons is not None:
             self.polygons.remark(self.grid, on_grid[:-1], counted[:-1], self.feedback)
         self.factors.remark(flaws, int(counted[-1]), self.grid)
+        if self.learns_trend:
+            gaps.tell_of_places("cell", self.feedback)
         return int(counted[-1])
 
     def _members(self, window: Window) -> Array | None:

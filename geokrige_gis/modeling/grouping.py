@@ -78,7 +78,7 @@ def own_classes(dataset: Dataset) -> dict[str, OwnClasses]:
     if not dataset.request.classes:
         return {}
     found = {
-        label: OwnClasses.of(dataset.sources, samples.covariate_names, samples.covariates)
+        label: OwnClasses.of(dataset.sources, samples.covariate_names, samples.covariates, dataset.request.learns_trend)
         for label, samples in split_samples(dataset, SideFeedback()).items()
     }
     return {label: own for label, own in found.items() if own is not None}
@@ -94,8 +94,11 @@ def with_own_classes(sites: Samples, own: OwnClasses | None, feedback: Feedback)
     """A group's sites with the covariates that they would have alone."""
     if own is None:
         return sites
-    feedback.notice(f"There are no samples where {listed(own.lacking)}, so such places get no prediction.")
-    return dataclasses.replace(sites, covariate_names=own.names, covariates=own(sites.covariates))
+    outcome = "a wider interval" if own.is_learned else "no prediction"
+    feedback.notice(f"There are no samples where {listed(own.lacking)}, so such places get {outcome}.")
+    return dataclasses.replace(
+        sites, covariate_names=own.names, covariates=own(sites.covariates), class_layers=own.class_layers
+    )
 
 
 def each_group(

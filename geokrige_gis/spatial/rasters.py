@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from pyproj import CRS
 
 from ..core.arrays import Array, is_code
 from ..core.feedback import Feedback
-from .crs import Mover, read_crs, unwrapped
+from .crs import Mover, read_crs, same_crs, unwrapped
 from .grid import Window, points_over
 from .protocols import Raster
+from .stencils import Stencils
 
-_BLOCK = 1024
 _USUAL_NODATA = (-9999, -32767, -32768, -99999, -999999)
+_LARGEST = 1e30
 
 
 def outline(raster: Raster) -> Array:
@@ -48,64 +49,64 @@ class RasterSampler:
         self.is_around = is_whole and not is_nearest
         self.corner, self.inverse = np.array([x, y]), np.linalg.inv([[x_column, x_row], [y_column, y_row]])
 
-    def __call__(
-        self, points: Array, support: Array | None = None, convert: Callable[[Array], Array] = np.asarray
-    ) -> Array:
-        """With `support`, the mean of the converted values at those offsets, as far as the raster covers them."""
-        if support is None:
-            return convert(self._at(points))
-        total, count = np.zeros(len(points)), np.zeros(len(points))
-        for offset in support:
-            values = convert(self._at(points + offset))
-            total, count = total + np.nan_to_num(values), count + np.isfinite(values)
-        return total / np.where(count > 0, count, np.nan)
+    def __call__(self, points: Array) -> Array:
+        return self.values(self.locate(self.move(points)))
 
-    def _read(self, window: Window) -> Array:
-        cells = self.raster.read(window)
-        undeclared = np.isin(cells, _USUAL_NODATA) | (np.abs(cells) > 1e30)
+    def locate(self, points: Array) -> Stencils:
+        """`points` are in the raster's CRS."""
+        if self.longitude is not None:
+            points = np.column_stack([unwrapped(points[:, 0], self.longitude), points[:, 1]])
+        column, row = self.inverse @ (points - self.corner).T
+        return Stencils(row, column, (self.raster.height, self.raster.width), self.is_nearest, self.is_around)
+
+    def values(self, stencils: Stencils) -> Array:
+        values = np.full(stencils.count, np.nan)
+        for which, stencil in stencils.parts:
+            values[which] = stencil(*self._read(stencil.window))
+        if stencils.seam is not None:
+            seam, past, *edges = stencils.seam
+            last, first = (edge(*self._read(edge.window)) for edge in edges)
+            values[seam] = np.where(np.isfinite(last + first), last + past * (first - last), values[seam])
+        return values
+
+    def _read(self, window: Window) -> tuple[Array, bool]:
+        """The cells, and whether they are sure to have no NaN."""
+        cells = np.ascontiguousarray(self.raster.read(window), dtype=float)
+        low = cells.min()
+        is_whole = not np.isnan(low)
+        low, high = (low, cells.max()) if is_whole else (np.fmin.reduce(cells, None), np.fmax.reduce(cells, None))
+        # Most windows have no value that could be a code.
+        if not self.nodata and not (low <= max(_USUAL_NODATA) or high > _LARGEST):
+            return cells, is_whole
+        undeclared = np.isin(cells, _USUAL_NODATA) | (np.abs(cells) > _LARGEST)
         declared = np.any([is_code(cells, code) for code in self.nodata], axis=0) & np.isfinite(cells)
         undeclared &= ~declared
         if undeclared.any():
             self.feedback.notice(f"Cells of {cells[undeclared][0]:g} in {self.raster.name} were taken as no data.")
-        return np.where(undeclared | declared, np.nan, cells)
+        is_blank = undeclared | declared
+        return np.where(is_blank, np.nan, cells), is_whole and not is_blank.any()
 
-    def _at(self, points: Array) -> Array:
-        points = self.move(points)
-        if self.longitude is not None:
-            points = np.column_stack([unwrapped(points[:, 0], self.longitude), points[:, 1]])
-        column, row = self.inverse @ (points - self.corner).T
-        width, height = self.raster.width, self.raster.height
-        inside = np.flatnonzero((column >= 0) & (column <= width) & (row >= 0) & (row <= height))
-        values = np.full(len(points), np.nan)
-        block = (row[inside] // _BLOCK) * (width // _BLOCK + 1) + column[inside] // _BLOCK
-        order = np.argsort(block, kind="stable")
-        for group in np.split(inside[order], np.flatnonzero(np.diff(block[order])) + 1):
-            if len(group):
-                values[group] = self._interpolate(
-                    np.clip(row[group] - 0.5, 0, height - 1), np.clip(column[group] - 0.5, 0, width - 1)
-                )
-        if self.is_around:
-            # Between the last column's center and the first's.
-            past = (column[inside] + 0.5) % width
-            if len(seam := inside[past < 1]):
-                rows = np.clip(row[seam] - 0.5, 0, height - 1)
-                last, first = (self._interpolate(rows, np.full(len(rows), float(edge))) for edge in (width - 1, 0))
-                values[seam] = np.where(np.isfinite(last + first), last + past[past < 1] * (first - last), values[seam])
-        return values
 
-    def _interpolate(self, row: Array, column: Array) -> Array:
-        if self.is_nearest:
-            row, column = np.floor(row + 0.5), np.floor(column + 0.5)
-        top, left = int(row.min()), int(column.min())
-        bottom, right = int(np.ceil(row.max())), int(np.ceil(column.max()))
-        cells = self._read(Window(top, left, bottom - top + 1, right - left + 1))
-        row, column = row - top, column - left
-        total, weights = np.zeros(len(row)), np.zeros(len(row))
-        for r, down in ((np.floor(row), 1 - row % 1), (np.ceil(row), row % 1)):
-            for c, across in ((np.floor(column), 1 - column % 1), (np.ceil(column), column % 1)):
-                value = cells[r.astype(np.intp), c.astype(np.intp)]
-                known = np.isfinite(value)
-                total += np.where(known, value, 0.0) * down * across
-                weights += known * down * across
-        own = cells[(row + 0.5).astype(np.intp), (column + 0.5).astype(np.intp)]
-        return total / np.where(np.isfinite(own), weights, np.nan)
+class SamplerSet:
+    """Samplers from one working CRS. Points are moved once for each CRS, and located once for each grid."""
+
+    def __init__(self, samplers: Sequence[RasterSampler]) -> None:
+        self._samplers = samplers
+        # For each CRS, the numbers of the samplers on each of its grids.
+        self._systems: list[tuple[Mover, dict[tuple[object, ...], list[int]]]] = []
+        for index, sampler in enumerate(samplers):
+            grids = next((own for move, own in self._systems if same_crs(move.target, sampler.move.target)), None)
+            if grids is None:
+                self._systems.append((sampler.move, grids := {}))
+            raster = sampler.raster
+            grids.setdefault((*raster.geotransform, raster.width, raster.height, sampler.is_nearest), []).append(index)
+
+    def each(self, points: Array) -> Iterator[tuple[int, Array]]:
+        """Each sampler's number and its values, grid by grid."""
+        for move, grids in self._systems:
+            moved = move(points)
+            for members in grids.values():
+                stencils = self._samplers[members[0]].locate(moved)
+                for index in members:
+                    self._samplers[index].feedback.check()
+                    yield index, self._samplers[index].values(stencils)

@@ -84,6 +84,15 @@ def names_coordinates(fields: Sequence[str], with_affixes: bool = True) -> bool:
     )
 
 
+def all_coordinate_fields(fields: Sequence[str]) -> list[str]:
+    """Every pair that is named as coordinates, whether or not it places the rows. A lone "N" is nitrogen."""
+    found = list((_affixed(fields) or ())[:2])
+    for east, north in ((_LONGITUDE, _LATITUDE), (_EAST, _NORTH)):
+        xs, ys = _named(fields, east), _named(fields, north)
+        found += xs + ys if xs and ys else []
+    return found
+
+
 def coordinate_fields(table: Table, x: str | None, y: str | None, plane_first: bool) -> tuple[str, str, bool]:
     """The x and y fields, and whether they are named as longitude and latitude."""
     if (x is None) != (y is None):

@@ -96,6 +96,18 @@ def _key_fields(readings: Table, stations: Table, given: str | None, position: t
     )
 
 
+def key_fields(readings: Table, stations: Table, key: str | None, x: str | None, y: str | None) -> tuple[str, str]:
+    """The field of each table that links them."""
+    return _key_fields(readings, stations, key, _position_fields(stations, x, y))
+
+
+def _position_fields(stations: Table, x: str | None, y: str | None) -> tuple[str, ...]:
+    """None, if their geometry places the stations."""
+    if stations.geometry is not None and x is None:
+        return ()
+    return coordinate_fields(stations, x, y, plane_first=False)[:2]
+
+
 def _position_reader(stations: Table, fields: tuple[str, ...]) -> Callable[[int], object]:
     if (geometry := stations.geometry) is not None and not fields:
         places = dict(zip(geometry.point_rows.tolist(), map(tuple, geometry.points.tolist()), strict=True))
@@ -108,10 +120,8 @@ def with_stations(
     readings: Table, stations: Table, key: str | None, x: str | None, y: str | None, feedback: Feedback
 ) -> Table:
     """The readings' rows and fields, then the stations' other fields. The position is always the station's."""
-    geometry, position = stations.geometry if x is None else None, tuple[str, ...]()
-    if geometry is None:
-        position = coordinate_fields(stations, x, y, plane_first=False)[:2]
-    elif not len(geometry.points):
+    geometry, position = stations.geometry if x is None else None, _position_fields(stations, x, y)
+    if geometry is not None and not len(geometry.points):
         raise GeoKrigeError(f"{stations.name} has no points. Give stations as points, or as a table with coordinates.")
     own, other = _key_fields(readings, stations, key, position)
     keys, row, rows = _matched(readings.column(own), stations.column(other))

@@ -103,13 +103,19 @@ class Table:
             f'Field "{name}" not found in {self.name}. {available}{did_you_mean(str(name), self.fields)}'
         )
 
+    def is_pattern(self, name: str) -> bool:
+        return "*" in name and not self.matches(name)
+
+    def fitting(self, pattern: str) -> list[str]:
+        """The fields whose names fit a pattern, in which * stands for any text."""
+        expression = ".*".join(re.escape(plain_name(part)) for part in pattern.split("*"))
+        return [own for own in self.fields if re.fullmatch(expression, plain_name(own))]
+
     def expanded(self, names: Sequence[Any]) -> tuple[str, ...]:
         """Each name with * replaced by the numeric fields that it fits, unless a field has that very name."""
         found: list[str] = []
         for name in map(str, names):
-            pattern = ".*".join(re.escape(plain_name(part)) for part in name.split("*"))
-            is_pattern = "*" in name and not self.matches(name)
-            fitting = [own for own in self.fields if re.fullmatch(pattern, plain_name(own))] if is_pattern else []
+            fitting = self.fitting(name) if self.is_pattern(name) else []
             found += [own for own in fitting if self.is_numeric(own) and own not in found] or [name]
         return tuple(found)
 

@@ -23,6 +23,10 @@
       <translation>Texto del modelo</translation>
     </message>
     <message>
+      <source>{0} cannot be read. Export it as a GeoTIFF, and use that.</source>
+      <translation>No se puede leer {0}. Expórtelo como GeoTIFF y use ese archivo.</translation>
+    </message>
+    <message>
       <source>Choose the layer that those secondary fields are in.</source>
       <translation>Elija la capa que contiene esos campos secundarios.</translation>
     </message>
@@ -195,6 +199,10 @@
       <translation>Cada campo recibe su propia banda y su propio modelo.</translation>
     </message>
     <message>
+      <source>A folder of rasters, or a pattern of files or fields, such as C:/terrain/*.tif or b*.</source>
+      <translation>Una carpeta de rásteres, o un patrón de archivos o de campos, como C:/terreno/*.tif o b*.</translation>
+    </message>
+    <message>
       <source>Class rasters</source>
       <translation>Rásteres de clases</translation>
     </message>
@@ -205,6 +213,10 @@
     <message>
       <source>Fields of classes. Any features to predict at need fields of the same names.</source>
       <translation>Campos con clases. Los objetos donde predecir necesitan campos con los mismos nombres.</translation>
+    </message>
+    <message>
+      <source>Many layers of classes</source>
+      <translation>Varias capas de clases</translation>
     </message>
     <message>
       <source>Covariate rasters</source>
@@ -221,6 +233,18 @@
     <message>
       <source>Variables that the values follow. Any features to predict at need fields of the same names.</source>
       <translation>Variables a las que siguen los valores. Los objetos donde predecir necesitan campos con los mismos nombres.</translation>
+    </message>
+    <message>
+      <source>Many covariates</source>
+      <translation>Varias covariables</translation>
+    </message>
+    <message>
+      <source>Use every band</source>
+      <translation>Usar todas las bandas</translation>
+    </message>
+    <message>
+      <source>Each band of the covariate and class rasters is a covariate of its own.</source>
+      <translation>Cada banda de los rásteres de covariables y de clases es una covariable aparte.</translation>
     </message>
     <message>
       <source>Factor rasters</source>
@@ -269,10 +293,6 @@
     <message>
       <source>{0} is a picture or a web map, with no cells of values. Use a raster such as a GeoTIFF.</source>
       <translation>{0} es una imagen o un mapa web, sin celdas con valores. Use un ráster, por ejemplo un GeoTIFF.</translation>
-    </message>
-    <message>
-      <source>{0} cannot be read. Export it as a GeoTIFF, and use that.</source>
-      <translation>No se puede leer {0}. Expórtelo como GeoTIFF y use ese archivo.</translation>
     </message>
     <message>
       <source>GeoKrige needs {0} {1} or later, and this QGIS has {2}. Install a current QGIS.</source>
