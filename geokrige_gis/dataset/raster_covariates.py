@@ -67,7 +67,8 @@ class RasterCovariates:
 
     def _at(self, points: Array) -> Array:
         """A row for each source, which is quicker to fill than a column."""
-        found = np.empty((self._count, len(points)))
+        # Rows that are a power of two apart, as a tile's would be, collide in the processor's cache when transposed.
+        found = np.empty((self._count, len(points) + 8))[:, : len(points)]
         for index, values in self._samplers.each(points):
             rows, classes = self._layers[index]
             found[rows] = indicators(classes, values, self._is_learned, self._feedback) if classes else values
