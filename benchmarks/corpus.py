@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,11 +20,19 @@ _RATIOS, _SHARES = ["rmse", "crps", "interval_score"], ["coverage", "coverage_lo
 _BASELINE = "geokrige 1.0.0"
 
 
-def _scores(survey: pd.DataFrame, adaptive: bool) -> dict[str, float]:
+def scores_of(survey: pd.DataFrame, adaptive: bool, names: Sequence[str] = ()) -> dict[str, float]:
+    """`names` are those of the covariates to use. A class's begins with `class_`."""
+    classes = [name for name in names if name.startswith("class_")]
+    kinds = {"covariates": [name for name in names if name not in classes], "classes": classes}
+
+    def covariates(rows: pd.DataFrame) -> dict[str, Any]:
+        return {kind: rows[own] for kind, own in kinds.items() if own}
+
     start, parts = time.process_time(), []
     for fold in sorted(set(survey["fold"]) - {0}):
         known, held = survey[survey["fold"] != fold], survey[survey["fold"] == fold]
-        estimate = Kriging(adaptive=adaptive).fit(known[["x", "y"]], known["value"]).predict(held[["x", "y"]])
+        kriging = Kriging(adaptive=adaptive).fit(known[["x", "y"]], known["value"], **covariates(known))
+        estimate = kriging.predict(held[["x", "y"]], **covariates(held))
         parts.append([held["value"], estimate.prediction, *map(estimate.quantile, _LEVELS)])
     truth, prediction, *quantiles = np.hstack(parts)
     misses, low, high = truth - np.array(quantiles), quantiles[0], quantiles[-1]
@@ -44,7 +53,7 @@ def against_surveys(folder: Path) -> Iterator[Row]:
     """Errors are geometric means of the ratio to release 1.0.0, and shares are plain means."""
     warnings.simplefilter("ignore")
     ours = [
-        {"survey": path.stem, "method": method, **_scores(pd.read_csv(path), method == "adaptive")}
+        {"survey": path.stem, "method": method, **scores_of(pd.read_csv(path), method == "adaptive")}
         for path in sorted((folder / "surveys").glob("*.csv"))
         for method in ("plain", "adaptive")
     ]

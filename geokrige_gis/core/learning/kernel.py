@@ -36,7 +36,7 @@ _PRIORS = np.array(
     ]
 )
 # The weights' priors are centered on the trees' importances, and are tight, since there may be more than samples.
-_SPREAD_OF_WEIGHTS = 0.7
+_SPREAD_OF_WEIGHTS = 0.4
 _LEAST_IMPORTANCE = 1e-4
 # A parameter stays within this many of its prior's standard deviations.
 _REACH = 4.0
