@@ -194,7 +194,9 @@ def comparisons_for(predictor: Predictor, feedback: Feedback) -> list[Comparison
         # The simpler maps would have to learn their own trends, again and again. So neither side has covariates.
         settings = dataclasses.replace(predictor.settings, residual=False, gls=False, members=None, learns_trend=False)
         bare = train([without_covariates(predictor.primary)], settings, "auto", SideFeedback(feedback)).predictor
-        return [dataclasses.replace(one, title=f"{one.title}, and no covariates") for one in comparisons_for(bare, feedback)]
+        return [
+            dataclasses.replace(one, title=f"{one.title}, and no covariates") for one in comparisons_for(bare, feedback)
+        ]
     found, third = around_barriers(predictor, feedback), predictor.space.third
     if third is not None:
         found += in_time(predictor, feedback) if third.has_common_levels else in_depth(predictor, feedback)

@@ -31,7 +31,7 @@ class Listing(NamedTuple):
 
 
 class Effect(NamedTuple):
-    """A covariate's `share` of the importance of all; and for the main ones, the mean expected at some of its `levels`."""
+    """A covariate's `share` of all importance; and for the main ones, the mean expected at some `levels`."""
 
     name: str
     share: float

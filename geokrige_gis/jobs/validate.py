@@ -163,7 +163,11 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
     if unpredicted := len(scheme.judged) - best.cross_validation.count:
         feedback.notice(f"{counted(unpredicted, 'sample')} had too few neighbors, and are left out of the figures.")
     feedback.chose("Model", str(best.model))
-    fitting = "everything is learned again in each" if options.request.model.learns_trend else "the model is fitted once, to all samples"
+    fitting = (
+        "everything is learned again in each"
+        if options.request.model.learns_trend
+        else "the model is fitted once, to all samples"
+    )
     feedback.chose("Scheme", scheme.name if options.test else f"{scheme.name}; {fitting}")
     return ValidateOutcome(
         feedback=feedback,

@@ -150,7 +150,9 @@ def _read_fitted(entry: dict[str, Any]) -> Fitted:
     if (trend := entry.get("learned_trend")) is not None:
         if _typed(trend["seed"], int) < 0:
             raise ValueError("a negative seed")
-        learned = StoredTrend(trend["seed"], _typed(trend["is_used"], bool), trend["learner"] and _typed(trend["learner"], str))
+        learned = StoredTrend(
+            trend["seed"], _typed(trend["is_used"], bool), trend["learner"] and _typed(trend["learner"], str)
+        )
     model = Model.parse(_typed(entry["model"], str))
     return Fitted(model, transform["name"], shift, exponent, shifts, members, learned)
 

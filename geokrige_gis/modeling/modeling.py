@@ -193,10 +193,10 @@ def _check_space(file: ModelFile, space: Space) -> None:
 def _stored_trend(file: ModelFile, fitted: Fitted, request: ModelRequest) -> StoredTrend | None:
     if fitted.learned is None:
         return None
-    if not request.learns_trend:
+    if not (request.learns_trend and request.can_adapt):
         raise GeoKrigeError(
             f"{file.name} describes what a trend learned from {listed(file.covariates, 4)} leaves. Use it alone, with "
-            f"the same {option('covariate')} options, in a command that has {option('adaptive')}; or fit a new model."
+            f"the same {option('covariate')} options and {option('adaptive')}; or fit a new model."
         )
     saved, given = fitted.learned.learner, None if request.learner is None else type(request.learner).__name__
     if saved != given:

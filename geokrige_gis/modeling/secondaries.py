@@ -16,8 +16,8 @@ from ..core.predictor import Predictor
 from ..core.sites import average_by_site, label_sites
 from ..core.training import Training
 from ..core.variable import Variable
-from ..dataset.covariates import sampler_for
 from ..dataset.dataset import Dataset
+from ..dataset.raster_covariates import sampler_for
 from ..dataset.reading import read_other_samples
 from ..errors import UsageError
 from ..messages import option

@@ -45,7 +45,9 @@ def effects_of(trend: LearnedTrend) -> list[Effect]:
     return found
 
 
-def _shape(trend: LearnedTrend, known: Variable, layer: ClassLayer) -> tuple[tuple[float | str, ...], tuple[float, ...]]:
+def _shape(
+    trend: LearnedTrend, known: Variable, layer: ClassLayer
+) -> tuple[tuple[float | str, ...], tuple[float, ...]]:
     """Returns some of the covariate's values or classes, and the mean of the values that is expected at each."""
     own = trend.samples.covariates[:, layer.columns]
     if layer.labels:

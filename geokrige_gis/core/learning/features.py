@@ -25,7 +25,9 @@ class _Scale:
     def __init__(self, sampled: Array) -> None:
         distinct, counts = np.unique(sampled, return_counts=True)
         self.knots = levels = distinct[[0, -1]]
-        self.is_ranked = len(distinct) > 2 and abs(np.mean((sampled - sampled.mean()) ** 3)) > _VERY_SKEWED * sampled.std() ** 3
+        self.is_ranked = (
+            len(distinct) > 2 and abs(np.mean((sampled - sampled.mean()) ** 3)) > _VERY_SKEWED * sampled.std() ** 3
+        )
         if self.is_ranked:
             kept = np.unique(np.linspace(0, len(distinct) - 1, _MOST_KNOTS).round().astype(np.intp))
             self.knots, levels = distinct[kept], (np.cumsum(counts) - counts / 2)[kept]

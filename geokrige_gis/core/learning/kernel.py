@@ -132,14 +132,14 @@ class Kernel:
         return found
 
     def whitened(self, columns: Array) -> Array:
-        """Takes the mean and the correlation on the map out of the first samples' rows, so that they are independent."""
+        """Takes the mean and the correlation on the map out of the first samples' rows, leaving them independent."""
         return product(self._whitener, columns[: len(self._whitener)])
 
 
 def _fit(features: Array, values: Array, distances: Array, importances: Array) -> _Parameters:
     """Minimizes the negative log posterior, over each parameter's departure from its prior in standard deviations.
 
-    With covariance matrix K and α = K⁻¹ z, the likelihood's part of the gradient is Σ W ∘ ∂K, where W = (K⁻¹ − α αᵀ) / 2.
+    With covariance matrix K and α = K⁻¹ z, the likelihood adds Σ W ∘ ∂K to the gradient, with W = (K⁻¹ − α αᵀ) / 2.
     """
     weights = np.log(importances + _LEAST_IMPORTANCE)
     medians = np.r_[np.log(_PRIORS[:, 0]), weights, weights]

@@ -72,7 +72,7 @@ class LearnedPredictor(Predictor):
 
     def leave_one_out(self, rows: Array, feedback: Feedback | None = None) -> Estimate:
         """In folds, since every sample has a part in the trend at every other."""
-        fold = random_folds(self.primary.points, self.folds, self.settings.seed)
+        fold = random_folds(self.primary.points, self.folds or FOLDS, self.settings.seed)
         return by_folds(self, fold, feedback or SideFeedback(), rows).estimate
 
     def from_rows(self, rows: Array, feedback: Feedback | None = None) -> Predictor:
@@ -103,8 +103,13 @@ class LearnedPredictor(Predictor):
         if not known.covariate_names:
             return kriging
         count = len(known.covariate_names) - sum(len(layer.columns) - 1 for layer in known.class_layers)
-        weights = {} if self._trend is None else dict(zip(self._trend.learners, self._trend.weights.tolist(), strict=True))
-        figures = {**kriging.figures, "learned_trend": {"covariates": count, "is_used": bool(weights), "weights": weights}}
+        weights = (
+            {} if self._trend is None else dict(zip(self._trend.learners, self._trend.weights.tolist(), strict=True))
+        )
+        figures = {
+            **kriging.figures,
+            "learned_trend": {"covariates": count, "is_used": bool(weights), "weights": weights},
+        }
         if not weights:
             learned = {"Trend": "none, since the covariates did not help", **kriging.learned}
             return dataclasses.replace(kriging, learned=learned, figures=figures)

@@ -54,7 +54,7 @@ def _helpful_trend(known: Variable, settings: Settings, feedback: Feedback) -> L
     groups = len(known) if (ids := known.station_ids) is None else len(np.unique(ids))
     if groups < _FEWEST_GROUPS:
         feedback.notice(
-            f"The covariates were not used, since their effect cannot be learned from fewer than {_FEWEST_GROUPS} places."
+            f"The covariates were not used: learning their effect takes at least {_FEWEST_GROUPS} places."
         )
         return None
     measured = dataclasses.replace(known, values=filled(known), sides=None, limits=None)
@@ -65,6 +65,8 @@ def _helpful_trend(known: Variable, settings: Settings, feedback: Feedback) -> L
     with single_threaded_blas():
         trend = LearnedTrend(measured, features, settings.seed if stored is None else stored.seed, settings.learner)
     if stored is None and trend.explained < max(_LEAST_EXPLAINED, _TIMES_CHANCE / trend.judged_on):
-        feedback.notice("The covariates did not help to predict samples that were held back, so the map does not use them.")
+        feedback.notice(
+            "The covariates did not help to predict samples that were held back, so the map does not use them."
+        )
         return None
     return trend

@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Array
 from ..machine import checkpoint
 
-_TREES = 160
+_TREES = 159
 # Half of the features are tried at a node, up to this many, which bounds the cost.
 _MOST_TRIED = 24
 # A leaf has at least this many samples, and in a large survey at least this share of them.
@@ -50,7 +50,9 @@ class Trees:
         self._is_unseen = np.vstack([turn == third for third in range(3)])  # (trees, groups)
         leaf = max(_SMALLEST_LEAF, int(_SMALLEST_SHARE * len(values)))
         batches, roots, count = [], [], 0
-        for unseen in np.array_split(self._is_unseen, min(len(self._is_unseen), -(-_TREES * len(values) // _ROWS_AT_ONCE))):
+        for unseen in np.array_split(
+            self._is_unseen, min(len(self._is_unseen), -(-_TREES * len(values) // _ROWS_AT_ONCE))
+        ):
             nodes = _grow(features.astype(np.float32), values, ~unseen[:, groups], leaf, generator)
             batches.append(nodes._replace(child=nodes.child + count))
             roots.append(count + np.arange(len(unseen)))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import os
 from typing import Any
 
 import numpy as np
@@ -35,29 +34,29 @@ _MOST_REMEMBERED = 1000
 
 
 class LearnedTrend:
-    """`known` has no censored values. The trend is on the scale of their `softened` values, about zero."""
+    """`known` has no censored values. The trend is on about the scale of `targets`, which are standardized values."""
 
     def __init__(self, known: Variable, features: Features, seed: int, learner: Any = None) -> None:
         generator = np.random.default_rng(seed)
         rows = canonical_order(known.points)[generator.permutation(len(known))[:_MOST_SAMPLES]]
         self.samples = known = known.take(rows)
-        self._features, self._space = features, known.space
+        self._features, self._map_axes = features, known.space.level.axes
         sampled, values = features.filled(features.of(known.points, known.covariates)), _standardized(known.values)
         self.targets = soft = _softened(values)
-        mode = os.environ.get("MODE", "ss")
 
-        positions = self._positions(known.points)
+        level = known.space.level
+        on_map = known.points[:, : self._map_axes]
+        positions = level.search_coordinates(on_map)
         site, first = label_sites(positions)
-        stations = site if (ids := known.station_ids) is None else ids
-        # Groups are numbered as they first appear, so that nothing depends on how the rows were listed.
-        _, appearance, numbers = np.unique(stations, return_index=True, return_inverse=True)
-        groups = np.argsort(np.argsort(appearance))[numbers]
-        self._sites, self._group_of_site = known.space.level.tree(known.points[first, : known.space.level.axes]), groups[first]
+        groups = _as_they_appear(site if (ids := known.station_ids) is None else ids)
+        self._sites, self._group_of_site = level.tree(on_map[first]), groups[first]
 
-        self._trees = Trees(sampled, soft if mode[0] == "s" else values, groups, generator)
+        self._trees = Trees(sampled, values, groups, generator)
         self._importances = self._trees.gains / (self._trees.gains.sum() or 1.0)
-        self._kernel = Kernel(sampled, soft if mode[1] == "s" else values, groups, positions, self._importances)
-        self._regressor = None if learner is None else Regressor(learner, dataclasses.replace(known, values=values), groups)
+        self._kernel = Kernel(sampled, soft, groups, positions, self._importances)
+        self._regressor = (
+            None if learner is None else Regressor(learner, dataclasses.replace(known, values=values), groups)
+        )
         self.learners = ("trees", "kriging among the covariates", *([self._regressor.name] if self._regressor else []))
 
         held_out = self._by_learner(sampled, known.covariates, groups)[:, 1]
@@ -74,17 +73,13 @@ class LearnedTrend:
         self._at_probes = trend[:_MOST_PROBES]
         self._without: dict[bytes, tuple[float, float, float]] = {}
 
-    def _positions(self, points: Array) -> Array:
-        level = self._space.level
-        return level.search_coordinates(points[:, : level.axes])
-
     def _by_learner(self, features: Array, covariates: Array, groups: Array) -> Array:
         """Returns shape (learners, 2, places): from all samples, and without each place's group."""
         found = [self._trees.predict(features, groups), self._kernel.predict(features, groups)]
         return np.array([*found, *([self._regressor.predict(covariates, groups)] if self._regressor else [])])
 
     def at(self, points: Array, covariates: Array) -> Array:
-        """Returns the trend and its doubt, a standard deviation, with shape (places, 2). They are NaN only off the map."""
+        """Returns the trend and its doubt, a standard deviation, with shape (places, 2); NaN for a NaN point."""
         found, placed = np.full((len(points), 2), np.nan), np.flatnonzero(np.isfinite(points).all(axis=1))
         for start in range(0, len(placed), _PLACES_AT_ONCE):
             checkpoint()
@@ -94,7 +89,7 @@ class LearnedTrend:
 
     def _at_placed(self, points: Array, covariates: Array) -> Array:
         features = self._features.of(points, covariates)
-        distances, sites = self._sites.nearest(points[:, : self._space.level.axes], 2)
+        distances, sites = self._sites.nearest(points[:, : self._map_axes], 2)
         by_learner = self._by_learner(self._features.filled(features), covariates, self._group_of_site[sites[:, 0]])
         from_all, held_out = np.tensordot(self.weights, by_learner, 1)
         # Kriging adds a sample's residual back around it, so there the trend must not have learned that sample too.
@@ -120,9 +115,13 @@ class LearnedTrend:
         if (found := self._without.get(key := is_missing.tobytes())) is None:
             features, covariates, groups = self._probes
             features = self._features.filled(np.where(is_missing, np.nan, features))
-            partial = self.weights @ self._by_learner(features, self._features.hidden(covariates, is_missing), groups)[:, 1]
+            partial = (
+                self.weights @ self._by_learner(features, self._features.hidden(covariates, is_missing), groups)[:, 1]
+            )
             whole = self._at_probes
-            slope = float(np.clip(np.cov(partial, whole)[0, 1] / (np.var(partial, ddof=1) + 0.01 * np.var(whole) + 1e-300), 0, 1))
+            # If next to nothing is left, its slope would be chance.
+            spread = np.var(partial) + 0.01 * np.var(whole) + 1e-300
+            slope = float(np.clip(np.mean((partial - partial.mean()) * whole) / spread, 0, 1))
             found = float(np.mean(whole - slope * partial)), slope, float(np.var(whole - slope * partial))
             if len(self._without) < _MOST_REMEMBERED:
                 self._without[key] = found
@@ -137,10 +136,18 @@ class LearnedTrend:
     def as_covariate(self, known: Variable, feedback: Feedback, threads: int | None) -> Variable:
         """Returns the samples with this trend as their one covariate."""
         trend, chunks = np.empty((len(known), 1)), compact_chunks(known.points)
-        parts = map_on_threads(lambda rows: self.at(known.points[rows], known.covariates[rows]), chunks, feedback, threads)
+        parts = map_on_threads(
+            lambda rows: self.at(known.points[rows], known.covariates[rows]), chunks, feedback, threads
+        )
         for rows, part in zip(chunks, parts, strict=True):
             trend[rows] = part[:, :1]
         return dataclasses.replace(known, covariates=trend, covariate_names=(NAME,), class_layers=())
+
+
+def _as_they_appear(groups: Array) -> Array:
+    """Numbers the groups from zero, so that nothing depends on how the rows were first listed."""
+    _, first, numbers = np.unique(groups, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[numbers]
 
 
 def _standardized(values: Array) -> Array:
