@@ -6,7 +6,7 @@ import argparse
 import functools
 from pathlib import Path
 
-from . import corpus, in_qgis, in_time, kriging, methods, release, scale, spaces, totals
+from . import corpus, covariates, in_qgis, in_time, kriging, methods, release, scale, spaces, totals
 
 BENCHMARKS = {
     "peers": kriging.against_peers,
@@ -25,7 +25,7 @@ BENCHMARKS = {
     "plumes": totals.on_plumes,
     "qgis": in_qgis.against_shell,
 }
-OF_CORPUS = {"corpus": corpus.against_surveys, "fields": totals.on_fields}
+OF_CORPUS = {"corpus": corpus.against_surveys, "covariates": covariates.against_forest, "fields": totals.on_fields}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS | OF_CORPUS))

@@ -26,7 +26,9 @@ def against_forest(folder: Path) -> Iterator[Row]:
         names = [name for name in survey if name not in ("x", "y", "value", "fold")]
         noise = [f"noise_{number}" for number in range(_NOISE_COLUMNS)]
         survey[noise] = np.random.default_rng(0).normal(size=(len(survey), len(noise)))
-        none, learned, with_noise, only_noise = (scores_of(survey, True, one) for one in ([], names, names + noise, noise))
+        none, learned, with_noise, only_noise = (
+            scores_of(survey, True, one) for one in ([], names, names + noise, noise)
+        )
         rows[path.stem] = {
             "RMSE over forest": learned["rmse"] / forest.loc[path.stem, "rmse"],
             "CRPS over forest": learned["crps"] / forest.loc[path.stem, "crps"],
