@@ -151,10 +151,14 @@ class Survey:
     def _covariance(self, a, b):
         return self.where.covariance(a, b, self._space)
 
-    def fitted(self, values, censored=None, **options):
+    def fitted(self, values, censored=None, covariates=None, **options):
         kriging = Kriging(**{"model": self.where.model, "threads": 1} | self.where.keywords | options)
         return kriging.fit(
-            self.where.coordinates(self.points), values, censored=censored, **self.where.along(self.points)
+            self.where.coordinates(self.points),
+            values,
+            censored=censored,
+            covariates=covariates,
+            **self.where.along(self.points),
         )
 
     def exact(self, targets):

@@ -35,6 +35,11 @@ class Method(NamedTuple):
     sizes: tuple[float, float]
     takes_logs: bool = False
     has_limits: bool = False
+    # The samples' values then follow a covariate. It is zero, and has no effect, wherever they are predicted.
+    has_covariate: bool = False
+
+    def covariates(self, count):
+        return np.zeros((count, 1)) if self.has_covariate else None
 
 
 _LOG, _LEARNED, _FAMILY = {"transform": "log"}, (0.65, 1.6), {"model": "exponential"}
@@ -46,6 +51,7 @@ METHODS = {
     "censored": Method(_LOG, 0.4, (0.9, 1.25), has_limits=True),
     "adaptive": Method({"adaptive": True} | _FAMILY, 0.75, _LEARNED),
     "adaptive and censored": Method({"adaptive": True} | _LOG, 0.75, _LEARNED, has_limits=True),
+    "learned trend": Method({"adaptive": True} | _FAMILY, 0.75, _LEARNED, takes_logs=True, has_covariate=True),
 }
 ALL = [
     case
@@ -57,10 +63,12 @@ ALL = [
 def seeded_part():
     draw = random.Random(0)
     part = [case for case in ALL if case[2:] == ("large", "plain")]
-    for space, method in itertools.product(SPACES, METHODS):
+    for space, method in itertools.product(SPACES, list(METHODS)[:-1]):
         part.append(draw.choice([case for case in ALL if (case[0], case[2], case[3]) == (space, "small", method)]))
     for method in ("censored", "adaptive and censored"):
         part.append(draw.choice([case for case in ALL if case[2:] == ("large", method)]))
+    for space in SPACES:
+        part.append(draw.choice([case for case in ALL if (case[0], *case[2:]) == (space, "small", "learned trend")]))
     # Its likelihood is flat for short vertical ranges, where a fit could end.
     part.append(("depth", "tracks", "large", "normal scores"))
     return sorted(part, key=ALL.index)
@@ -95,7 +103,8 @@ def check_near(method, found, exact, slack=0.0):
 
 def check_points(survey, kriging, method, is_exact):
     where, (mean, covariance) = survey.where, survey.exact(survey.targets)
-    estimate = kriging.predict(where.coordinates(survey.targets), **where.along(survey.targets))
+    covariates = method.covariates(len(survey.targets))
+    estimate = kriging.predict(where.coordinates(survey.targets), covariates=covariates, **where.along(survey.targets))
     deviation, truth = np.sqrt(covariance.diagonal() + NUGGET), survey.truth
     exact, bounds = np.array([mean, deviation]), np.array(estimate.interval(0.9))
     if not method.takes_logs:
@@ -113,7 +122,9 @@ def check_points(survey, kriging, method, is_exact):
 def check_blocks(survey, kriging, method):
     where, centers, side = survey.where, survey.targets[:8], 6.0
     try:
-        estimate = kriging.predict(where.coordinates(centers), block=side, **where.along(centers))
+        estimate = kriging.predict(
+            where.coordinates(centers), block=side, covariates=method.covariates(8), **where.along(centers)
+        )
     except GeoKrigeError as refusal:
         assert not kriging._fitted.space.has_blocks and "polygons" in str(refusal)
         return
@@ -129,7 +140,7 @@ def check_polygons(survey, kriging, method):
         cells, points = lattice(np.array(corner), side, 20, level)
         area = Area(where.coordinates(points), cells, side / 20 * np.eye(2)[::-1])
         area = area.placed_in(predictor.space, level if where.third else None)
-        estimate = predictor.predict_area(area, np.empty((len(area), 0)))
+        estimate = predictor.predict_area(area, np.zeros((len(area), int(method.has_covariate))))
         found.append([estimate.prediction[0], np.sqrt(estimate.variance[0])])
         exact.append(exact_mean(survey, points, method.takes_logs))
         low, high = estimate.interval(0.95)
@@ -159,7 +170,11 @@ def test_conformance(case):
     if method.has_limits:
         limit = np.quantile(values, 0.25)
         values, is_under = np.maximum(values, limit), values < limit
-    kriging = survey.fitted(values, is_under, **method.options)
+    covariates = None
+    if method.has_covariate:
+        covariates = np.random.default_rng(0).normal(size=len(values))
+        values = values + np.tanh(covariates)
+    kriging = survey.fitted(values, is_under, covariates, **method.options)
     check_points(survey, kriging, method, is_exact=case[2:] == ("small", "plain"))
     check_blocks(survey, kriging, method)
     check_polygons(survey, kriging, method)
