@@ -123,6 +123,11 @@ class Predictor(Protocol):
         return self.primary.space
 
     @property
+    def bounds(self) -> tuple[float, float]:
+        """No prediction is outside these."""
+        return self.transform.floor, np.inf
+
+    @property
     def has_baseline(self) -> bool:
         """Unlike asking for the baseline, this never costs a fit."""
         return self.baseline is not None

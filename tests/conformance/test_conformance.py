@@ -95,8 +95,9 @@ def exact_mean(survey, points, of_logs):
 
 def check_near(method, found, exact, slack=0.0):
     """Each has a row of predictions and one of standard errors."""
-    # The dense solve knows the values under the limit. So only the predictor's own error is a fair unit.
-    unit = np.maximum(found[1], exact[1]) if method.has_limits else exact[1]
+    # The dense solve knows the values under the limit, and the covariate's effect. So the fair unit is then the
+    # predictor's own error.
+    unit = np.maximum(found[1], exact[1]) if method.has_limits or method.has_covariate else exact[1]
     assert rmse((found[0] - exact[0]) / unit, 0) <= method.distance + slack
     assert method.sizes[0] - slack <= np.exp(np.log(found[1] / exact[1]).mean()) <= method.sizes[1] + slack
 

@@ -115,11 +115,6 @@ class PointwisePredictor(Predictor):
         variance = doubt_of_means(quantiles, kriged.total_variance[probes], mean_errors, len(self.primary))
         return with_doubt(means, variance, len(self.primary), self.bounds)
 
-    @property
-    def bounds(self) -> tuple[float, float]:
-        """No prediction is outside these."""
-        return self.transform.floor, np.inf
-
     def _over_blocks(
         self, centers: Array, covariates: Array, support: Array, lattice: Array | None, draws: int
     ) -> Estimate:

@@ -75,6 +75,9 @@ class _Parameters(NamedTuple):
     def of_lines(self, first: Array, second: Array) -> Array:
         return 1 + product(first * (self.linear * self.linear_weights), second.T)
 
+    def of_trend(self, first: Array, second: Array) -> Array:
+        return self.of_lines(first, second) + self.curved * _matern(self.lags(first, second))
+
     def of_residuals(self, distances: Array) -> Array:
         return self.spatial * np.exp(distances / -self.scale) + (self.nugget + _LEAST_NUGGET) * np.eye(len(distances))
 
@@ -102,9 +105,10 @@ class Kernel:
         some = slice(_MOST_FITTED)
         self._features = features
         self._fitted = fitted = _fit(features[some], values[some], distances[some, some], importances)
-        of_trend = fitted.of_lines(features, features) + fitted.curved * _matern(fitted.lags(features, features))
+        of_trend = fitted.of_trend(features, features)
         self._whitener = whitener_of(fitted.of_residuals(distances[some, some]) + 1.0)
-        precision = _inverse(of_trend + fitted.of_residuals(distances))
+        self._precision = precision = _inverse(of_trend + fitted.of_residuals(distances))
+        self._with_mean = of_trend.mean(axis=0)
 
         # With precision P, the dual weights are P z. Without a group G they are P z − P_·G P_GG⁻¹ (P z)_G.
         present, numbers = np.unique(groups, return_inverse=True)
@@ -130,6 +134,13 @@ class Kernel:
             found[0, rows] += self._fitted.curved * np.einsum("ps,s->p", correlations, self._duals[-1])
             found[1, rows] += self._fitted.curved * np.einsum("ps,ps->p", correlations, self._duals[own[rows]])
         return found
+
+    def variance_of_mean(self, features: Array) -> float:
+        """The posterior variance of the trend's mean at these places, less its mean at the samples."""
+        with_samples = self._fitted.of_trend(features, self._features).mean(axis=0)
+        prior = self._fitted.of_trend(features, features).mean() - 2 * with_samples.mean() + self._with_mean.mean()
+        contrast = with_samples - self._with_mean
+        return max(float(prior - contrast @ self._precision @ contrast), 0.0)
 
     def whitened(self, columns: Array) -> Array:
         """Takes the mean and the correlation on the map out of the first samples' rows, leaving them independent."""

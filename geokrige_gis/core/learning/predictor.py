@@ -12,6 +12,7 @@ from ...errors import counted
 from ..arrays import Array
 from ..feedback import Feedback, SideFeedback
 from ..kriging.areas.area import Area
+from ..kriging.areas.histogram_doubt import with_doubt
 from ..kriging.estimate import Estimate
 from ..kriging.settings import Fitted, Settings, StoredTrend
 from ..predictor import Description, Effect, Predictor
@@ -22,6 +23,8 @@ from .training import without_covariates
 from .trend import LearnedTrend
 
 FOLDS = 5
+# This many of an area's points show the error that they share.
+_MOST_PROBES = 251
 # Trains a predictor from nothing, on these samples with these settings.
 Retrain = Callable[[Variable, Settings, Feedback], Predictor]
 
@@ -68,7 +71,16 @@ class LearnedPredictor(Predictor):
         return self._kriging.predict(points, drift, support, lattice, moments_only)
 
     def predict_area(self, area: Area, covariates: Array, moments_only: bool = False) -> Estimate:
-        return self._kriging.predict_area(area, drift_covariates(self._trend, area.points, covariates), moments_only)
+        """The trend's own error does not average out over an area, as that of kriging does, so it is added whole."""
+        drift = drift_covariates(self._trend, area.points, covariates)
+        estimate = self._kriging.predict_area(area, drift[:, :1], moments_only)
+        if self._trend is None or not np.isfinite(estimate.prediction).all():
+            return estimate
+        probes = slice(None, None, -(-len(area) // _MOST_PROBES))
+        points, (trend, doubt) = area.points[probes], np.hsplit(drift[probes], 2)
+        shared = np.hypot(self._trend.doubt_of_mean(points, covariates[probes]), doubt.mean())
+        low, high = (self._kriging.predict(points, trend + step).prediction.mean() for step in (-shared, shared))
+        return with_doubt(estimate, np.array([(high - low) ** 2 / 4]), len(self.primary), self._kriging.bounds)
 
     def leave_one_out(self, rows: Array, feedback: Feedback | None = None) -> Estimate:
         """In folds, since every sample has a part in the trend at every other."""

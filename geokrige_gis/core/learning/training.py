@@ -53,9 +53,7 @@ def _helpful_trend(known: Variable, settings: Settings, feedback: Feedback) -> L
         return None
     groups = len(known) if (ids := known.station_ids) is None else len(np.unique(ids))
     if groups < _FEWEST_GROUPS:
-        feedback.notice(
-            f"The covariates were not used: learning their effect takes at least {_FEWEST_GROUPS} places."
-        )
+        feedback.notice(f"The covariates were not used: learning their effect takes at least {_FEWEST_GROUPS} places.")
         return None
     measured = dataclasses.replace(known, values=filled(known), sides=None, limits=None)
     features = Features(measured)

@@ -66,7 +66,7 @@ class LearnedTrend:
         # The share of the values' variance that it explains at samples held out, beyond what nearness on the map does.
         self.explained, self.judged_on = _explained(whitened[0], self.weights @ whitened[1:]), whitened.shape[1]
 
-        trend = self.weights @ held_out
+        trend, self._means_at_samples = self.weights @ held_out, held_out.mean(axis=1)
         self._slopes = features.slopes(sampled, trend)
         self._curved_variance = float(np.var(trend - sampled @ self._slopes))
         self._probes = sampled[:_MOST_PROBES], known.covariates[:_MOST_PROBES], groups[:_MOST_PROBES]
@@ -126,6 +126,18 @@ class LearnedTrend:
             if len(self._without) < _MOST_REMEMBERED:
                 self._without[key] = found
         return found
+
+    def doubt_of_mean(self, points: Array, covariates: Array) -> float:
+        """The root mean square of the learned curve's error that these places share, as alike covariates do.
+
+        It is the kernel's own doubt, and the distance of the trend from the kernel's.
+        """
+        features = self._features.filled(self._features.of(points, covariates))
+        means = self._by_learner(features, covariates, np.zeros(len(points), dtype=np.intp))[:, 0].mean(axis=1)
+        departures = means - self._means_at_samples
+        return float(
+            np.sqrt(self._kernel.variance_of_mean(features) + (self.weights @ departures - departures[1]) ** 2)
+        )
 
     def mean_after(self, changes: Array) -> float:
         """The mean of all samples' values, in their own units, had the trend at the first few changed by this much."""
