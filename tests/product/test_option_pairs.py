@@ -367,6 +367,8 @@ def check_totals(command, result, given):
     table, measure = result.table, "volume" if "z" in given else "area"
     # On the dry day there is nothing to have a center, and there may be too few samples for a total.
     table = table[table.day != "dry"] if "by" in given else table
+    # A radius may leave a group or a polygon with no cell that has a value.
+    table = table[table["mean"].notna()] if "radius" in given else table
     figures = table.select_dtypes("number")
     assert np.isfinite(figures).all(axis=None), "a figure is not finite"
     for name in figures.filter(regex="_lower$"):

@@ -73,6 +73,14 @@ def test_in_a_pipeline_that_is_cross_validated():
     assert pipeline.fit(TABLE, VALUES).predict(NEW, return_std=True)[1].shape == (40,)
 
 
+def test_a_missing_covariate_or_a_new_class_widens_the_error():
+    regressor = KrigingRegressor().fit(TABLE.assign(height=TABLE.height.mask(TABLE.index < 3)), VALUES)
+    usual = regressor.predict(NEW, return_std=True)[1].mean()
+    for table in (NEW.assign(height=np.nan), NEW.assign(soil="rock")):
+        prediction, std = regressor.predict(table, return_std=True)
+        assert np.isfinite(prediction).all() and std.mean() > usual
+
+
 def test_a_search_finds_the_better_model():
     search = GridSearchCV(KrigingRegressor(adaptive=False), {"model": ["nugget(1)", TYPED]}, error_score="raise")
     assert search.fit(TABLE, VALUES).best_params_ == {"model": TYPED}
