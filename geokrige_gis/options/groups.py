@@ -146,7 +146,7 @@ class ModelOptions(RunOptions):
 
 @dataclass(frozen=True)
 class AdaptiveOptions(Options):
-    adaptive: bool = declare(Kind.SWITCH, Heading.MAIN, "Adaptive", "Choose the transform, and let the uncertainty and the model follow the place. Best for real, uneven data, and a few times slower.")
+    adaptive: bool = declare(Kind.SWITCH, Heading.MAIN, "Adaptive", "Choose the transform, and let the uncertainty and the model follow the place. Best for real, uneven data, and a few times slower. It also learns the effect of covariates and classes, unless the model has numbers in it.")
 
 
 @dataclass(frozen=True)

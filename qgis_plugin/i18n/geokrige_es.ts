@@ -759,8 +759,8 @@
       <translation>Adaptativo</translation>
     </message>
     <message>
-      <source>Choose the transform, and let the uncertainty and the model follow the place. Best for real, uneven data, and a few times slower.</source>
-      <translation>Elige la transformación y deja que la incertidumbre y el modelo sigan a cada lugar. Es lo mejor para datos reales y desiguales, y tarda varias veces más.</translation>
+      <source>Choose the transform, and let the uncertainty and the model follow the place. Best for real, uneven data, and a few times slower. It also learns the effect of covariates and classes, unless the model has numbers in it.</source>
+      <translation>Elige la transformación, y deja que la incertidumbre y el modelo varíen con el lugar. Es lo mejor para datos reales e irregulares, y es varias veces más lento. También aprende el efecto de las covariables y las clases, salvo que el modelo lleve números.</translation>
     </message>
     <message>
       <source>Output CRS</source>
@@ -1105,6 +1105,10 @@
     <message>
       <source>Fit that trend again by generalized least squares, which allows for clustered samples.</source>
       <translation>Vuelve a ajustar esa tendencia por mínimos cuadrados generalizados, que tienen en cuenta las muestras agrupadas.</translation>
+    </message>
+    <message>
+      <source>Learner</source>
+      <translation>Regresor propio</translation>
     </message>
     <message>
       <source>Neighbors</source>
@@ -1497,6 +1501,10 @@
     <message>
       <source>It makes no difference here, since each realization draws its own histogram.</source>
       <translation>Aquí no influye, pues cada realización extrae su propio histograma.</translation>
+    </message>
+    <message>
+      <source>Learn the effect of the covariates and classes, which may then be many, nonlinear or missing in places. Without them it makes no difference here.</source>
+      <translation>Aprende el efecto de las covariables y las clases, que entonces pueden ser muchas, no lineales o faltar en algunos lugares. Sin ellas no cambia nada aquí.</translation>
     </message>
     <message>
       <source>Spacings to compare</source>

@@ -370,7 +370,7 @@ def check_totals(command, result, given):
     # A radius may leave a group or a polygon with no cell that has a value.
     table = table[table["mean"].notna()] if "radius" in given else table
     figures = table.select_dtypes("number")
-    assert np.isfinite(figures).all(axis=None), "a figure is not finite"
+    assert np.isfinite(figures).all(axis=None), f"{list(figures.columns[~np.isfinite(figures).all()])} is not finite"
     for name in figures.filter(regex="_lower$"):
         assert (figures[name] <= figures[name.replace("_lower", "_upper")]).all(), "bounds are out of order"
     factor = 0.5 if "factor" in given else 1.0
