@@ -17,7 +17,8 @@ from ..core.statistics.evenness import Outcomes
 from ..dataset.summary import Summary
 from ..options.request import Request
 from . import concerns
-from .diagnosis import CrossValidation, cross_validate
+from .comparisons import with_no_covariates
+from .diagnosis import CrossValidation, cross_validate, is_real_gain
 from .remedies import Remedies
 
 ASSESSED_PLACES = 1000
@@ -34,7 +35,10 @@ _AT_DISTANCES = " at the distances that the map needs"
 
 @dataclass(frozen=True)
 class MapUse:
-    """What the map is asked for. `points`, with their `covariates`, are some of its places, or none."""
+    """What the map is asked for. `points`, with their `covariates`, are some of its places, or none.
+
+    `positions` are those of the points in the output CRS, where a report is to show them.
+    """
 
     points: Array
     covariates: Array
@@ -42,6 +46,7 @@ class MapUse:
     limits: tuple[float, float]
     unit: str
     remedies: Remedies
+    positions: Array | None = None
 
 
 def remedies_for(request: Request, predictor: Predictor) -> Remedies:
@@ -115,12 +120,14 @@ def assess_distances(predictor: Predictor, near: CrossValidation, use: MapUse, f
     remedies = use.remedies if len(use.points) else Remedies(use.remedies.free - {"boundary"}, use.remedies.in_use)
     distant = concerns.Distances(*gaps, use.unit, known.extent)
     found = []
-    if predictor.baseline is not None and (far is None or far.count < _ENOUGH_CASES):
-        found = _optimistic_by_baseline(predictor.baseline, places[mapped], distant, remedies, feedback)
+    is_learned, has_few = predictor.settings.learns_trend, far is None or far.count < _ENOUGH_CASES
+    if far is not None and (is_learned or not (has_few and predictor.has_baseline)):
+        found = concerns.optimistic(near.outcomes, far.outcomes, distant, remedies)
+    if has_few and not found and (stand_in := _stand_in(predictor, near, far, feedback)) is not None:
+        has_lost_trend = is_learned and predictor.has_baseline
+        found = _optimistic_by_baseline(stand_in, places[mapped], distant, remedies, feedback, has_lost_trend)
         # Its own few cases must not be shown beside a figure that rests on many.
         far = None if found else far
-    elif far is not None:
-        found = concerns.optimistic(near.outcomes, far.outcomes, distant, remedies)
     if far is None:
         return Assessment(found)
     if found or gaps[1] > _MUCH_FURTHER * gaps[0]:
@@ -136,19 +143,33 @@ def _at_distances(places: Array, predictor: Predictor, feedback: Feedback) -> Cr
     return far if far is not None and len(far.outcomes) >= concerns.FEWEST_JUDGED else None
 
 
+def _stand_in(
+    predictor: Predictor, near: CrossValidation, far: CrossValidation | None, feedback: Feedback
+) -> Predictor | None:
+    """A predictor that is cheap to refit, and can speak for this one at the map's distances."""
+    if not predictor.settings.learns_trend:
+        return predictor.baseline
+    # Covariates can carry a map far from any sample. Kriging without them must not gainsay cases that show it.
+    if predictor.has_baseline and far is not None and not is_real_gain(near.rmse, far.rmse):
+        return None
+    return with_no_covariates(predictor, feedback, adaptive=False)
+
+
 def _optimistic_by_baseline(
     baseline: Predictor,
     places: Array,
     distances: concerns.Distances,
     remedies: Remedies,
     feedback: Feedback,
+    has_lost_trend: bool,
 ) -> list[Concern]:
     """How the error grows with distance depends on the survey far more than on the predictor."""
     far = _at_distances(places, baseline, feedback)
     if far is None:
         return []
     usual = cross_validate(baseline, SideFeedback(feedback))
-    return concerns.optimistic(usual.outcomes, far.outcomes, distances, remedies, baseline.describe().method)
+    method = baseline.describe().method + " with no covariates" * has_lost_trend
+    return concerns.optimistic(usual.outcomes, far.outcomes, distances, remedies, method, has_lost_trend)
 
 
 def _on_bounds(

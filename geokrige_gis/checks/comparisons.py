@@ -81,6 +81,21 @@ def _rival(variable: Variable, settings: Settings, feedback: Feedback) -> Traini
     return train([variable], plain, _RIVALS_MODEL, SideFeedback(feedback))
 
 
+def with_no_covariates(predictor: Predictor, feedback: Feedback, adaptive: bool) -> Predictor:
+    """Of a predictor with a learned trend: one that has none, and so is quick to check."""
+    settings = dataclasses.replace(
+        predictor.settings,
+        adaptive=adaptive,
+        residual=False,
+        gls=False,
+        members=None,
+        learns_trend=False,
+        learner=None,
+        learned=None,
+    )
+    return train([without_covariates(predictor.primary)], settings, _RIVALS_MODEL, SideFeedback(feedback)).predictor
+
+
 def _refitted(whole: Training, fold: Array, judged: Array) -> Array:
     """Its predictions of the `judged` rows. A model of so few samples would be flattered by having seen them."""
     known, found = whole.primary, np.full(len(fold), np.nan)
@@ -192,8 +207,7 @@ def comparisons_for(predictor: Predictor, feedback: Feedback) -> list[Comparison
         return []
     if predictor.settings.learns_trend and predictor.space.kinds:
         # The simpler maps would have to learn their own trends, again and again. So neither side has covariates.
-        settings = dataclasses.replace(predictor.settings, residual=False, gls=False, members=None, learns_trend=False)
-        bare = train([without_covariates(predictor.primary)], settings, "auto", SideFeedback(feedback)).predictor
+        bare = with_no_covariates(predictor, feedback, predictor.settings.adaptive)
         return [
             dataclasses.replace(one, title=f"{one.title}, and no covariates") for one in comparisons_for(bare, feedback)
         ]

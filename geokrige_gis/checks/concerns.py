@@ -150,9 +150,12 @@ class Distances(NamedTuple):
 
 
 def optimistic(
-    near: Outcomes, far: Outcomes, distances: Distances, remedies: Remedies, method: str = ""
+    near: Outcomes, far: Outcomes, distances: Distances, remedies: Remedies, method: str = "", is_at_most: bool = False
 ) -> list[Concern]:
-    """`far` is from the map's distances. `method` names the predictor that was tested, if it is not the map's own."""
+    """`far` is from the map's distances. `method` names the predictor that was tested, if it is not the map's own.
+
+    With `is_at_most`, the map's own errors should grow less than that predictor's.
+    """
     usual, needed = (_rmse(one.predicted - one.observed) for one in (near, far))
     if not needed > usual * max(_LARGER_ERROR, _growth_by_chance(far)):
         return []
@@ -164,7 +167,9 @@ def optimistic(
     )
     side = significant(min(_BLOCK_OVER_GAP * mapped, survey_width / 2), 2)
     remedy = any_of(
-        f"expect errors {needed / usual:.1f} times as large" if method else "judge the map by that figure",
+        f"expect errors {'up to ' * is_at_most}{needed / usual:.1f} times as large"
+        if method
+        else "judge the map by that figure",
         *remedies.use("boundary", purpose=f"to map only within about {figure(2 * held_back, 2)} {unit} of a sample"),
         *remedies.use("spatial_blocks", side),
         "sample the gaps",

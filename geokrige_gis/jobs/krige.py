@@ -7,6 +7,7 @@ import functools
 from dataclasses import dataclass
 
 from ..checks.assessment import Assessment, MapUse, assess
+from ..checks.covariate_study import CovariateStudy, on_groups
 from ..checks.diagnosis import CrossValidation, cross_validate
 from ..checks.extrapolation import extrapolated
 from ..checks.space_study import SpaceStudy
@@ -87,6 +88,17 @@ class GroupedKrigeOutcome(MapOutcome):
         }
 
     @functools.cached_property
+    def covariate_studies(self) -> dict[str, CovariateStudy]:
+        """Of each group that was mapped, if trends were learned."""
+        studies = {
+            label: CovariateStudy.of(
+                group.training.predictor, self.cross_validations[label], self.feedback, self._covariates_of(label)
+            )
+            for label, group in mapped_groups(self.groups).items()
+        }
+        return {label: study for label, study in studies.items() if study is not None}
+
+    @functools.cached_property
     def assessment(self) -> Assessment:
         """Groups of one field are judged together, and different fields each by themselves."""
         groups, found = mapped_groups(self.groups), []
@@ -121,7 +133,7 @@ class GroupedKrigeOutcome(MapOutcome):
                     f"{label}: the typical error (RMSE) is {figure(rmse)}, against the plain mean's {figure(mean)}; "
                     f"{share:.0%} fell within their 95% intervals."
                 )
-        return Verdict(findings)
+        return Verdict([*findings, *on_groups(self.covariate_studies)])
 
     def figures(self) -> Summary:
         return {
@@ -140,6 +152,8 @@ class GroupedKrigeOutcome(MapOutcome):
         groups = {label: group.summary() for label, group in self.groups.items()}
         for label, checked in self.cross_validations.items():
             groups[label]["cross_validation"] = checked.summary()
+        for label, study in self.covariate_studies.items():
+            groups[label] |= study.summary()
         return {"groups": groups}
 
 
@@ -173,6 +187,7 @@ def run(options: KrigeOptions, context: Context) -> KrigeOutcome | GroupedKrigeO
         field_model=field_model,
         predictor=predictor,
         use=use,
+        inside=inside,
         file=modeling.model_file(field_model.training, dataset.frame),
         space=SpaceStudy(field_model.training, sites, dataset.axis, feedback),
     )

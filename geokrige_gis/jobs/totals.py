@@ -22,6 +22,7 @@ from ..dataset.reading import read_dataset
 from ..errors import GeoKrigeError, counted
 from ..mapping.coverage import check_coverage
 from ..mapping.maps import SketchMap
+from ..mapping.predictions import positions_to_show
 from ..mapping.totals import Summed, Totals
 from ..mapping.totals_grid import TotalsGrid
 from ..messages import option
@@ -154,7 +155,8 @@ def _checked(
     offered = Remedies.of(request, ["trend"] if training.settings.trend else [])
     remedies = Remedies(offered.free - {"transform", *training.primary.space.refused}, offered.in_use - {"transform"})
     some = slice(None, None, math.ceil(len(probes.points) / ASSESSED_PLACES))
-    use = MapUse(probes.points[some], probes.covariates[some], None, drawn.ensemble.limits, unit, remedies)
+    positions = positions_to_show(totals.cells.target, probes.positions[some], training.predictor)
+    use = MapUse(probes.points[some], probes.covariates[some], None, drawn.ensemble.limits, unit, remedies, positions)
     for remark in training.primary.space.remarks_on_places(use.points):
         heard.notice(remark)
     if dataset.covariates:

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..checks.assessment import Assessment, assess, use_without_map
+from ..checks.covariate_study import CovariateStudy
 from ..checks.diagnosis import STATION_FOLDS, CrossValidation, station_scheme
+from ..checks.gain import Gain
 from ..checks.indicators import assess_indicators, indicator_holdout, leave_one_out
 from ..checks.space_study import SpaceStudy
 from ..checks.verdict import Verdict
@@ -44,6 +46,7 @@ from ..output.outcome import Context, Outcome
 from ..tables.features import Features
 
 _USUAL_FOLDS = 10
+_NO_COVARIATES = "no covariates"
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,7 @@ class ValidateOutcome(Outcome):
     errors: Features
     assessed: Assessment
     space: SpaceStudy
+    covariate_study: CovariateStudy | None = None
 
     @property
     def model(self) -> Model:
@@ -98,13 +102,18 @@ class ValidateOutcome(Outcome):
 
     def verdict(self) -> Verdict:
         count, findings = len(self.ranked), []
-        if count > 1:
+        study = self.covariate_study
+        # Where the only rival is the same model with no covariates, the study says how the two compare.
+        if count > (2 if study and study.gain else 1):
             first = self.ranked[0]
             score = " by the error of the whole distribution (CRPS)" * any(one.has_baseline for one in self.ranked)
             score = score or " by the probability given to what was seen" * bool(first.cross_validation.censored)
+            winner = f"that with {first.name}" if first.name.startswith(_NO_COVARIATES) else first.name
             whose = "its own" if first is self.best else f"those of {self.best.name}"
-            findings.append(f"Of the {count} models, {first.name} predicts best{score}; the errors given are {whose}.")
-        return Verdict(findings, self.best.cross_validation, self.space.sentences())
+            findings.append(f"Of the {count} models, {winner} predicts best{score}; the errors given are {whose}.")
+        return Verdict(
+            findings, self.best.cross_validation, [*self.space.sentences(), *(study.sentences() if study else ())]
+        )
 
     def figures(self) -> Summary:
         return {
@@ -114,6 +123,7 @@ class ValidateOutcome(Outcome):
             "model": str(self.model),
             "cross_validation": self.best.summary(),
             **self.space.summary(),
+            **(self.covariate_study.summary() if self.covariate_study else {}),
             "models": [one.summary() for one in self.ranked],
             **self.frame.summary(),
         }
@@ -147,27 +157,28 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
     judged = []
     for choice in options.request.model.models:
         name = choice.name if isinstance(choice, ModelFile) else str(choice)
-        for predictor, training, holdout in hold_out(choice, dataset, sites, scheme, options, feedback):
-            label, has_baseline = name, not isinstance(predictor, ThresholdPredictor) and predictor.baseline is not None
-            if options.adaptive and has_baseline:
-                adjective = training.predictor.describe().adjective
-                label = adjective if name == "auto" else f"{adjective}, {name}"
-            model, checked = training.predictor.model, CrossValidation.of(holdout)
-            judged.append(JudgedModel(label, predictor, model, checked, training, has_baseline))
+        for number, (predictor, training, holdout) in enumerate(
+            hold_out(choice, dataset, sites, scheme, options, feedback)
+        ):
+            label, model = name, training.predictor.model
+            has_baseline = not isinstance(predictor, ThresholdPredictor) and predictor.has_baseline
+            # Any after the first is its baseline.
+            if number and not isinstance(predictor, ThresholdPredictor) and predictor.settings.learns_trend:
+                label, model = _labeled(_NO_COVARIATES, name), predictor.model
+            elif options.adaptive and (has_baseline or training.predictor.settings.learns_trend):
+                label = _labeled(training.predictor.describe().adjective, name)
+            judged.append(JudgedModel(label, predictor, model, CrossValidation.of(holdout), training, has_baseline))
     if any(one.cross_validation.count < 2 for one in judged):
         raise GeoKrigeError(
             f"Fewer than two samples could be predicted. Give more test samples, or a larger {option('radius')}."
         )
     ranked = _ranked(judged)
-    best = next((one for one in ranked if one.has_baseline and options.adaptive), ranked[0])
+    is_learned = options.request.model.learns_trend
+    best = next((one for one in ranked if one.has_baseline and (options.adaptive or is_learned)), ranked[0])
     if unpredicted := len(scheme.judged) - best.cross_validation.count:
         feedback.notice(f"{counted(unpredicted, 'sample')} had too few neighbors, and are left out of the figures.")
     feedback.chose("Model", str(best.model))
-    fitting = (
-        "everything is learned again in each"
-        if options.request.model.learns_trend
-        else "the model is fitted once, to all samples"
-    )
+    fitting = "everything is learned again in each" if is_learned else "the model is fitted once, to all samples"
     feedback.chose("Scheme", scheme.name if options.test else f"{scheme.name}; {fitting}")
     return ValidateOutcome(
         feedback=feedback,
@@ -181,7 +192,21 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
         assessed=_assess(best, options, dataset.frame.unit, feedback),
         space=SpaceStudy(best.training, sites, dataset.axis, feedback),
         errors=_error_points(best.cross_validation.holdout, scheme),
+        covariate_study=_covariate_study(best, judged),
     )
+
+
+def _labeled(kind: str, name: str) -> str:
+    return f"{kind}, {name}" if kind and name != "auto" else kind or name
+
+
+def _covariate_study(best: JudgedModel, judged: list[JudgedModel]) -> CovariateStudy | None:
+    predictor = best.predictor
+    if isinstance(predictor, ThresholdPredictor) or not predictor.settings.learns_trend:
+        return None
+    bare = next((one for one in judged if one.predictor is predictor.baseline), None)
+    gain = None if bare is None else Gain(predictor.describe(), best.cross_validation, bare.cross_validation)
+    return CovariateStudy(predictor, gain)
 
 
 def _ranked(judged: list[JudgedModel]) -> list[JudgedModel]:
@@ -248,7 +273,8 @@ def _value_holdout(
         covariates = np.column_stack([judged.covariates, *secondaries.rasters_at(judged.points, dataset, feedback)])
         return validation.against(one, standing_in_as(judged.variable(), primary), covariates, feedback)
 
-    rivals = [predictor.baseline] if options.adaptive and predictor.baseline else []
+    is_compared = options.adaptive or predictor.settings.learns_trend
+    rivals = [predictor.baseline] if is_compared and predictor.baseline else []
     return [(one, training, holdout(one)) for one in (predictor, *rivals)]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..checks.assessment import ASSESSED_PLACES, MapUse, remedies_for
 from ..checks.concerns import implausible_predictions
+from ..core.arrays import Array
 from ..core.feedback import Feedback, SideFeedback
 from ..core.predictor import Predictor
 from ..core.variogram.model import Model
@@ -25,10 +26,16 @@ from .targets import Target
 def use_of(target: Target, request: Request, predictor: Predictor, levels: Levels | None = None) -> MapUse:
     """Taken while the covariates' files are still open, for checks that may run later."""
     places = target.spread_places(ASSESSED_PLACES)
+    positions = positions_to_show(target, places.points, predictor)
     places = placed_in(predictor.space, places if levels is None else levels.typical(places))
     limits = request.map.decisions.bounds
     remedies = remedies_for(request, predictor)
-    return MapUse(places.points, places.covariates, places.support, limits, target.frame.unit, remedies)
+    return MapUse(places.points, places.covariates, places.support, limits, target.frame.unit, remedies, positions)
+
+
+def positions_to_show(target: Target, points: Array, predictor: Predictor) -> Array | None:
+    """The points in the output CRS. Only the report of a learned trend shows them."""
+    return target.frame.to_output(points, target.frame.working) if predictor.settings.learns_trend else None
 
 
 def inside_of(target: Target, use: MapUse, predictor: Predictor, levels: Levels | None = None) -> MapUse:
@@ -36,8 +43,9 @@ def inside_of(target: Target, use: MapUse, predictor: Predictor, levels: Levels 
     if not isinstance(target, FeatureTarget) or not target.areas:
         return use
     places = target.spread_inside(ASSESSED_PLACES)
+    positions = positions_to_show(target, places.points, predictor)
     places = placed_in(predictor.space, places if levels is None else levels.typical(places))
-    return dataclasses.replace(use, points=places.points, covariates=places.covariates)
+    return dataclasses.replace(use, points=places.points, covariates=places.covariates, positions=positions)
 
 
 def map_predictions(

@@ -90,9 +90,14 @@ class Outcome(abc.ABC):
     def _checked(self) -> Summary:
         return self.checked_figures() | self.assessment.summary()
 
+    @property
+    def is_checked(self) -> bool:
+        """Whether the costly checks have run."""
+        return "_checked" in vars(self)
+
     def summary(self, checked: bool = True) -> Summary:
         """Ready for JSON, and in the front's spelling. Unless `checked`, no check is run that has not run yet."""
-        checked = checked or "_checked" in vars(self)
+        checked = checked or self.is_checked
         checks = dict(self._checked) if checked else {}
         concerns = [*self.feedback.concerns, *(self.assessment.concerns if checked else ())]
         checks["concerns"] = [concern._asdict() for concern in concerns]

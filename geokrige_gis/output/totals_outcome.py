@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..checks.assessment import Assessment, MapUse, assess
+from ..checks.covariate_study import CovariateStudy, on_groups
 from ..checks.diagnosis import CrossValidation, cross_validate
 from ..checks.verdict import Verdict
 from ..core.arrays import Array
@@ -94,6 +95,21 @@ class TotalsOutcome(MapOutcome):
         }
 
     @functools.cached_property
+    def covariate_studies(self) -> dict[str, CovariateStudy]:
+        """Of each group that was summed, if trends were learned."""
+        studies = {
+            label: CovariateStudy.of(
+                group.training.predictor,
+                self.cross_validations[label],
+                self.feedback,
+                group.use.covariates,
+                group.use.positions,
+            )
+            for label, group in self.summed.items()
+        }
+        return {label: study for label, study in studies.items() if study is not None}
+
+    @functools.cached_property
     def assessment(self) -> Assessment:
         """Groups of one field are judged together, and different fields each by themselves."""
         found = []
@@ -122,6 +138,9 @@ class TotalsOutcome(MapOutcome):
             f"{self.realizations:,} realizations. "
             + wording.on_unit(self.fields[0] if len(self.fields) == 1 else "its field")
         )
+        # The totals themselves need no check, so their verdict does not wait for one.
+        studies = self.covariate_studies if self.is_checked else {}
+        findings += studies[""].sentences() if "" in studies else on_groups(studies)
         cautions = [
             f"{label}: {text}" if label else text for label, one in self.summed.items() for text in one.cautions
         ]
@@ -181,11 +200,12 @@ class TotalsOutcome(MapOutcome):
         }
 
     def checked_figures(self) -> Summary:
+        learned = {label: study.summary() for label, study in self.covariate_studies.items()}
         if "" in self.groups:
-            return {"cross_validation": self.cross_validations[""].summary()}
+            return {"cross_validation": self.cross_validations[""].summary(), **learned.get("", {})}
         groups = {label: group.summary() for label, group in self.groups.items()}
         for label, checked in self.cross_validations.items():
-            groups[label]["cross_validation"] = checked.summary()
+            groups[label] |= {"cross_validation": checked.summary(), **learned.get(label, {})}
         return {"groups": groups}
 
 

@@ -14,7 +14,7 @@ from ..jobs.indicator import GroupedIndicatorOutcome, IndicatorOutcome
 from ..jobs.krige import GroupedKrigeOutcome, LevelsOutcome
 from ..output.kriging_outcome import KrigingOutcome
 from ..output.outcome import MapOutcome
-from . import errors, maps, spaces
+from . import covariates, errors, maps, spaces
 from .page import COLORS, MARKERS, Page, Panel, Picture, Sheet, records
 from .variograms import variogram_panel
 
@@ -79,17 +79,24 @@ def grouped_krige(outcome: GroupedKrigeOutcome) -> Page:
     pictures.append(
         errors.coverage_picture(Outcomes.pooled([one.outcomes for one in outcome.cross_validations.values()]))
     )
-    return Page(f"Kriging of {name} by {outcome.by}", pictures, [_groups_sheet(outcome.summary(), columns)])
+    sheets = [
+        _groups_sheet(outcome.summary(), columns),
+        *covariates.group_sheets(outcome.covariate_studies, outcome.by),
+    ]
+    return Page(f"Kriging of {name} by {outcome.by}", pictures, sheets)
 
 
 def _accuracy_sheet(outcome: KrigingOutcome, summary: Summary) -> Sheet:
     checks = [(_method_title(outcome), summary["cross_validation"])]
-    checks += [("Plain kriging", summary["plain_cross_validation"])] if outcome.gain else []
+    if gain := outcome.gain:
+        title = "With no covariates" if gain.is_from_covariates else gain.described.baseline.capitalize()
+        checks.append((title, summary["plain_cross_validation"]))
     return errors.accuracy_sheet(errors.scheme_title(summary), checks)
 
 
 def _roughness_pictures(outcome: KrigingOutcome) -> list[Picture]:
-    if outcome.gain is None:
+    # Beside a map with no covariates, the standard errors show what those explain, and not roughness.
+    if outcome.gain is None or outcome.gain.is_from_covariates:
         return []
     ratios, sites = outcome.gain.error_ratios, outcome.backdrop.sites[checked_rows(outcome.predictor)]
 
@@ -109,7 +116,9 @@ def _roughness_pictures(outcome: KrigingOutcome) -> list[Picture]:
 
 def _coverage_panel(gain: Gain) -> Panel:
     def draw(axes: Any) -> None:
-        for index, (label, checked) in enumerate(((gain.adjective.capitalize(), gain.own), ("Plain", gain.plain))):
+        for index, (label, checked) in enumerate(
+            ((gain.described.adjective.capitalize(), gain.own), ("Plain", gain.plain))
+        ):
             fifths = checked.outcomes.by_level()
             shares = [100 * one["coverage_95"] for one in fifths]
             axes.plot([one["fifth"] for one in fifths], shares, marker=MARKERS[index], color=COLORS[index], label=label)
@@ -126,8 +135,9 @@ def _method_title(outcome: KrigingOutcome) -> str:
 
 def krige(outcome: KrigingOutcome) -> Page:
     summary, name, holdout = outcome.summary(), outcome.field_model.field, outcome.cross_validation.holdout
+    trend = ", less the learned trend," if outcome.gain and outcome.gain.is_from_covariates else ""
     evidence = Picture(
-        "Left: how unlike samples are as they get further apart (dots; open ones have under 30 pairs), and the "
+        f"Left: how unlike samples{trend} are as they get further apart (dots; open ones have under 30 pairs), and the "
         "model (line). Middle: each sample predicted from the others. Right: if the stated uncertainty is right, "
         "the dots follow the line.",
         [
@@ -150,6 +160,7 @@ def krige(outcome: KrigingOutcome) -> Page:
         [
             map_picture(outcome, name),
             *exceedance_pictures(outcome),
+            *covariates.pictures(outcome.covariate_study, outcome.backdrop),
             *_roughness_pictures(outcome),
             evidence,
             errors.coverage_picture(outcome.cross_validation.outcomes),
@@ -172,6 +183,7 @@ def levels(outcome: LevelsOutcome) -> Page:
         outcome.frame.unit,
         [*level_pictures(outcome), *exceedance_pictures(outcome)],
     )
+    pictures += covariates.pictures(outcome.covariate_study, outcome.backdrop)
     if outcome.space is not None:
         pictures += spaces.along_axis(outcome.space, axis, unit, name)
         pictures.append(spaces.variogram_picture(outcome.space, axis, unit, outcome.field_model.scale_name))

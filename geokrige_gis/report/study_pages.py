@@ -9,7 +9,7 @@ import numpy as np
 from ..jobs.validate import ValidateOutcome
 from ..jobs.variogram import JointVariogramOutcome, VariogramOutcome
 from ..messages import option
-from . import errors, spaces
+from . import covariates, errors, spaces
 from .page import COLORS, GRAY, Page, Picture, listing, records
 from .variograms import cloud_panel, variogram_map_panel, variogram_panel
 
@@ -136,6 +136,7 @@ def validate(outcome: ValidateOutcome) -> Page:
             [errors.error_map_panel(holdout, outcome.backdrop, name), ranking],
             row_height=4.2,
         ),
+        *covariates.pictures(outcome.covariate_study, outcome.backdrop),
         errors.coverage_picture(outcome.best.cross_validation.outcomes),
     ]
     named = [{"label": label, **model} for label, model in zip(labels, models, strict=True)]

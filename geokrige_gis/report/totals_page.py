@@ -17,7 +17,7 @@ from ..errors import figure, listed
 from ..mapping.total_figures import above
 from ..output.totals_outcome import GroupTotals, TotalsOutcome
 from ..output.totals_wording import rounded
-from . import errors, maps
+from . import covariates, errors, maps
 from .page import COLORS, Page, Panel, Picture, Sheet, histogram, records
 from .variograms import variogram_panel
 
@@ -260,12 +260,14 @@ def _model_sheets(outcome: TotalsOutcome, summary: Summary) -> list[Sheet]:
     }
     spelled = outcome.feedback.spelling.of
     cautions = [(label, spelled(text)) for label, one in outcome.summed.items() for text in one.cautions]
-    return [records("Each group", entries, columns), Sheet("Cautions", (), cautions)]
+    learned = covariates.group_sheets(outcome.covariate_studies, summary["by"])
+    return [records("Each group", entries, columns), *learned, Sheet("Cautions", (), cautions)]
 
 
 def totals(outcome: TotalsOutcome) -> Page:
     summary, pictures = outcome.summary(), [*figure_pictures(outcome), *_map_pictures(outcome)]
     if "" in outcome.summed:
+        pictures += covariates.pictures(outcome.covariate_studies.get(""), outcome.backdrop)
         pictures.append(_evidence(outcome, outcome.summed[""]))
     sheets = [
         make(outcome, title, summary[key])
