@@ -126,7 +126,8 @@ def _reach_pictures(study: CovariateStudy, backdrop: Backdrop) -> list[Picture]:
         maps.show_sites(axes, backdrop.sites)
         maps.frame_map(axes, backdrop)
         axes.set_title("Where the covariates give out")
-        axes.legend(frameon=False, fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.16))
+        # The pad is in letters, so it clears the axis's label however flat the map is.
+        axes.legend(frameon=False, fontsize=8, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4.5)
 
     def which(axes: Any) -> None:
         rows = [
@@ -142,7 +143,7 @@ def _reach_pictures(study: CovariateStudy, backdrop: Backdrop) -> list[Picture]:
     caption = (
         f"At {len(positions):,} of the map's places: where covariates that matter are beyond their range at the "
         "samples, so that nothing has checked the trend; or are lacking, so that the intervals are wider. Gray places "
-        "have neither fault."
+        "have neither fault, and white dots are samples."
     )
     return [Picture(caption, [where, which], 2, 4.4)]
 

@@ -138,3 +138,20 @@ def test_totals_show_the_covariates(tmp_path):
     result = gk.totals(samples, "v", output=tmp_path / "totals.csv", **given)
     assert result.summary["learned_trend"]["gain"]["rmse"] > 0.5 and "with no covariates" in told(result)
     assert "partial dependence" in next(tmp_path.glob("*.html")).read_text(encoding="utf-8")
+
+
+def test_a_map_in_time_shows_the_covariates(tmp_path):
+    stations = survey(25, 7)
+    rows = pd.concat([stations.assign(day=day, v=stations.v + np.sin(day + stations.x)) for day in range(3)])
+    places = survey(20, 8).drop(columns="v").assign(day=1, wet=np.linspace(0, 3, 20))
+    given = {
+        "time": "day",
+        "threads": 1,
+        "model": "exponential",
+        "covariate": NAMES,
+        "adaptive": True,
+        "output": tmp_path / "v.csv",
+    }
+    result = gk.krige(rows.reset_index(drop=True), "v", at=places, **given)
+    assert "rests most on wet" in told(result) and result.summary["learned_trend"]["share_beyond"] > 0.5
+    assert "Gray places" in next(tmp_path.glob("*.html")).read_text(encoding="utf-8")
