@@ -201,7 +201,9 @@ def _stored_trend(file: ModelFile, fitted: Fitted, request: ModelRequest) -> Sto
     saved, given = fitted.learned.learner, None if request.learner is None else type(request.learner).__name__
     if saved != given:
         cause = "with no learner of your own" if saved is None else f"with a {saved}, which it does not hold"
-        remedy = f"Leave out {option('learner')}" if saved is None else f"Give it again in Python, as {option('learner')}"
+        remedy = (
+            f"Leave out {option('learner')}" if saved is None else f"Give it again in Python, as {option('learner')}"
+        )
         raise GeoKrigeError(f"The trend of {file.name} was learned {cause}. {remedy}, or fit a new model.")
     return fitted.learned
 

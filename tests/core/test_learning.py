@@ -148,10 +148,54 @@ def test_the_trees_that_left_a_group_out_know_nothing_of_it():
 
 def test_the_kernel_without_a_group_equals_a_dense_solve_without_it():
     features, groups, values = COVARIATES[:60], np.arange(60) // 3, VALUES[:60] - VALUES[:60].mean()
-    kernel = Kernel(features, values, groups, XY[:60], np.full(3, 1 / 3))
+    kernel = Kernel(features, values, groups, np.zeros(60), XY[:60], np.full(3, 1 / 3))
     p, apart = kernel._fitted, distances(XY[:60], XY[:60]) / np.sqrt(XY[:60].var(axis=0).mean())
     r = np.sqrt(3 * p.bend * (features[:, None] - features) ** 2 @ p.curved_weights)
     trend = 1 + p.linear * (features * p.linear_weights) @ features.T + p.curved * (1 + r) * np.exp(-r)
     whole = trend + p.spatial * np.exp(-apart / p.scale) + (p.nugget + 1e-5) * np.eye(60)
     expected = trend[:3] @ np.linalg.solve(whole, values), trend[:3, 3:] @ np.linalg.solve(whole[3:, 3:], values[3:])
     np.testing.assert_allclose(kernel.predict(features[:3], groups[:3]), expected, atol=1e-7)
+
+
+def test_replicates_do_not_give_each_other_away():
+    """Each plot has three cores, with the same covariates. These say nothing of the values."""
+    random, plot = np.random.default_rng(5), np.repeat(np.arange(80), 3)
+    noise, values = random.normal(size=(len(XY), 10)), random.normal(size=len(XY))
+    cores = XY[plot] + random.normal(0, 0.02, (240, 2)), values[plot] + random.normal(0, 0.1, 240)
+    estimate = Kriging(adaptive=True).fit(*cores, covariates=noise[plot]).predict(XY[80:], covariates=noise[80:])
+    assert coverage(estimate, values[80:]) > 0.9
+
+
+@pytest.mark.parametrize("count", [5, 9, 100])
+@pytest.mark.parametrize("kind", ["skewed covariate", "logarithm"])
+def test_a_straight_effect_is_as_good_as_in_external_drift(kind, count):
+    height = np.exp(COVARIATES[:, 0]) if kind == "skewed covariate" else COVARIATES[:, 0]
+    values = -2 * height + RESIDUAL / 4 if kind == "skewed covariate" else np.exp(height + RESIDUAL / 4)
+    options, rows = {"transform": "log"} if kind == "logarithm" else {}, slice(count)
+    # A model with a number in it keeps the trend linear.
+    textbook = Kriging("nugget(?) + matern(?, ?, nu=0.5)", adaptive=True, **options).fit(
+        XY[rows], values[rows], covariates=height[rows]
+    )
+    own, wanted = (
+        rmse(one.predict(XY[HELD], covariates=height[HELD]).quantile(0.5), values[HELD])
+        for one in (fitted(height, values, rows, model="exponential", **options), textbook)
+    )
+    assert own < 1.1 * wanted
+
+
+def test_the_trend_goes_on_under_a_detection_limit():
+    values = 10 + 2 * COVARIATES[:, 0] + RESIDUAL / 2
+    # No sample can tell one scale from another under the limit, so the true one is given.
+    kriging = Kriging(adaptive=True, transform="none").fit(
+        XY[KNOWN], np.maximum(values[KNOWN], 10), covariates=COVARIATES[KNOWN], censored=values[KNOWN] < 10
+    )
+    estimate = kriging.predict(XY[HELD], covariates=COVARIATES[HELD])
+    assert rmse(estimate.prediction, values[HELD]) < 0.3 and coverage(estimate, values[HELD]) > 0.88
+
+
+def test_errors_that_explain_all_the_variance_do_not_stop_the_fit():
+    random, errors = np.random.default_rng(6), np.where(np.arange(200) % 3, 0.1, 8)
+    truth = 10 + COVARIATES[:, 0] + RESIDUAL / 5
+    read = truth[KNOWN] + errors * random.normal(size=200)
+    kriging = Kriging(adaptive=True).fit(XY[KNOWN], read, covariates=COVARIATES[KNOWN, 0], error=errors)
+    assert rmse(kriging.predict(XY[HELD], covariates=COVARIATES[HELD, 0]).prediction, truth[HELD]) < 0.3

@@ -370,6 +370,9 @@ def check_totals(command, result, given):
     # A radius may leave a group or a polygon with no cell that has a value.
     table = table[table["mean"].notna()] if "radius" in given else table
     figures = table.select_dtypes("number")
+    if "limits" in given and (table.total_lower <= 0).any():
+        # A total that may have either sign has no center.
+        figures = figures.drop(columns=figures.filter(like="center_").columns)
     assert np.isfinite(figures).all(axis=None), f"{list(figures.columns[~np.isfinite(figures).all()])} is not finite"
     for name in figures.filter(regex="_lower$"):
         assert (figures[name] <= figures[name.replace("_lower", "_upper")]).all(), "bounds are out of order"

@@ -19,7 +19,7 @@ _ELONGATION_SPREAD = 0.5
 
 def implausibility(model: Model, variance: float) -> float:
     """In units of deviance: for a sill above the data's variance, and for anisotropy."""
-    excess = max(math.log(model.sill / variance), 0.0) if model.is_bounded else 0.0
+    excess = math.log(max(model.sill / variance, 1.0)) if model.is_bounded else 0.0
     scores = [excess / _SILL_SPREAD]
     scores += [math.log(s.anisotropy.ratio) / _ELONGATION_SPREAD for s in model.spatial_structures]
     return sum((_FREEDOM + 1) * math.log1p(score * score / _FREEDOM) for score in scores)

@@ -13,6 +13,8 @@ from ..arrays import Array, is_constant
 from ..space.flat import PLANE
 from ..space.interface import Space
 
+_LEARN_INSTEAD = f" Where a command has {option('adaptive')}, that learns from any covariates, if no model is given."
+
 
 def is_redundant(columns: Array) -> Array:
     """Marks the standardized columns, (samples, terms), that add nothing to those before them."""
@@ -77,7 +79,7 @@ class Drift:
         if count < terms + 2:
             raise GeoKrigeError(
                 f"A trend of {terms} terms cannot be estimated from {count} samples. Use fewer covariates "
-                f"or a lower {option('trend')}, or at least {terms + 2} samples."
+                f"or a lower {option('trend')}, or at least {terms + 2} samples.{_LEARN_INSTEAD if names else ''}"
             )
         redundant = np.flatnonzero(is_redundant(rows.T))
         if is_subset or not len(redundant):
@@ -90,5 +92,5 @@ class Drift:
             )
         raise GeoKrigeError(
             f'The covariate "{names[covariate]}" is collinear with the other covariates or the trend: it '
-            "repeats what they say. Leave it out."
+            f"repeats what they say. Leave it out.{_LEARN_INSTEAD}"
         )

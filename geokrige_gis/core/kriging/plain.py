@@ -151,6 +151,10 @@ class PlainPredictor(PointwisePredictor):
         columns = self.drift(self.primary.points, self.primary.covariates)
         return np.linalg.lstsq(columns.T, self.scores, rcond=None)[0]
 
+    @functools.cached_property
+    def _slope(self) -> float:
+        return float(self.trend_coefficients()[-1])
+
     def doubt_of_mean(self, covariates: Array) -> Array:
         """The standard deviation that doubt about a learned trend adds to each score, with shape (places,).
 
@@ -158,7 +162,7 @@ class PlainPredictor(PointwisePredictor):
         """
         if covariates.shape[1] <= len(self.primary.covariate_names) or self.collocated is not None:
             return np.zeros(len(covariates))
-        return abs(self.coefficients[-1]) / self.drift.spread[-1] * covariates[:, -1]
+        return abs(self._slope) / self.drift.spread[-1] * covariates[:, -1]
 
     def target_drift(self, points: Array, covariates: Array, support: Array | None = None) -> tuple[Array, Array]:
         """The drift that the weights must reproduce, and the part of the mean that is added afterwards."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -16,7 +17,7 @@ _VERY_SKEWED = 2.0
 # Ranks are interpolated between at most this many of the samples' values.
 _MOST_KNOTS = 200
 # Added to the diagonal of the features' covariance, since some features repeat others.
-_RIDGE = 0.05
+_RIDGE = 0.02
 
 
 class _Scale:
@@ -35,10 +36,17 @@ class _Scale:
         # The standard deviation of a rare class is tiny, and would set it far from all the others.
         spread = scaled.std() if len(distinct) > 2 else np.ptp(scaled) / 2
         self.levels = (levels - scaled.mean()) / spread
+        self._mean, self._spread = sampled.mean(), sampled.std() if len(distinct) > 2 else np.ptp(sampled) / 2
 
     def __call__(self, values: Array) -> Array:
         """Values beyond the samples' range are taken at its edge."""
         return np.interp(values, self.knots, self.levels)
+
+    def straight(self, values: Array, filled: Array) -> Array:
+        """The values, only standardized. One that is missing comes from its `filled` feature."""
+        if (is_missing := np.isnan(values)).any():
+            values = np.where(is_missing, np.interp(filled, self.levels, self.knots), values)
+        return (values - self._mean) / self._spread
 
     def excess(self, values: Array) -> Array:
         """How far the values are beyond that range, on the same scale."""
@@ -47,6 +55,18 @@ class _Scale:
         if self.is_ranked:
             ranges = np.sign(ranges) * np.log1p(np.abs(ranges))
         return ranges * np.ptp(self.levels)
+
+
+class Seen(NamedTuple):
+    """Some places as the learners see them. The covariates are as given, and the rest have shape (places, features)."""
+
+    covariates: Array
+    is_missing: Array
+    # With the gaps filled: within the samples' range and perhaps ranked; or only standardized, for a straight line.
+    bounded: Array
+    straight: Array
+    # How far each covariate is beyond that range, on the scale of `bounded`.
+    excess: Array
 
 
 class Features:
@@ -64,7 +84,7 @@ class Features:
         self._scales = [_Scale(sampled[column]) for column in self._kept]
         # Marks the features that are covariates, and not the time or depth.
         self.is_covariate = np.array(self._kept, dtype=np.intp) < len(names)
-        centered = np.nan_to_num(self.of(known.points, known.covariates))
+        centered = np.nan_to_num(self._bounded(self._columns(known.points, known.covariates)))
         self._covariance = product(centered.T, centered) / len(known) + _RIDGE * np.eye(len(self._kept))
 
     def _columns(self, points: Array, covariates: Array) -> Array:
@@ -72,24 +92,26 @@ class Features:
         columns = np.column_stack([covariates, *last_classes, *([points[:, -1]] if self._has_third else [])])
         return np.where(np.isfinite(columns), columns, np.nan)
 
-    def of(self, points: Array, covariates: Array) -> Array:
-        """Returns an array of shape (places, features), with NaN where a covariate is missing."""
-        columns, found = self._columns(points, covariates), np.empty((len(points), len(self._kept)))
+    def _bounded(self, columns: Array) -> Array:
+        found = np.empty((len(columns), len(self._kept)))
         for feature, (column, scale) in enumerate(zip(self._kept, self._scales, strict=True)):
             found[:, feature] = scale(columns[:, column])
         return found
 
-    def excess(self, points: Array, covariates: Array) -> Array:
-        """How far each covariate is beyond its range at the samples, with the shape of the features."""
-        columns, found = self._columns(points, covariates), np.zeros((len(points), len(self._kept)))
+    def of(self, points: Array, covariates: Array) -> Seen:
+        columns = self._columns(points, covariates)
+        with_gaps = self._bounded(columns)
+        bounded, (straight, excess) = self._filled(with_gaps), np.zeros((2, *with_gaps.shape))
+        # Kriging has time and depth already, so no line is drawn along them.
         for feature in np.flatnonzero(self.is_covariate):
-            found[:, feature] = self._scales[feature].excess(columns[:, self._kept[feature]])
-        return np.nan_to_num(found)
+            scale, values = self._scales[feature], columns[:, self._kept[feature]]
+            straight[:, feature], excess[:, feature] = scale.straight(values, bounded[:, feature]), scale.excess(values)
+        return Seen(covariates, np.isnan(with_gaps), bounded, straight, np.nan_to_num(excess))
 
-    def filled(self, features: Array) -> Array:
+    def _filled(self, features: Array) -> Array:
         """Replaces each missing feature by its linear regression on those that the place has."""
         found = features.copy()
-        for is_missing, rows in patterns_of_gaps(features):
+        for is_missing, rows in patterns_of_gaps(np.isnan(features)):
             seen = ~is_missing
             slopes = np.zeros((0, is_missing.sum()))
             if seen.any():
@@ -107,9 +129,8 @@ class Features:
         return linalg.solve(self._covariance, features.T @ (values - values.mean()) / len(values))
 
 
-def patterns_of_gaps(features: Array) -> Iterator[tuple[Array, Array]]:
+def patterns_of_gaps(is_missing: Array) -> Iterator[tuple[Array, Array]]:
     """For each set of features that some places lack: a mask of those features, and the rows of those places."""
-    is_missing = np.isnan(features)
     rows = np.flatnonzero(is_missing.any(axis=1))
     if not len(rows):
         return

@@ -21,6 +21,7 @@ from ..arrays import Array
 from ..blas import whitener_of
 from ..machine import checkpoint
 from ..products import product
+from .groups import duals_without_groups
 
 # The parameters are fitted to at most this many samples, and the trend is kriged from at most this many.
 _MOST_FITTED, _MOST_KRIGED = 600, 1500
@@ -44,6 +45,7 @@ _MOST_STEPS = 25
 # Fitted parameters are rounded to this, in those deviations, so that another machine's rounding seldom changes them.
 _ROUNDING = 1 / 64
 _LEAST_NUGGET = 1e-5
+_VARIANCE_OF_MEAN = 100.0
 _ENTRIES_AT_ONCE = 1 << 16
 
 
@@ -78,8 +80,8 @@ class _Parameters(NamedTuple):
     def of_trend(self, first: Array, second: Array) -> Array:
         return self.of_lines(first, second) + self.curved * _matern(self.lags(first, second))
 
-    def of_residuals(self, distances: Array) -> Array:
-        return self.spatial * np.exp(distances / -self.scale) + (self.nugget + _LEAST_NUGGET) * np.eye(len(distances))
+    def of_residuals(self, distances: Array, errors: Array) -> Array:
+        return self.spatial * np.exp(distances / -self.scale) + np.diag(self.nugget + _LEAST_NUGGET + errors)
 
 
 def _matern(lags: Array) -> Array:
@@ -96,28 +98,28 @@ def _inverse(covariance: Array) -> Array:
 
 
 class Kernel:
-    """The samples are in random order, so the first of them are a fair subset. `positions` are on the map."""
+    """The samples are in random order, so the first of them are a fair subset.
 
-    def __init__(self, features: Array, values: Array, groups: Array, positions: Array, importances: Array) -> None:
+    `positions` are on the map, and `errors` are the variances of the samples' own measurement errors.
+    """
+
+    def __init__(
+        self, features: Array, values: Array, groups: Array, errors: Array, positions: Array, importances: Array
+    ) -> None:
         group_count = int(groups.max()) + 1
-        features, values, groups, positions = (one[:_MOST_KRIGED] for one in (features, values, groups, positions))
+        whole = features, values, groups, errors, positions
+        features, values, groups, errors, positions = (one[:_MOST_KRIGED] for one in whole)
         distances = cdist(positions, positions) / (np.sqrt(positions.var(axis=0).sum() / 2) or 1.0)
         some = slice(_MOST_FITTED)
         self._features = features
-        self._fitted = fitted = _fit(features[some], values[some], distances[some, some], importances)
+        self._fitted = fitted = _fit(features[some], values[some], errors[some], distances[some, some], importances)
         of_trend = fitted.of_trend(features, features)
-        self._whitener = whitener_of(fitted.of_residuals(distances[some, some]) + 1.0)
-        self._precision = precision = _inverse(of_trend + fitted.of_residuals(distances))
+        # This takes the mean and the correlation on the map out of the first samples' residuals.
+        self.whitener = whitener_of(fitted.of_residuals(distances[some, some], errors[some]) + _VARIANCE_OF_MEAN)
+        self._precision = precision = _inverse(of_trend + fitted.of_residuals(distances, errors))
         self._with_mean = of_trend.mean(axis=0)
 
-        # With precision P, the dual weights are P z. Without a group G they are P z − P_·G P_GG⁻¹ (P z)_G.
-        present, numbers = np.unique(groups, return_inverse=True)
-        self._duals = np.tile(precision @ values, (len(present) + 1, 1))  # (groups, samples); the last has them all.
-        for number, duals in enumerate(self._duals[:-1]):
-            rows = np.flatnonzero(numbers == number)
-            duals -= np.linalg.solve(precision[np.ix_(rows, rows)], duals[rows]) @ precision[rows]
-        self._row_of_group = np.full(group_count, len(present))
-        self._row_of_group[present] = np.arange(len(present))
+        self._duals, self._row_of_group = duals_without_groups(precision, values, groups, group_count)
         self._slopes = product(self._duals, features) * (fitted.linear * fitted.linear_weights)
         self._intercepts = self._duals.sum(axis=1)
 
@@ -142,12 +144,8 @@ class Kernel:
         contrast = with_samples - self._with_mean
         return max(float(prior - contrast @ self._precision @ contrast), 0.0)
 
-    def whitened(self, columns: Array) -> Array:
-        """Takes the mean and the correlation on the map out of the first samples' rows, leaving them independent."""
-        return product(self._whitener, columns[: len(self._whitener)])
 
-
-def _fit(features: Array, values: Array, distances: Array, importances: Array) -> _Parameters:
+def _fit(features: Array, values: Array, errors: Array, distances: Array, importances: Array) -> _Parameters:
     """Minimizes the negative log posterior, over each parameter's departure from its prior in standard deviations.
 
     With covariance matrix K and α = K⁻¹ z, the likelihood adds Σ W ∘ ∂K to the gradient, with W = (K⁻¹ − α αᵀ) / 2.
@@ -163,7 +161,7 @@ def _fit(features: Array, values: Array, distances: Array, importances: Array) -
         decay = tried.curved * np.exp(-lags)
         curved, spatial = (1 + lags) * decay, tried.spatial * np.exp(distances / -tried.scale)
         covariance = tried.of_lines(features, features) + curved + spatial
-        covariance.flat[:: len(values) + 1] += tried.nugget + _LEAST_NUGGET
+        covariance.flat[:: len(values) + 1] += tried.nugget + _LEAST_NUGGET + errors
         whitener = whitener_of(covariance)
         sensitivity = product(whitener.T, whitener)
         duals = sensitivity @ values

@@ -125,7 +125,7 @@ class LearnedPredictor(Predictor):
         if not weights:
             learned = {"Trend": "none, since the covariates did not help", **kriging.learned}
             return dataclasses.replace(kriging, learned=learned, figures=figures)
-        shares = ", ".join(f"{weight:.0%} by {name}" for name, weight in weights.items())
+        shares = ", ".join(f"{weight:.0%} by {name}" for name, weight in weights.items() if weight >= 0.005)
         return dataclasses.replace(
             kriging,
             method=f"{kriging.adjective} kriging with a trend learned from {counted(count, 'covariate')}".strip(),

@@ -19,13 +19,16 @@ _FOLDS = 5
 class Regressor:
     """Fits a copy without each fold of the `groups`.
 
-    It is given the covariates in their own order and units, as its user would expect, with the mean in any gap.
+    It is given the covariates in their own order and units, as its user would expect, with the mean in any gap. Like
+    the other learners, it sees none beyond the samples' range.
     """
 
     def __init__(self, learner: Any, known: Variable, groups: Array) -> None:
         self.name = type(learner).__name__
         is_known = np.isfinite(known.covariates)
         self._means = np.where(is_known, known.covariates, 0.0).sum(axis=0) / np.maximum(is_known.sum(axis=0), 1)
+        sampled = np.where(is_known, known.covariates, self._means)
+        self._range = sampled.min(axis=0), sampled.max(axis=0)
         self._copies, columns = [], self._filled(known.covariates)
         for fold in range(_FOLDS):
             checkpoint()
@@ -41,7 +44,7 @@ class Regressor:
                 ) from error
 
     def _filled(self, covariates: Array) -> Array:
-        return np.where(np.isfinite(covariates), covariates, self._means)
+        return np.clip(np.where(np.isfinite(covariates), covariates, self._means), *self._range)
 
     def predict(self, covariates: Array, groups: Array) -> Array:
         """Returns the mean of all copies, and the copy that never saw each place's group: (2, places)."""

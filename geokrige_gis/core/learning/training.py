@@ -5,21 +5,14 @@ from __future__ import annotations
 import dataclasses
 from typing import NamedTuple
 
-import numpy as np
-
 from ..arrays import is_constant
-from ..censoring.stand_ins import filled
 from ..feedback import Feedback
 from ..kriging.settings import Settings
 from ..machine import single_threaded_blas
-from ..variable import Variable
+from ..variable import FEWEST_SAMPLES, Variable
 from .features import Features
+from .stand_ins import completed_values
 from .trend import LearnedTrend
-
-# With fewer samples, or fewer stations, nothing can be held back from the learners.
-_FEWEST_GROUPS = 6
-# The trend must explain this share of the variance, and this many times what one useless covariate would by chance.
-_LEAST_EXPLAINED, _TIMES_CHANCE = 0.01, 4.0
 
 
 class Learned(NamedTuple):
@@ -39,7 +32,9 @@ def learn(known: Variable, settings: Settings, feedback: Feedback) -> Learned:
         linear = dataclasses.replace(linear, residual=is_residual, gls=settings.gls and is_residual)
         return Learned(None, without_covariates(known), linear)
     # One slope serves the whole map. Within a neighborhood the trend may be nearly constant, and would get a wild one.
-    linear = dataclasses.replace(linear, residual=True, gls=True)
+    # But a regression would take the stand-ins of censored values as measured.
+    if (known.class_layers or not trend.is_straight) and not known.is_censored:
+        linear = dataclasses.replace(linear, residual=True, gls=True)
     return Learned(trend, trend.as_covariate(known, feedback, settings.threads), linear)
 
 
@@ -51,20 +46,15 @@ def _helpful_trend(known: Variable, settings: Settings, feedback: Feedback) -> L
     stored = settings.learned
     if stored is not None and not stored.is_used:
         return None
-    groups = len(known) if (ids := known.station_ids) is None else len(np.unique(ids))
-    if groups < _FEWEST_GROUPS:
-        feedback.notice(f"The covariates were not used: learning their effect takes at least {_FEWEST_GROUPS} places.")
-        return None
-    measured = dataclasses.replace(known, values=filled(known), sides=None, limits=None)
-    features = Features(measured)
-    if is_constant(measured.values) or not features.is_covariate.any():
+    features = Features(known)
+    if len(known) < FEWEST_SAMPLES or is_constant(known.values) or not features.is_covariate.any():
         return None
     feedback.progress("Learning the trend", 0.0)
+    seed = settings.seed if stored is None else stored.seed
     with single_threaded_blas():
-        trend = LearnedTrend(measured, features, settings.seed if stored is None else stored.seed, settings.learner)
-    if stored is None and trend.explained < max(_LEAST_EXPLAINED, _TIMES_CHANCE / trend.judged_on):
-        feedback.notice(
-            "The covariates did not help to predict samples that were held back, so the map does not use them."
-        )
+        measured = dataclasses.replace(known, values=completed_values(known, features, seed), sides=None, limits=None)
+        trend = LearnedTrend(measured, features, seed, settings.learner)
+    if stored is None and not trend.is_helpful:
+        feedback.notice("The covariates did not help to predict samples that were held back, so they are not used.")
         return None
     return trend

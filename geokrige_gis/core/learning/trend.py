@@ -8,23 +8,30 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from ..arrays import Array, smoothstep
+from ..arrays import Array
 from ..feedback import Feedback
 from ..machine import checkpoint, map_on_threads
-from ..sites import canonical_order, compact_chunks, label_sites
+from ..sites import canonical_order, compact_chunks
 from ..variable import Variable
-from .features import Features, patterns_of_gaps
+from .features import Features, Seen, patterns_of_gaps
+from .groups import Groups
 from .kernel import Kernel
+from .line import likeliest_line
 from .regressor import Regressor
 from .trees import Trees
+from .weights import weights_of
 
 NAME = "the learned trend"
 # The learners see at most this many samples, which bounds their cost.
 _MOST_SAMPLES = 10_000
 # The cost of a missing covariate is measured at this many samples.
 _MOST_PROBES = 200
-# A learner's weight falls with this power of its mean squared error. Their errors are too alike for a regression.
-_POWER = 2
+# With fewer groups than this, only a straight line is drawn through a few covariates.
+_FEWEST_FOR_CURVES = 10
+# Covariates are few if there are this many groups for each.
+_GROUPS_FOR_A_SLOPE = 30
+# The trend must explain this share of the variance, and this many times what one useless covariate would by chance.
+_LEAST_EXPLAINED, _TIMES_CHANCE = 0.01, 4.0
 # A trend may bend where it was never seen, so this share of its further change is added as a standard deviation.
 _DOUBT_OF_SLOPE = 0.2
 # Beyond this many standard deviations past the samples, nothing is left of what was learned of a feature's curve.
@@ -34,49 +41,73 @@ _MOST_REMEMBERED = 1000
 
 
 class LearnedTrend:
-    """`known` has no censored values. The trend is on about the scale of `targets`, which are standardized values."""
+    """`known` has no censored values. The trend is on about the scale of `targets`, which are standardized values.
+
+    Whatever is by learner has the line first, then the kernel, the trees and any regressor.
+    """
 
     def __init__(self, known: Variable, features: Features, seed: int, learner: Any = None) -> None:
         generator = np.random.default_rng(seed)
         rows = canonical_order(known.points)[generator.permutation(len(known))[:_MOST_SAMPLES]]
         self.samples = known = known.take(rows)
-        self._features, self._map_axes = features, known.space.level.axes
-        sampled, values = features.filled(features.of(known.points, known.covariates)), _standardized(known.values)
-        self.targets = soft = _softened(values)
+        self._features, self._groups = features, Groups(known)
+        seen, groups = features.of(known.points, known.covariates), self._groups.numbers
+        if is_scarce := self._groups.count < _FEWEST_FOR_CURVES:
+            groups = np.arange(len(known))
+        values = _standardized(known.values)
+        soft = _softened(values)
+        errors = np.zeros(len(known)) if known.errors is None else known.errors**2 / known.values.var()
 
-        level = known.space.level
-        on_map = known.points[:, : self._map_axes]
-        positions = level.search_coordinates(on_map)
-        site, first = label_sites(positions)
-        groups = _as_they_appear(site if (ids := known.station_ids) is None else ids)
-        self._sites, self._group_of_site = level.tree(on_map[first]), groups[first]
-
-        self._trees = Trees(sampled, values, groups, generator)
+        self._trees = Trees(seen.bounded, values, groups, generator)
         self._importances = self._trees.gains / (self._trees.gains.sum() or 1.0)
-        self._kernel = Kernel(sampled, soft, groups, positions, self._importances)
-        self._regressor = (
-            None if learner is None else Regressor(learner, dataclasses.replace(known, values=values), groups)
-        )
-        self.learners = ("trees", "kriging among the covariates", *([self._regressor.name] if self._regressor else []))
+        self._kernel = Kernel(seen.bounded, soft, groups, errors, self._groups.positions, self._importances)
+        self._line = likeliest_line(seen.straight, known.values, groups, self._kernel.whitener)
+        self._regressor = None
+        self.learners = ["a straight line", "kriging among the covariates", "trees"]
+        if learner is not None:
+            self._regressor = Regressor(learner, dataclasses.replace(known, values=values), groups)
+            self.learners.append(self._regressor.name)
 
-        held_out = self._by_learner(sampled, known.covariates, groups)[:, 1]
-        whitened = self._kernel.whitened(np.column_stack([soft, *held_out])).T
-        unexplained = np.array([1 - _explained(whitened[0], one) for one in whitened[1:]]) + 1e-12
-        self.weights = unexplained**-_POWER / (unexplained**-_POWER).sum()
-        # The share of the values' variance that it explains at samples held out, beyond what nearness on the map does.
-        self.explained, self.judged_on = _explained(whitened[0], self.weights @ whitened[1:]), whitened.shape[1]
+        self.weights = np.ones(len(self.learners))
+        held_out = self._by_learner(seen, groups)[:, 1]
+        is_few = bool(features.is_covariate.sum() <= max(2, self._groups.count / _GROUPS_FOR_A_SLOPE))
+        self.weights, explained = weights_of(held_out, self._line.targets, soft, self._kernel.whitener, is_few)
+        if is_scarce and is_few:
+            self.weights = np.eye(len(self.learners))[0]
+        self.is_straight = bool(self.weights[0] == 1)
+        self.targets = self._line.targets if self.is_straight else soft
+        # A few slopes cannot learn a sample by heart, and are then as in the textbook's external drift.
+        self._holds_out = not (self.is_straight and is_few)
+        chance = max(_LEAST_EXPLAINED, _TIMES_CHANCE / len(self._kernel.whitener))
+        # With too few groups to test a covariate, its user's word is taken.
+        self.is_helpful = bool(explained >= chance or (is_scarce and is_few))
 
-        trend, self._means_at_samples = self.weights @ held_out, held_out.mean(axis=1)
-        self._slopes = features.slopes(sampled, trend)
-        self._curved_variance = float(np.var(trend - sampled @ self._slopes))
-        self._probes = sampled[:_MOST_PROBES], known.covariates[:_MOST_PROBES], groups[:_MOST_PROBES]
-        self._at_probes = trend[:_MOST_PROBES]
+        self._means_at_samples, curves = held_out.mean(axis=1), self.weights[1:] @ held_out[1:]
+        self._slopes = features.slopes(seen.bounded, curves)
+        self._curved_variance = float(np.var(curves - seen.bounded @ self._slopes))
+        self._probes = known.take(np.arange(min(len(known), _MOST_PROBES)))
+        self._at_probes = self._at_probes_without(np.zeros(len(self._slopes), dtype=bool))
         self._without: dict[bytes, tuple[float, float, float]] = {}
 
-    def _by_learner(self, features: Array, covariates: Array, groups: Array) -> Array:
-        """Returns shape (learners, 2, places): from all samples, and without each place's group."""
-        found = [self._trees.predict(features, groups), self._kernel.predict(features, groups)]
-        return np.array([*found, *([self._regressor.predict(covariates, groups)] if self._regressor else [])])
+    def _by_learner(self, seen: Seen, groups: Array) -> Array:
+        """Returns shape (learners, 2, places): from all samples, and without each place's group; or zero if unused."""
+        found = np.zeros((len(self.learners), 2, len(groups)))
+        found[0] = self._line.predict(seen.straight, groups)
+        if self.weights[1:].any():
+            found[1], found[2] = self._kernel.predict(seen.bounded, groups), self._trees.predict(seen.bounded, groups)
+            if self._regressor is not None:
+                found[3] = self._regressor.predict(seen.covariates, groups)
+        return found
+
+    def _within_range(self, points: Array, seen: Seen) -> Array:
+        groups, nearness = self._groups.nearest(points)
+        from_all, held_out = np.tensordot(self.weights, self._by_learner(seen, groups), 1)
+        # Kriging adds a sample's residual back around it, so there the trend must not have learned that sample too.
+        return from_all + self._holds_out * nearness * (held_out - from_all)
+
+    def _at_probes_without(self, is_missing: Array) -> Array:
+        points, covariates = self._probes.points, self._features.hidden(self._probes.covariates, is_missing)
+        return self._within_range(points, self._features.of(points, covariates))
 
     def at(self, points: Array, covariates: Array) -> Array:
         """Returns the trend and its doubt, a standard deviation, with shape (places, 2); NaN for a NaN point."""
@@ -88,23 +119,16 @@ class LearnedTrend:
         return found
 
     def _at_placed(self, points: Array, covariates: Array) -> Array:
-        features = self._features.of(points, covariates)
-        distances, sites = self._sites.nearest(points[:, : self._map_axes], 2)
-        by_learner = self._by_learner(self._features.filled(features), covariates, self._group_of_site[sites[:, 0]])
-        from_all, held_out = np.tensordot(self.weights, by_learner, 1)
-        # Kriging adds a sample's residual back around it, so there the trend must not have learned that sample too.
-        trend = from_all + smoothstep(1 - 2 * distances[:, 0] / distances[:, 1]) * (held_out - from_all)
-
-        variance = np.zeros(len(points))
-        for is_missing, rows in patterns_of_gaps(features):
+        seen = self._features.of(points, covariates)
+        trend, variance = self._within_range(points, seen), np.zeros(len(points))
+        for is_missing, rows in patterns_of_gaps(seen.is_missing):
             intercept, slope, variance[rows] = self._when_missing(is_missing)
             trend[rows] = intercept + slope * trend[rows]
 
-        # The learners are flat beyond the samples' covariates, so the trend's linear part carries on there.
-        excess = self._features.excess(points, covariates)
-        change = excess @ self._slopes
+        # All learners but the line are flat beyond the samples' covariates, so their linear part carries on there.
+        change = seen.excess @ self._slopes
         variance += (_DOUBT_OF_SLOPE * change) ** 2
-        variance += self._curved_variance * (np.minimum(np.abs(excess) / _WHOLLY_BEYOND, 1) @ self._importances)
+        variance += self._curved_variance * (np.minimum(np.abs(seen.excess) / _WHOLLY_BEYOND, 1) @ self._importances)
         return np.column_stack([trend + change, np.sqrt(variance)])
 
     def _when_missing(self, is_missing: Array) -> tuple[float, float, float]:
@@ -113,12 +137,7 @@ class LearnedTrend:
         It returns the intercept, the slope, and the variance that is lost.
         """
         if (found := self._without.get(key := is_missing.tobytes())) is None:
-            features, covariates, groups = self._probes
-            features = self._features.filled(np.where(is_missing, np.nan, features))
-            partial = (
-                self.weights @ self._by_learner(features, self._features.hidden(covariates, is_missing), groups)[:, 1]
-            )
-            whole = self._at_probes
+            whole, partial = self._at_probes, self._at_probes_without(is_missing)
             # If next to nothing is left, its slope would be chance.
             spread = np.var(partial) + 0.01 * np.var(whole) + 1e-300
             slope = float(np.clip(np.mean((partial - partial.mean()) * whole) / spread, 0, 1))
@@ -130,14 +149,14 @@ class LearnedTrend:
     def doubt_of_mean(self, points: Array, covariates: Array) -> float:
         """The root mean square of the learned curve's error that these places share, as alike covariates do.
 
-        It is the kernel's own doubt, and the distance of the trend from the kernel's.
+        For a curve it is the kernel's own doubt, and the distance of the trend from the kernel's.
         """
-        features = self._features.filled(self._features.of(points, covariates))
-        means = self._by_learner(features, covariates, np.zeros(len(points), dtype=np.intp))[:, 0].mean(axis=1)
-        departures = means - self._means_at_samples
-        return float(
-            np.sqrt(self._kernel.variance_of_mean(features) + (self.weights @ departures - departures[1]) ** 2)
-        )
+        seen = self._features.of(points, covariates)
+        if self.is_straight:
+            return self._line.deviation_at(seen.straight.mean(axis=0))
+        departures = self._by_learner(seen, self._groups.nearest(points)[0])[:, 0].mean(axis=1) - self._means_at_samples
+        distance = self.weights @ departures - departures[1]
+        return float(np.sqrt(self._kernel.variance_of_mean(seen.bounded) + distance**2))
 
     def mean_after(self, changes: Array) -> float:
         """The mean of all samples' values, in their own units, had the trend at the first few changed by this much."""
@@ -156,12 +175,6 @@ class LearnedTrend:
         return dataclasses.replace(known, covariates=trend, covariate_names=(NAME,), class_layers=())
 
 
-def _as_they_appear(groups: Array) -> Array:
-    """Numbers the groups from zero, so that nothing depends on how the rows were first listed."""
-    _, first, numbers = np.unique(groups, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[numbers]
-
-
 def _standardized(values: Array) -> Array:
     return (values - values.mean()) / values.std()
 
@@ -171,8 +184,3 @@ def _softened(values: Array) -> Array:
     exponents = np.linspace(0, 2, 9)
     best = max(exponents, key=lambda exponent: stats.yeojohnson_llf(exponent, values))
     return _standardized(stats.yeojohnson(values, best))
-
-
-def _explained(values: Array, trend: Array) -> float:
-    """The squared correlation about zero, or zero if the trend points the wrong way."""
-    return float(max(values @ trend, 0.0) ** 2 / ((values @ values) * (trend @ trend) + 1e-300))
