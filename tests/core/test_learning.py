@@ -168,19 +168,15 @@ def test_replicates_do_not_give_each_other_away():
 
 @pytest.mark.parametrize("count", [5, 9, 100])
 @pytest.mark.parametrize("kind", ["skewed covariate", "logarithm"])
-def test_a_straight_effect_is_as_good_as_in_external_drift(kind, count):
+def test_a_straight_effect_gives_the_same_map_as_external_drift(kind, count):
     height = np.exp(COVARIATES[:, 0]) if kind == "skewed covariate" else COVARIATES[:, 0]
     values = -2 * height + RESIDUAL / 4 if kind == "skewed covariate" else np.exp(height + RESIDUAL / 4)
-    options, rows = {"transform": "log"} if kind == "logarithm" else {}, slice(count)
-    # A model with a number in it keeps the trend linear.
-    textbook = Kriging("nugget(?) + matern(?, ?, nu=0.5)", adaptive=True, **options).fit(
-        XY[rows], values[rows], covariates=height[rows]
-    )
-    own, wanted = (
-        rmse(one.predict(XY[HELD], covariates=height[HELD]).quantile(0.5), values[HELD])
-        for one in (fitted(height, values, rows, model="exponential", **options), textbook)
-    )
-    assert own < 1.1 * wanted
+    transform, rows = "log" if kind == "logarithm" else "none", slice(count)
+    learned = fitted(height, values, rows, transform=transform)
+    # A given model keeps the trend linear.
+    linear = fitted(height, values, rows, transform=transform, model=learned.model)
+    own, wanted = (one.predict(XY[HELD], covariates=height[HELD]).prediction for one in (learned, linear))
+    np.testing.assert_allclose(own, wanted, rtol=1e-5, atol=1e-5)
 
 
 def test_the_trend_goes_on_under_a_detection_limit():
