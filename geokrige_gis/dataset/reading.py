@@ -16,19 +16,20 @@ from ..spatial.crs import read_crs
 from ..spatial.frame import Frame
 from ..tables.blocks import check_one_table
 from ..tables.coordinates import names_coordinates
-from ..tables.numbers import Reading, typed_number
 from ..tables.stations import with_stations
 from ..tables.table import Table
-from ..tables.units import check_same_unit
 from ..tables.where import select_rows
 from . import crs_choice, gaps, placement, spaces
 from .axis import axis_of, holes_of
+from .axis_fields import with_one_axis_field
 from .barriers import in_water, settle_barriers
+from .centers import at_centers
 from .covariates import TableCovariates, settle_sources
 from .dataset import Dataset
 from .field_patterns import with_patterns_expanded
-from .fields import read_field, read_fields, read_sides
+from .fields import read_field
 from .inputs import reading_of, told_crs
+from .measurements import read_values, sides_of
 from .placement import Placed
 from .precision import errors_of
 from .samples import Samples
@@ -47,14 +48,16 @@ def read_dataset(request: DataRequest, feedback: Feedback, more_fields: Sequence
         if request.classes:
             raise UsageError(f"{option('classes')} needs samples, to find each class's mean. Give some, or drop it.")
         return Dataset(request, frame, boundary, None, np.arange(0), request.covariate)
+    table = at_centers(table, request, feedback)
     if request.stations is not None:
         table = with_stations(table, request.stations, request.key, request.x, request.y, feedback)
+    table, request = with_one_axis_field(table, request, feedback)
     names = tuple(table.find(name) for name in (*request.value, *more_fields))
     if request.stations is None:
         check_one_table(table, names, feedback)
     request = with_patterns_expanded(request, table, names, feedback)
     chosen = _chosen_rows(table, request, feedback)
-    rows, values = _read_values(table, names, chosen, request, feedback)
+    rows, values = read_values(table, names, chosen, request, feedback)
     placed = _usable(crs_choice.place_main(table, rows, request, feedback), len(rows), feedback)
     placed = crs_choice.settle_samples(placed, boundary, request, feedback)
     if boundary is not None:
@@ -87,7 +90,7 @@ def read_other_samples(
     table = placed_by_station(table, request, feedback)
     names = (table.find(name),)
     check_one_table(table, names, feedback)
-    rows, values = _read_values(table, names, np.arange(table.length), request, feedback)
+    rows, values = read_values(table, names, np.arange(table.length), request, feedback)
     placed = _usable(crs_choice.place_other(table, rows, dataset.frame, request, feedback), len(rows), feedback)
     placement.check_near(dataset.samples.placed, placed.points, placed.crs, table.name, SideFeedback())
     samples = _samples(placed, names, values, covariates, dataset.frame, request, feedback)
@@ -118,63 +121,6 @@ def _chosen_rows(table: Table, request: DataRequest, feedback: Feedback) -> Arra
         raise GeoKrigeError(f"No row of {table.name} meets {option('where', request.where)}. Check its values.")
     feedback.chose("Rows", f"{len(rows):,} of {table.length:,}, where {request.where}")
     return rows
-
-
-def _read_values(
-    table: Table, names: Sequence[str], rows: Array, request: DataRequest, feedback: Feedback
-) -> tuple[Array, Array]:
-    """Those of `rows` that have a value, and the values, with a row for each of the table's."""
-    geometry = table.geometry
-    if geometry is not None and request.x is None and (geometry.polygons or geometry.line_rows):
-        raise GeoKrigeError(
-            f"{table.name} holds {'polygons' if geometry.polygons else 'lines'}, but samples must be points. Turn them "
-            f"into points first (centroids, for instance), or if this is the study area, give it as "
-            f"{option('boundary')}."
-        )
-    values = np.full((table.length, len(names)), np.nan)
-    reading = _of_measurements(table, names, rows, request)
-    values[rows] = read_fields(table, names, rows, reading, feedback, request.has_separate_fields)
-    if names:
-        rows = rows[np.isfinite(values[rows]).any(axis=1)]
-    return rows, values
-
-
-def _of_measurements(table: Table, names: Sequence[str], rows: Array, request: DataRequest) -> Reading:
-    limit = _limit(table, names, rows, request)
-    return dataclasses.replace(reading_of(table, request), censored=request.censored, detection_limit=limit)
-
-
-def _sides(samples: Samples, request: DataRequest) -> Array | None:
-    """A column for each field."""
-    if request.censored != "model":
-        return None
-    table, sides = samples.placed.table, np.zeros(samples.values.shape, dtype=np.int8)
-    for index, name in enumerate(samples.names):
-        known = np.isfinite(samples.values[:, index])
-        rows = samples.placed.rows[known]
-        sides[known, index] = read_sides(table, name, rows, _of_measurements(table, [name], rows, request))
-    return sides
-
-
-def _limit(table: Table, names: Sequence[str], rows: Array, request: DataRequest) -> Array | float | str | None:
-    """The detection limit, or that of each row."""
-    if request.detection_limit is None:
-        return None
-    text = str(request.detection_limit).strip()
-    if text.lower() == "negative":
-        return "negative"
-    try:
-        limit = typed_number(text)
-    except ValueError:
-        for name in names:
-            check_same_unit(table, table.find(text), name, rows)
-        reading = dataclasses.replace(reading_of(table, request), censored="limit")
-        return read_field(table, text, rows, reading, SideFeedback())[0]
-    if not 0 < limit < np.inf:
-        raise UsageError(
-            f'{option("detection_limit")} cannot be {text}. Give a number above zero, a field, or "negative".'
-        )
-    return limit
 
 
 def _weights(placed: Placed, request: DataRequest) -> Array | None:
@@ -222,7 +168,7 @@ def _samples(
     )
     if names:
         samples = dataclasses.replace(
-            samples, errors=errors_of(placed, names[0], request, feedback), sides=_sides(samples, request)
+            samples, errors=errors_of(placed, names[0], request, feedback), sides=sides_of(samples, request)
         )
     return dataclasses.replace(samples, class_layers=class_layers(sources))
 

@@ -13,8 +13,10 @@ from .groups import (
     AdaptiveOptions,
     AreaOptions,
     BlockOptions,
+    CircularOptions,
     ClusterOptions,
     DecisionOptions,
+    EdgeOptions,
     GroupOptions,
     InputOptions,
     LevelOptions,
@@ -61,7 +63,7 @@ class MapOptions(ClusterOptions, DecisionOptions, BlockOptions, ModelOptions, Ar
 
 
 @dataclass(frozen=True)
-class KrigeOptions(PrecisionOptions, GroupOptions, LevelOptions, LearningOptions, MapOptions):
+class KrigeOptions(CircularOptions, EdgeOptions, PrecisionOptions, GroupOptions, LevelOptions, LearningOptions, MapOptions):
     single = ("model", "mean")
 
 
@@ -106,7 +108,7 @@ class VariogramOptions(PrecisionOptions, TableOptions, ShoreOptions, ModelOption
 
 
 @dataclass(frozen=True)
-class ValidateOptions(PrecisionOptions, ShoreOptions, SecondaryOptions, LearningOptions, ThresholdOptions, InputOptions):
+class ValidateOptions(CircularOptions, EdgeOptions, PrecisionOptions, ShoreOptions, SecondaryOptions, LearningOptions, ThresholdOptions, InputOptions):
     single = ("value",)
     required = ("points", "value")
 
@@ -140,7 +142,7 @@ class IgcOptions(InputOptions):
 
 
 @dataclass(frozen=True)
-class SimulateOptions(PrecisionOptions, LevelOptions, LearningOptions, ClusterOptions, DecisionOptions, ModelOptions, AreaOptions, InputOptions):
+class SimulateOptions(EdgeOptions, PrecisionOptions, LevelOptions, LearningOptions, ClusterOptions, DecisionOptions, ModelOptions, AreaOptions, InputOptions):
     omitted = ("std", "interval", "contours", *_REGRESSION)
     single = _ONE_OF_EACH
     required = ("output",)
@@ -159,7 +161,7 @@ class SimulateOptions(PrecisionOptions, LevelOptions, LearningOptions, ClusterOp
 
 
 @dataclass(frozen=True)
-class TotalsOptions(PrecisionOptions, GroupOptions, LevelOptions, LearningOptions, ClusterOptions, DecisionOptions, ModelOptions, AreaOptions, InputOptions):
+class TotalsOptions(EdgeOptions, PrecisionOptions, GroupOptions, LevelOptions, LearningOptions, ClusterOptions, DecisionOptions, ModelOptions, AreaOptions, InputOptions):
     omitted = ("std", "quantile", "contours", "pooled", "mean", "shift", *_REGRESSION)
     single = ("model",)
     required = ("points", "value", "output")

@@ -69,6 +69,7 @@ class InputOptions(RunOptions):
     duplicates: str = declare(Kind.CHOICE, Heading.INPUT, "Repeated sites", "What to do with samples at the same place.", default="mean", choices=choices.DUPLICATES)
     weight: str | None = declare(Kind.FIELD, Heading.INPUT, "Weights of repeated rows", "A field of weights for averaging the rows at one site, such as the length of each core interval.")
     censored: str = declare(Kind.CHOICE, Heading.INEXACT, "Values under a detection limit", "What to do with values written like <0.5. If they are many, model them: that is slower, and gives a better map.", default="half", choices=choices.CENSORED_RULES)
+    flag: str | None = declare(Kind.FIELD, Heading.INEXACT, "Field that marks non-detects", "The lab's qualifier or detect flag, such as U, < or Not Detected. The limit is the result if there is one, and else the detection limit. If not set, such a field is used where there is no doubt.")
     detection_limit: float | str | None = declare(Kind.TEXT, Heading.INEXACT, "Detection limit", "For cells that only say ND, BDL or <LOD: a number, or the field that holds it. Or the word negative, if -5 means <5.", metavar="VALUE|FIELD|negative")
     decimal: str | None = declare(Kind.CHOICE, Heading.INPUT, "Decimal mark in text fields", "The decimal mark. Needed only if a field such as 1,234 could be read both ways.", choices=choices.DECIMAL_MARKS, unset_label="Automatic")
     encoding: str | None = declare(Kind.TEXT, Heading.INPUT, "Encoding", "The text encoding, where a file does not show it.", metavar="NAME", is_for_front=True)
@@ -188,6 +189,16 @@ class SpaceOptions(Options):
             raise UsageError(f"{option('within')} needs {option('boundary')}, which is then the shore. Add that.")
         if self.hole is not None and self.z is None:
             raise UsageError(f"{option('hole')} is for kriging with {option('z')}. Add that, or drop {option('hole')}.")
+
+
+@dataclass(frozen=True)
+class CircularOptions(Options):
+    circular: bool = declare(Kind.SWITCH, Heading.MODEL, "The values are directions", "For wind, currents or aspect, in degrees, where 359 is next to 1. Predictions are from 0 to 360, and the standard error is in degrees.")
+
+
+@dataclass(frozen=True)
+class EdgeOptions(Options):
+    edge_value: float | None = declare(Kind.NUMBER, Heading.DISTANCE, "Value along the boundary", "The value that is known along the boundary's edge, such as a depth of 0 at the shore.")
 
 
 @dataclass(frozen=True)

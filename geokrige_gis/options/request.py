@@ -46,9 +46,12 @@ class DataRequest:
     duplicates: str
     weight: str | None
     censored: str
+    flag: str | None
     detection_limit: float | str | None
     error: str | None
     by: str | None
+    circular: bool
+    edge_value: float | None
 
     time: str | None
     z: str | None
@@ -122,6 +125,7 @@ class ModelRequest:
     radius: float | None
     sectors: int | None
     adaptive: bool
+    circular: bool
     learner: Any
     pooled: bool
     threshold: tuple[float, ...]
