@@ -176,6 +176,8 @@ def _on_bounds(
     checked: Sequence[tuple[Predictor, CrossValidation]], covariates: Sequence[Array], use: MapUse, feedback: Feedback
 ) -> list[Concern]:
     """At the map's places; or with no map, at the samples held back."""
+    if checked[0][0].primary.is_circular:
+        return []
     if len(use.points):
         estimates = [
             one.predict_many(use.points, own, SideFeedback(feedback), use.support)

@@ -203,7 +203,7 @@ def around_barriers(predictor: Predictor, feedback: Feedback) -> list[Comparison
 
 def comparisons_for(predictor: Predictor, feedback: Feedback) -> list[Comparison]:
     """One for each way in which its space differs from the plane, where a simpler map could be made."""
-    if predictor.is_certain:
+    if predictor.is_certain or predictor.primary.is_circular:
         return []
     if predictor.settings.learns_trend and predictor.space.kinds:
         # The simpler maps would have to learn their own trends, again and again. So neither side has covariates.

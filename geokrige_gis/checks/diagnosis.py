@@ -89,7 +89,8 @@ class CrossValidation:
 
 
 def checked_rows(predictor: Predictor, most: int = MOST_CHECKED) -> Array:
-    return random_subset(predictor.primary.points, most, predictor.settings.seed)
+    sampled = predictor.primary.sampled_rows
+    return sampled[random_subset(predictor.primary.points[sampled], most, predictor.settings.seed)]
 
 
 def station_scheme(space: Space, folds: int) -> str:
@@ -106,7 +107,7 @@ def cross_validate(predictor: Predictor, feedback: Feedback, most: int = MOST_CH
         return CrossValidation.of(by_folds(predictor, fold, feedback, rows))
     if predictor.folds is not None:
         feedback.chose("Cross-validation", f"{predictor.folds} random folds")
-    elif len(rows) < len(predictor.primary):
+    elif len(rows) < len(known.sampled_rows):
         feedback.chose("Cross-validation", f"leave-one-out at {len(rows):,} samples drawn at random")
     return CrossValidation.of(leave_one_out(predictor, rows, feedback))
 

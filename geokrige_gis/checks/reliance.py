@@ -36,7 +36,11 @@ def reliance(sites: Samples, positions: Array, amounts: Array, means: Array, uni
     reach = _SPACINGS * float(np.median(tree.nearest(stations, [2])[0]))
     is_unsampled = (distances > reach) & _is_outside(space.on_map(stations), space.on_map(cells))
     masses = np.abs(amounts * means)
-    if masses.sum() > 0 and (share := masses[is_unsampled].sum() / masses.sum()) >= _MUCH_AT_EDGE:
+    if (
+        sites.edge is None
+        and masses.sum() > 0
+        and (share := masses[is_unsampled].sum() / masses.sum()) >= _MUCH_AT_EDGE
+    ):
         found.append(
             f"About {share:.0%} of the total lies at an unsampled edge, beyond the outermost samples and over "
             f"{figure(reach, 2)} {unit} from any. The interval takes that part to be like the rest. Sample there, or "

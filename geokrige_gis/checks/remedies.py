@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ..messages import option
 from ..options.request import Request
+from ..options.special_values import NOT_WITH_CIRCULAR, NOT_WITH_EDGE
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,9 @@ class Remedies:
     def of(request: Request, also_in_use: Iterable[str] = ()) -> Remedies:
         """A model file may bring a transform or a trend that no option shows."""
         in_use = request.in_use | set(also_in_use)
-        return Remedies(request.offered - in_use, in_use)
+        ruled_out = {*(NOT_WITH_CIRCULAR if "circular" in in_use else ())}
+        ruled_out |= {*(NOT_WITH_EDGE if request.data.edge_value is not None else ())}
+        return Remedies(request.offered - in_use - ruled_out, in_use)
 
     def use(self, name: str, *values: object, purpose: str = "") -> list[str]:
         """A step to take, or none."""

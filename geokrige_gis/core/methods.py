@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .adaptive.training import adaptive_predictor
 from .censoring.training import CensoredTraining
+from .directions import DirectionTraining
 from .feedback import Feedback
 from .fitting.selection import Selection
 from .kriging.settings import Settings
@@ -37,7 +38,7 @@ def train(
     feedback: Feedback,
     selection: Selection | None = None,
 ) -> Training:
-    kind = CensoredTraining if variables[0].is_censored else Training
+    kind = DirectionTraining if variables[0].is_circular else CensoredTraining if variables[0].is_censored else Training
     build = next((method.build for method in METHODS if method.is_asked_for(settings)), None)
     if not settings.learns_trend:
         return kind(variables, settings, wanted, feedback, selection, build)

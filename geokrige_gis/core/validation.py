@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy.spatial import ConvexHull, QhullError
 
 from ..errors import GeoKrigeError
 from ..messages import option
+from .angles import averaged, mean_direction, written_near
 from .arrays import Array, significant
 from .feedback import Feedback, SideFeedback
 from .kriging.estimate import Estimate
@@ -57,37 +58,43 @@ def inverse_distance(known: Variable, points: Array, skip_self: bool = False) ->
     rows = known.space.tree(known.points).neighbors(points, ranks)[1]
     distance = np.linalg.norm(known.search_points[rows] - known.space.search_coordinates(points)[:, None], axis=2)
     weight = (np.maximum(distance[:, :1], 1e-100) / np.maximum(distance, 1e-100)) ** 2
-    return (weight * known.values[rows]).sum(axis=1) / weight.sum(axis=1), distance[:, 0]
+    return _mean(known, lambda values: (weight * values[rows]).sum(axis=1) / weight.sum(axis=1)), distance[:, 0]
+
+
+def _mean(known: Variable, average: Callable[[Array], Array]) -> Array:
+    return averaged(average, known.values) if known.is_circular else average(known.values)
+
+
+def _holdout(known: Variable, held: Variable, estimate: Estimate, mean: Array, nearby: Array, gap: Array) -> Holdout:
+    """Directions are written near their mean and near each other, so that plain differences are the angles between."""
+    observed = held.values
+    if known.is_circular:
+        predicted = written_near(estimate.prediction, mean_direction(known.values))
+        estimate = Estimate(predicted, estimate.variance, np.zeros(len(held)), estimate._transform)
+        observed = np.where(np.isnan(predicted), observed, written_near(observed, predicted))
+        mean, nearby = written_near(mean, observed), written_near(nearby, observed)
+    return Holdout(known.space.on_map(held.points), observed, estimate, mean, nearby, gap, held.sides, held.limits)
 
 
 def leave_one_out(predictor: Predictor, rows: Array, feedback: Feedback) -> Holdout:
     known, estimate = predictor.primary, predictor.leave_one_out(rows, feedback)
-    held = known.take(rows)
-    points, observed = held.points, held.values
-    others = (known.values.sum() - observed) / (len(known) - 1)
-    return Holdout(
-        known.space.on_map(points),
-        observed,
-        estimate,
-        others,
-        *inverse_distance(known, points, True),
-        held.sides,
-        held.limits,
-    )
+    held, sampled = known.take(rows), known.sampled_rows
+    others = _mean(known, lambda values: (values[sampled].sum() - values[rows]) / (len(sampled) - 1))
+    return _holdout(known, held, estimate, others, *inverse_distance(known, held.points, True))
 
 
 def against(predictor: Predictor, held: Variable, covariates: Array, feedback: Feedback) -> Holdout:
-    known, points, observed = predictor.primary, held.points, held.values
+    known, points = predictor.primary, held.points
     estimate = predictor.as_observed(predictor.predict_many(points, covariates, feedback), held)
-    mean = np.full(len(points), known.values.mean())
-    return Holdout(
-        known.space.on_map(points), observed, estimate, mean, *inverse_distance(known, points), held.sides, held.limits
-    )
+    mean = _mean(known, lambda values: np.full(len(points), values[known.sampled_rows].mean()))
+    return _holdout(known, held, estimate, mean, *inverse_distance(known, points))
 
 
 def by_folds(predictor: Predictor, fold: Array, feedback: Feedback, judged: Array | None = None) -> Holdout:
     """Each fold from all the others, or only its rows among `judged`. The model is not fitted again."""
     judged = np.arange(len(fold)) if judged is None else judged
+    # The points of an edge come after the samples, and are in no fold.
+    fold = np.pad(fold, (0, len(predictor.primary) - len(fold)), constant_values=-1)
     numbers, parts, rows = np.unique(fold[judged]), [], []
     for done, number in enumerate(numbers):
         feedback.progress("Cross-validating", done / len(numbers))
@@ -109,6 +116,9 @@ def at_distances_of(places: Array, predictor: Predictor, feedback: Feedback) -> 
     known, parts = predictor.primary, []
     for held, kept in buffered_rounds(known, places, predictor.settings.seed, predictor.most_refits):
         feedback.check()
+        held = held if known.is_edge is None else held[~known.is_edge[held]]
+        if not len(held):
+            continue
         # What is left may not support the trend.
         with contextlib.suppress(GeoKrigeError):
             parts.append(_from_others(predictor, held, kept, feedback))

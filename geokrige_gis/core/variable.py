@@ -47,6 +47,10 @@ class Variable:
     sides: Array | None = None
     limits: Array | None = None
     class_layers: tuple[ClassLayer, ...] = ()
+    # Whether the values are directions in degrees.
+    is_circular: bool = False
+    # Marks the rows that are no samples, but a value that was given for the boundary. They are never held back.
+    is_edge: Array | None = None
 
     def __post_init__(self) -> None:
         if not self.covariate_names:
@@ -66,6 +70,10 @@ class Variable:
     @property
     def is_censored(self) -> bool:
         return self.sides is not None and bool(self.sides.any())
+
+    @property
+    def sampled_rows(self) -> Array:
+        return np.arange(len(self)) if self.is_edge is None else np.flatnonzero(~self.is_edge)
 
     @property
     def station_ids(self) -> Array | None:

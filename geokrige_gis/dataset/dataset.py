@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..core.space.flat import PLANE
 from ..core.space.interface import Space
+from ..core.variable import FEWEST_SAMPLES
 from ..errors import UsageError
 from ..messages import option
 from ..options.request import DataRequest
@@ -17,6 +19,8 @@ from ..spatial.frame import Frame
 from ..spatial.polygons import Polygons
 from ..spatial.torn import WholeInWorking, is_torn
 from .axis import Axis
+from .directions import check_directions
+from .edge import edge_of, suggest_edge_value
 from .samples import Samples
 from .sources import BandOfGroup, Source, at_places
 from .summary import Summary
@@ -57,7 +61,20 @@ class Dataset:
 
     def sites(self, feedback: Feedback, field: int = 0) -> Samples:
         """Of one field, with one sample for each site."""
-        return self.samples.of_field(field).merged(self.request.duplicates, feedback)
+        return self.sites_of(self.samples.of_field(field), feedback)
+
+    def sites_of(self, samples: Samples, feedback: Feedback) -> Samples:
+        """Some of its samples, of one field, as kriging takes them: one for each site, and with any edge."""
+        request = self.request
+        check_directions(samples, request.circular, feedback)
+        sites = dataclasses.replace(samples, is_circular=request.circular).merged(request.duplicates, feedback)
+        if request.edge_value is None or (boundary := self.boundary_in_working()) is None:
+            suggest_edge_value(sites, request, feedback)
+            return sites
+        if len(sites) < FEWEST_SAMPLES:
+            # The edge must not pass for a survey.
+            return sites
+        return dataclasses.replace(sites, edge=edge_of(sites, boundary, request.edge_value, self.frame.unit, feedback))
 
     @property
     def space(self) -> Space:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from ..core.angles import averaged
 from ..core.arrays import Array
 from ..core.censoring.stand_ins import filled, merged_by_site, with_limits
 from ..core.feedback import Feedback, SideFeedback
@@ -19,6 +21,13 @@ from ..messages import option
 from ..tables.units import check_other_units, in_one_unit, unit_field
 from .placement import Placed
 from .repeats import advice_on_repeats
+
+
+class Edge(NamedTuple):
+    """Places along the boundary, in the samples' space, and the value that was given for them."""
+
+    places: Array
+    value: float
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,8 @@ class Samples:
     # Like `values`: −1 where that is a limit which the truth is under, and 1 where over.
     sides: Array | None = None
     class_layers: tuple[ClassLayer, ...] = ()
+    is_circular: bool = False
+    edge: Edge | None = None
 
     def __len__(self) -> int:
         return len(self.points)
@@ -83,12 +94,24 @@ class Samples:
             self.holes,
             self.errors,
             class_layers=self.class_layers,
+            is_circular=self.is_circular,
         )
-        return with_limits(variable, None if self.sides is None else self.sides[:, 0])
+        sides = None if self.sides is None else self.sides[:, 0]
+        if self.edge is not None:
+            added = (0, len(self.edge.places))
+            variable = dataclasses.replace(
+                variable,
+                points=np.vstack([variable.points, self.edge.places]),
+                values=np.pad(variable.values, added, constant_values=self.edge.value),
+                errors=None if self.errors is None else np.pad(self.errors, added),
+                is_edge=np.arange(len(self) + added[1]) >= len(self),
+            )
+            sides = None if sides is None else np.pad(sides, added)
+        return with_limits(variable, sides)
 
     def filled_values(self) -> Array:
         """Of all fields together, with those at a limit spread beyond it."""
-        fields = (self.of_field(index) for index in range(len(self.names)))
+        fields = (dataclasses.replace(self.of_field(index), edge=None) for index in range(len(self.names)))
         return np.concatenate([np.empty(0), *(filled(one.variable()) for one in fields if len(one))])
 
     def row_numbers(self) -> Array:
@@ -150,6 +173,8 @@ class Samples:
             weights, errors = precision_weights(site, self.errors, weights)
             how += ", the more exact counting more"
         values, sides = average_by_site(site, self.values, weights), None
+        if self.is_circular:
+            values = averaged(lambda one: average_by_site(site, one, weights), self.values)
         if self.sides is not None:
             merged = (merged_by_site(site, *pair, weights) for pair in zip(self.values.T, self.sides.T, strict=True))
             values, sides = map(np.column_stack, zip(*merged, strict=True))

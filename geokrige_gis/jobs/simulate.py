@@ -217,7 +217,9 @@ def run(options: SimulateOptions, context: Context) -> SimulateOutcome:
     if field_model is not None and sites is not None:
         use = use_of(target, options.request, field_model.training.predictor, levels)
         study = SpaceStudy(field_model.training, sites, dataset.axis, feedback)
-        _check_values(made, dataset.samples.values, use, feedback)
+        _check_values(
+            made, field_model.training.primary.values if sites.edge else dataset.samples.values, use, feedback
+        )
     make: Callable[..., SimulateOutcome] = SimulateOutcome
     sums = made.sums
     if levels is not None and levels.values is not None:
@@ -230,7 +232,7 @@ def run(options: SimulateOptions, context: Context) -> SimulateOutcome:
         backdrop=backdrop_of(dataset, sites),
         map=made,
         field=field,
-        samples=0 if variable is None else len(variable),
+        samples=0 if variable is None else len(variable.sampled_rows),
         models=simulator.models if isinstance(simulator, Ensemble) else {simulator.model: simulator.count},
         field_model=field_model,
         file=None if field_model is None else modeling.model_file(field_model.training, dataset.frame),

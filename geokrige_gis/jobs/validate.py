@@ -191,7 +191,7 @@ def run(options: ValidateOptions, context: Context) -> ValidateOutcome:
         best=best,
         assessed=_assess(best, options, dataset.frame.unit, feedback),
         space=SpaceStudy(best.training, sites, dataset.axis, feedback),
-        errors=_error_points(best.cross_validation.holdout, scheme),
+        errors=_error_points(best.cross_validation.holdout, scheme, options.circular),
         covariate_study=_covariate_study(best, judged),
     )
 
@@ -301,7 +301,7 @@ def _threshold_holdout(
     return [(predictor, training, indicator_holdout(judged.points, observed, chance, mean, nearby, gap))]
 
 
-def _error_points(holdout: Holdout, scheme: _Scheme) -> Features:
+def _error_points(holdout: Holdout, scheme: _Scheme, is_circular: bool) -> Features:
     estimate, placed = holdout.estimate, scheme.judged.placed
     columns = {
         "observed": holdout.observed,
@@ -310,6 +310,8 @@ def _error_points(holdout: Holdout, scheme: _Scheme) -> Features:
         "error": estimate.prediction - holdout.observed,
         "z_score": standardized_errors(plausible(holdout), estimate),
     }
+    if is_circular:
+        columns |= {name: columns[name] % 360 for name in ("observed", "prediction")}
     if holdout.sides is not None and holdout.limits is not None:
         measured = {name: np.where(holdout.sides, np.nan, columns[name]) for name in ("observed", "error")}
         columns |= measured | {

@@ -64,6 +64,8 @@ def map_predictions(
     if samples.sides is not None:
         # The map may rightly go well beyond a limit.
         values = np.concatenate([values, samples.filled_values()])
+    if data.circular or data.edge_value is not None:
+        values = np.r_[values, (0, 360) if data.circular else data.edge_value]
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     if request.contours:
         # A step that is far too small is refused before the slow part.

@@ -109,7 +109,7 @@ def each_group(
     for number, (label, samples) in enumerate(groups.items()):
         feedback.progress("Fitting each group", number / len(groups))
         side = SideFeedback(feedback, label)
-        sites = samples.merged(dataset.request.duplicates, side)
+        sites = dataset.sites_of(samples, side)
         for subject, unit in side.choices.items():
             units.setdefault(subject, {})[label] = unit
             each = units[subject]

@@ -14,7 +14,7 @@ from ..core.variogram.model import Model
 from ..errors import GeoKrigeError
 from ..options.choices import TRANSFORMS
 
-# Version 2 adds `adaptive`, 3 `space`, and 4 `learned_trend`.
+# Version 2 adds `adaptive`, 3 `space`, and 4 `learned_trend` and `circular`.
 # A file is written in the lowest that holds it, which more releases open.
 FORMAT_VERSION = 4
 _LARGEST = 20_000_000
@@ -39,6 +39,7 @@ class ModelFile:
     span: float | None = None
     # Whether the samples had errors of their own, which the model leaves out.
     has_own_errors: bool = False
+    is_circular: bool = False
 
     @property
     def only_model(self) -> Model | None:
@@ -51,7 +52,7 @@ class ModelFile:
 
     def to_json(self) -> str:
         is_adaptive = any(one and one.members for one in (self.whole, *self.groups.values()))
-        version = 4 if self.has_learned_trend else 3 if self.space else 2 if is_adaptive else 1
+        version = 4 if self.has_learned_trend or self.is_circular else 3 if self.space else 2 if is_adaptive else 1
         document: dict[str, Any] = {"format_version": version}
         document |= _fitted_document(self.whole) if self.whole else {}
         document |= {
@@ -64,6 +65,8 @@ class ModelFile:
             document["space"] = {"kinds": kinds, "time_in_days": self.is_dated, "span": self.span}
         if self.has_own_errors:
             document["own_errors"] = True
+        if self.is_circular:
+            document["circular"] = True
         if self.groups:
             document["groups"] = {label: _fitted_document(fitted) for label, fitted in self.groups.items()}
         return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
@@ -107,6 +110,7 @@ class ModelFile:
                 _typed(space["time_in_days"], bool),
                 _optional_number(space.get("span")),
                 _typed(document.get("own_errors", False), bool),
+                _typed(document.get("circular", False), bool),
             )
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
             cause = f"it has no {error}" if isinstance(error, KeyError) else "its content is not as expected"

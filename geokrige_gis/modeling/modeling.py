@@ -60,7 +60,7 @@ class FieldModel:
     def summary(self) -> Summary:
         model = self.model
         return {
-            "samples": len(self.training.primary),
+            "samples": len(self.training.primary.sampled_rows),
             "model": str(model),
             "nugget": model.nugget + model.error,
             "sill": model.sill,
@@ -242,6 +242,9 @@ def _check_agreement(
             )
         if asked is None and saved != nothing:
             feedback.notice(f"{file.name} was fitted with {option(name, saved)}, so that is used here too.")
+    if file.is_circular != request.circular:
+        how = "with" if file.is_circular else "without"
+        raise GeoKrigeError(f"{file.name} was fitted {how} {option('circular')}, and holds only so. Fit a new model.")
     if not variables:
         return
     if file.has_own_errors != (variables[0].errors is not None):
@@ -307,6 +310,7 @@ def model_file(trainings: Training | Mapping[str, Training], frame: Frame) -> Mo
         is_dated=first.primary.space.is_dated,
         span=first.primary.space.span(first.primary.points),
         has_own_errors=first.primary.errors is not None,
+        is_circular=first.predictor.primary.is_circular,
     )
     fitted = {label: fitted_of(training) for label, training in groups.items()}
     return dataclasses.replace(file, whole=None, groups=fitted) if len(set(fitted.values())) > 1 else file

@@ -13,6 +13,7 @@ from ..messages import option
 from . import choices
 from .declaration import Heading, Kind, Options, declare
 from .request import Decisions, Request, resolve
+from .special_values import check_circular, check_edge
 
 if TYPE_CHECKING:
     from ..core.variogram.model import Model
@@ -195,10 +196,18 @@ class SpaceOptions(Options):
 class CircularOptions(Options):
     circular: bool = declare(Kind.SWITCH, Heading.MODEL, "The values are directions", "For wind, currents or aspect, in degrees, where 359 is next to 1. Predictions are from 0 to 360, and the standard error is in degrees.")
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_circular(self)
+
 
 @dataclass(frozen=True)
 class EdgeOptions(Options):
     edge_value: float | None = declare(Kind.NUMBER, Heading.DISTANCE, "Value along the boundary", "The value that is known along the boundary's edge, such as a depth of 0 at the shore.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_edge(self)
 
 
 @dataclass(frozen=True)
@@ -209,8 +218,8 @@ class ShoreOptions(SpaceOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.boundary is not None and not self.within and self.barrier is None:
-            raise UsageError(f"Here {option('boundary')} is only the shore for {option('within')}. Add that, or drop it.")
+        if self.boundary is not None and not self.within and self.barrier is None and not self.is_given("edge_value"):
+            raise UsageError(f"Here {option('boundary')} is only the shore for {option('within')} or an edge value. Add one, or drop it.")
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from ..errors import UsageError
 from ..messages import option
 from .declaration import Kind, Options
 from .learning import check_learner_is_used, leaves_trend_to_learn
+from .special_values import NOT_WITH_EDGE
 
 if TYPE_CHECKING:
     from ..core.variogram.model import Model
@@ -76,6 +77,7 @@ class DataRequest:
 
     # Whether the covariates' effect is learned. Samples and places may then lack some, and a class may have no samples.
     learns_trend: bool
+    can_take_edge: bool
     # Whether each field gets a map of its own, so that one which cannot be read need not stop the others.
     has_separate_fields: bool
     # Every layer that was given beside the samples and their stations.
@@ -207,6 +209,7 @@ def resolve(options: Options) -> Request:
             DataRequest,
             like=_grid_to_copy(values),
             learns_trend=learns_trend,
+            can_take_edge="edge_value" in declared and not any(map(options.is_given, NOT_WITH_EDGE)),
             has_separate_fields="by" in declared,
             other_layers=tuple(layer for layer in layers if layer is not None),
         ),

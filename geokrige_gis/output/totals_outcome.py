@@ -50,7 +50,7 @@ class GroupTotals:
 
     def summary(self) -> Summary:
         models = [{"model": str(model), "realizations": count} for model, count in self.models.items()]
-        return {"field": self.field, "samples": len(self.training.primary), "models": models}
+        return {"field": self.field, "samples": len(self.training.primary.sampled_rows), "models": models}
 
 
 @dataclass(frozen=True, kw_only=True)

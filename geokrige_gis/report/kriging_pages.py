@@ -24,7 +24,7 @@ _STATISTICS = {"": "band", "Cells": "cells", "Smallest": "minimum", "Mean": "mea
 def map_picture(outcome: MapOutcome, name: str) -> Picture:
     prediction, variance = (outcome.map.preview(key).values[0] for key in ("prediction", "variance"))
     panels = [
-        maps.map_panel(outcome, prediction, "Prediction", name, maps.VALUE_COLORS),
+        maps.map_panel(outcome, prediction, "Prediction", name, maps.value_colors(outcome), **maps.value_span(outcome)),
         maps.map_panel(outcome, np.sqrt(variance), "Standard error", f"± {name}", maps.ERROR_COLORS),
     ]
     caption = "The map, and how far it may typically be off (the root of the kriging variance). White dots are samples."
@@ -61,7 +61,14 @@ def _each_on_its_own_scale(outcome: GroupedKrigeOutcome) -> Picture:
 def _band_pictures(outcome: GroupedKrigeOutcome | LevelsOutcome, name: str, each: str) -> list[Picture]:
     caption = f"One map for each {each}, on a common color scale."
     return [
-        maps.small_maps(outcome, "prediction", caption, name, maps.VALUE_COLORS),
+        maps.small_maps(
+            outcome,
+            "prediction",
+            caption,
+            name,
+            maps.value_colors(outcome),
+            span=(0, 360) if outcome.backdrop.is_circular else None,
+        ),
         maps.small_maps(outcome, "variance", "Their standard errors.", f"± {name}", maps.ERROR_COLORS, convert=np.sqrt),
     ]
 

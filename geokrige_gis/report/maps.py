@@ -26,6 +26,15 @@ _MOST_OUTLINED = 2000
 _PEAK_OVER_MEDIAN = 30
 
 
+def value_colors(outcome: MapOutcome) -> str:
+    """Those of directions end where they begin."""
+    return "twilight" if outcome.backdrop.is_circular else VALUE_COLORS
+
+
+def value_span(outcome: MapOutcome) -> dict[str, Any]:
+    return {"vmin": 0, "vmax": 360} if outcome.backdrop.is_circular else {}
+
+
 def frame_map(axes: Any, backdrop: Backdrop, labeled: bool = True) -> None:
     """Outline, equal scales and units."""
     crs = backdrop.crs

@@ -113,6 +113,8 @@ VALUES = {
     "sphere": [{"sphere": True, "crs": 32731}],
     "barrier": [gpd.GeoSeries([shapely.LineString(CORNER + np.array([[43, 40], [43, 70]]))], crs=CRS)],
     "within": [{"within": True, "boundary": AREA}],
+    "edge_value": [{"edge_value": 1.0, "boundary": AREA}],
+    "circular": [True],
     "variogram boundary": [],
     "validate boundary": [],
     "error": ["slack"],
@@ -166,7 +168,7 @@ VALUES = {
 # They say how the samples are read, or where the work runs and is written. Nothing computed knows of them.
 CANNOT_INTERACT = {
     *("points", "value", "layer", "x", "y", "input_crs", "nodata", "duplicates", "decimal", "encoding"),
-    *("stations", "key", "detection_limit"),
+    *("stations", "key", "detection_limit", "flag"),
     *("output", "table", "report", "quiet", "threads", "seed", "scheduler", "executor"),
 }
 # What every run has, unless it tries another value.
