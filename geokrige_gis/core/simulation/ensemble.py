@@ -67,12 +67,17 @@ def ensemble_for(
     """Only the order of the values is used, so any transform in `settings` is of no account."""
     if settings.means:
         raise UsageError(f"The mean is drawn along with the histogram, so it cannot be given. Drop {option('mean')}.")
+    if is_gradual := _runs_to_its_edge(variable):
+        feedback.notice(
+            f"With {option('edge_value')}, the values are simulated as they are, with one model. The intervals leave "
+            "out the doubt about the histogram and that model."
+        )
     if (model := given_model(wanted)) is not None:
         check_simulable(model, variable.space)
-        wanted = unit_sill(model)
+        wanted = model if is_gradual else unit_sill(model)
     of_scores = Settings(
         trend=settings.trend,
-        transform="normal-score",
+        transform="none" if is_gradual else "normal-score",
         neighborhood=settings.neighborhood,
         fit=settings.fit,
         lags=settings.lags,
@@ -84,6 +89,29 @@ def ensemble_for(
         learned=settings.learned,
     )
     return Ensemble(train([variable], of_scores, wanted, feedback), count, feedback)
+
+
+def _runs_to_its_edge(variable: Variable) -> bool:
+    """Whether the values pass gradually to that of an edge, as depths do to a shore, and unlike those of a plume.
+
+    Ranks would lose the gap between the edge and the nearest sample's value, and make a wide flat band of the edge.
+    """
+    if variable.is_edge is None or variable.is_censored:
+        return False
+    values = variable.values[variable.sampled_rows]
+    return bool(np.abs(np.mean((values - values.mean()) ** 3)) < values.std() ** 3)
+
+
+class _Limited(Transform):
+    """The values as they are, within limits."""
+
+    name = "limited"
+
+    def __init__(self, limits: tuple[float, float]) -> None:
+        self._limits = limits
+
+    def backward(self, scores: Array) -> Array:
+        return np.clip(scores, *self._limits)
 
 
 class Ensemble:
@@ -103,6 +131,10 @@ class Ensemble:
             constant = Constant(float(known.values[0]), "normal-score", None, None)
             draws = _Draws(Model.parse("nugget(1)"), np.zeros((1, len(known))), np.empty((1, 0)))
             self._simulators = [self._simulator(draws, [constant] * count, settings.seed, feedback)]
+            return
+        if _runs_to_its_edge(known):
+            draws = _Draws(training.gaussian.model, known.values[None], np.empty((1, 0)))
+            self._simulators = [self._simulator(draws, [_Limited(self.limits)] * count, settings.seed, feedback)]
             return
         ranks = Ranks(known)
         chains = self._drawn(ranks, errors, generator, feedback)
