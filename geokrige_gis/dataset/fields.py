@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,8 +11,8 @@ from ..core.arrays import Array
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, counted, listed
 from ..messages import option
-from ..tables.limits import is_doubtful, negative_limits
-from ..tables.numbers import Numbers, Reading, is_number, read_numbers, tidy
+from ..tables.limits import REJECTED, is_doubtful, negative_limits
+from ..tables.numbers import NoLimitError, Numbers, Reading, read_numbers, tidy
 from ..tables.table import Table
 
 _SENTINELS = (
@@ -38,6 +37,9 @@ _SENTINELS = (
     999999,
     32767,
     65535,
+    # GSLIB's
+    1e21,
+    -1e21,
 )
 _CENSORED = {
     "half": "taken as half the limit (or the limit itself, for >)",
@@ -56,6 +58,8 @@ def read_field(
     name = table.find(name)
     try:
         numbers = read_numbers(table.column(name)[rows], reading, lambda row: table.cell_name(name, rows[row]))
+    except NoLimitError:
+        raise
     except GeoKrigeError:
         if name in (numeric := table.numeric_fields()):
             raise
@@ -108,20 +112,6 @@ def _check_non_detects(name: str, numbers: Numbers, reading: Reading, feedback: 
         )
 
 
-def _check_qualifiers(table: Table, name: str, rows: Array, feedback: Feedback) -> None:
-    position = table.fields.index(name)
-    for field in table.fields[max(position - 1, 0) : position + 4]:
-        if field == name or not re.search("qualif|flag|remark", field, re.IGNORECASE):
-            continue
-        pairs = zip(table.column(field)[rows], table.column(name)[rows], strict=True)
-        if count := sum(tidy(flag) in ("u", "uj", "<", "nd") and is_number(tidy(cell)) for flag, cell in pairs):
-            feedback.concern(
-                "doubtful_input",
-                f'"{field}" marks {counted(count, "row")} as not detected, but their "{name}" was used as measured. If '
-                'those numbers are limits, write them as in "<5".',
-            )
-
-
 def _check_sentinels(name: str, values: Array, feedback: Feedback) -> None:
     if len(values) < 3:
         return
@@ -141,7 +131,12 @@ def _check_sentinels(name: str, values: Array, feedback: Feedback) -> None:
 
 
 def read_fields(
-    table: Table, names: Sequence[str], rows: Array, reading: Reading, feedback: Feedback, stand_alone: bool = False
+    table: Table,
+    names: Sequence[str],
+    rows: Array,
+    readings: Sequence[Reading],
+    feedback: Feedback,
+    stand_alone: bool = False,
 ) -> Array:
     """A column for each field, with a notice of how many rows lack each.
 
@@ -150,7 +145,7 @@ def read_fields(
     columns, failures = np.full((len(rows), len(names)), np.nan), []
     for index, name in enumerate(names):
         try:
-            columns[:, index] = _measurements(table, name, rows, reading, feedback)
+            columns[:, index] = _measurements(table, name, rows, readings[index], feedback)
         except GeoKrigeError as error:
             failures.append(error)
             if not stand_alone or len(failures) == len(names):
@@ -170,16 +165,19 @@ def _measurements(table: Table, name: str, rows: Array, reading: Reading, feedba
     values, words = read_field(table, name, rows, reading, feedback, is_measured=True)
     if isinstance(reading.detection_limit, str):
         # A code such as −9999 would have passed for a limit.
+        unmarked = rows if reading.marks is None else rows[reading.marks.kinds == 0]
         as_written = read_numbers(
-            table.column(name)[rows], dataclasses.replace(reading, detection_limit=None), str
+            table.column(name)[unmarked], dataclasses.replace(reading, detection_limit=None, marks=None), str
         ).values
         _check_sentinels(name, as_written[(as_written >= 0) | (as_written <= -99)], feedback)
-    _check_qualifiers(table, name, rows[np.isfinite(values)], feedback)
     missing = int(np.isnan(values).sum())
     if missing == len(rows):
         raise GeoKrigeError(
             f'"{name}" has no values in {table.name}. Choose another field, or check {option("where")}.'
         )
+    if reading.marks is not None:
+        # Those have a notice of their own.
+        missing -= int((reading.marks.kinds == REJECTED).sum())
     if missing:
         why = f"no value ({words})" if words else "no value"
         feedback.notice(f'Dropped {missing:,} of {counted(len(rows), "row")} for "{name}": {why}.')

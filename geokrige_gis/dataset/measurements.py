@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,10 +13,12 @@ from ..core.feedback import Feedback, SideFeedback
 from ..errors import GeoKrigeError, UsageError
 from ..messages import option
 from ..options.request import DataRequest
+from ..tables.lab_headings import limit_fields, named_for
 from ..tables.numbers import Reading, typed_number
 from ..tables.table import Table
-from ..tables.units import check_same_unit
+from ..tables.units import check_same_unit, limits_in_result_units
 from .fields import read_field, read_fields, read_sides
+from .flagged import marks_of
 from .inputs import reading_of
 from .samples import Samples
 
@@ -32,16 +35,19 @@ def read_values(
             f"{option('boundary')}."
         )
     values = np.full((table.length, len(names)), np.nan)
-    reading = _of_measurements(table, names, rows, request)
-    values[rows] = read_fields(table, names, rows, reading, feedback, request.has_separate_fields)
+    readings = [_of_measurements(table, name, rows, request, feedback) for name in names]
+    values[rows] = read_fields(table, names, rows, readings, feedback, request.has_separate_fields)
     if names:
         rows = rows[np.isfinite(values[rows]).any(axis=1)]
     return rows, values
 
 
-def _of_measurements(table: Table, names: Sequence[str], rows: Array, request: DataRequest) -> Reading:
-    limit = _limit(table, names, rows, request)
-    return dataclasses.replace(reading_of(table, request), censored=request.censored, detection_limit=limit)
+def _of_measurements(table: Table, name: str, rows: Array, request: DataRequest, feedback: Feedback) -> Reading:
+    marks = marks_of(table, name, rows, request, feedback)
+    limit = _limit(table, name, rows, request, is_flagged=marks is not None)
+    return dataclasses.replace(
+        reading_of(table, request), censored=request.censored, detection_limit=limit, marks=marks
+    )
 
 
 def sides_of(samples: Samples, request: DataRequest) -> Array | None:
@@ -52,26 +58,53 @@ def sides_of(samples: Samples, request: DataRequest) -> Array | None:
     for index, name in enumerate(samples.names):
         known = np.isfinite(samples.values[:, index])
         rows = samples.placed.rows[known]
-        sides[known, index] = read_sides(table, name, rows, _of_measurements(table, [name], rows, request))
+        # These rows were read before, so each has the limit that it needs, and any number will do for it here.
+        limit = request.detection_limit and ("negative" if _is_negative(request) else sys.float_info.max)
+        marks = marks_of(table, name, rows, request, SideFeedback())
+        reading = dataclasses.replace(reading_of(table, request), censored="model", detection_limit=limit, marks=marks)
+        sides[known, index] = read_sides(table, name, rows, reading)
     return sides
 
 
-def _limit(table: Table, names: Sequence[str], rows: Array, request: DataRequest) -> Array | float | str | None:
+def _is_negative(request: DataRequest) -> bool:
+    return str(request.detection_limit).strip().lower() == "negative"
+
+
+def _limit(table: Table, name: str, rows: Array, request: DataRequest, is_flagged: bool) -> Array | float | str | None:
     """The detection limit, or that of each row."""
     if request.detection_limit is None:
         return None
     text = str(request.detection_limit).strip()
-    if text.lower() == "negative":
+    if _is_negative(request):
         return "negative"
     try:
         limit = typed_number(text)
     except ValueError:
-        for name in names:
-            check_same_unit(table, table.find(text), name, rows)
-        reading = dataclasses.replace(reading_of(table, request), censored="limit")
-        return read_field(table, text, rows, reading, SideFeedback())[0]
+        return _limits_in_field(table, text, name, rows, request, is_flagged)
     if not 0 < limit < np.inf:
         raise UsageError(
             f'{option("detection_limit")} cannot be {text}. Give a number above zero, a field, or "negative".'
         )
     return limit
+
+
+def _limits_in_field(
+    table: Table, text: str, name: str, rows: Array, request: DataRequest, is_flagged: bool
+) -> Array | None:
+    if table.as_read is not request.points and not table.matches(text):
+        # A test set or a secondary's table may have no need of it.
+        return None
+    field, reading = table.find(text), dataclasses.replace(reading_of(table, request), censored="limit")
+    if not is_flagged:
+        check_same_unit(table, field, name, rows)
+        return read_field(table, field, rows, reading, SideFeedback())[0]
+    if (owners := named_for(table, field)) and name not in owners:
+        # In a wide table, another analyte's limits stand for "each one's own".
+        own = [one for one in limit_fields(table, name) if named_for(table, one)]
+        alike = [one for one in own if one.replace(name, "") == field.replace(owners[0], "")]
+        if len(alike or own) != 1:
+            return None
+        field = (alike or own)[0]
+    limits = read_field(table, field, rows, reading, SideFeedback())[0]
+    groups = table.column(table.find(request.by))[rows] if request.by and table.matches(request.by) else None
+    return limits_in_result_units(table, field, name, rows, limits, groups)

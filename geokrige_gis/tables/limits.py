@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -25,6 +26,17 @@ _ESTIMATED = re.compile(rf"({_NUMBER}) ?j")
 _BARE = re.compile(rf"<[^0-9]*|{_WORD}|trace|tr")
 _RESEMBLES = re.compile(rf"<|(?<![a-z])(?:{_WORD}|uj?)(?![a-z])|detect")
 _MOST_LIMITS = 6
+# What a flag can say of a result. A trace is a detect if it has a number, and else under its limit.
+UNDER, OVER, REJECTED, TRACE = -1, 1, 2, 3
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What other columns say of each cell of one, or 0. The rest is for the message if a limit is lacking."""
+
+    kinds: Array
+    fields: str
+    remedy: str
 
 
 def qualified(text: str) -> tuple[str, str] | None:

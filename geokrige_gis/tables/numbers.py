@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array, is_code
-from ..errors import GeoKrigeError
+from ..errors import GeoKrigeError, counted
 from ..messages import option
 from . import limits
 
@@ -79,6 +79,7 @@ class Reading:
     usual_mark: str = "."
     # For cells that only say "not detected": one limit, or each row's. Or "negative", if −5 means <5.
     detection_limit: Array | float | str | None = None
+    marks: limits.Marks | None = None
 
     @property
     def codes(self) -> list[float]:
@@ -89,6 +90,10 @@ class Reading:
         """For coordinates and rasters, where a zero is real even if it is no measurement."""
         kept = [code for code in self.nodata if not re.fullmatch(r"-?0[.,]?0*", tidy(code))]
         return dataclasses.replace(self, nodata=kept)
+
+
+class NoLimitError(GeoKrigeError):
+    """A result is flagged as beyond a limit that nothing gives."""
 
 
 @dataclass
@@ -102,6 +107,8 @@ class Numbers:
 
 def read_numbers(column: Array, reading: Reading, where: Callable[[int], str]) -> Numbers:
     """NaN for a missing value. `where` names a cell, for the message if it cannot be read."""
+    if reading.marks is not None:
+        column = _without_overruled(column, reading.marks.kinds)
     numbers = _read_quickly(column, reading) or _read_by_cell(column, reading, where)
     for code in reading.codes:
         numbers.values[is_code(numbers.values, code)] = np.nan
@@ -111,7 +118,47 @@ def read_numbers(column: Array, reading: Reading, where: Callable[[int], str]) -
         numbers.censored.update(f"{value:g}" for value in numbers.values[under])
         numbers.sides |= dict.fromkeys(np.flatnonzero(under).tolist(), -1)
         numbers.values[under] *= -_SHARE_OF_LIMIT[reading.censored]
+    if reading.marks is not None:
+        _apply_marks(numbers, reading.marks, reading, where)
     return numbers
+
+
+def _without_overruled(column: Array, kinds: Array) -> Array:
+    """Blank where a result is rejected, or is only a word for what its flag says."""
+    if column.dtype.kind in "fiub":
+        return np.where(kinds == limits.REJECTED, np.nan, column)
+    column = column.astype(object)
+    for row in np.flatnonzero(kinds):
+        if kinds[row] == limits.REJECTED or not re.search("[0-9]", str(column[row])):
+            column[row] = ""
+    return column
+
+
+def _apply_marks(numbers: Numbers, marks: limits.Marks, reading: Reading, where: Callable[[int], str]) -> None:
+    values, kinds, given = numbers.values, marks.kinds.copy(), reading.detection_limit
+    # A cell such as "<5" has had the rule applied already.
+    kinds[list(numbers.sides)] = 0
+    kinds[(kinds == limits.TRACE) & ~(values > 0)] = limits.UNDER
+    under, over = kinds == limits.UNDER, kinds == limits.OVER
+    limit = np.broadcast_to(np.nan if given is None or isinstance(given, str) else given, len(values))
+    # Some exports write 0 for a non-detect, which is no limit.
+    lacking = (under & ~(values > 0)) | (over & np.isnan(values))
+    # The limit field holds an upper limit only in some exports, and a lower one must not pass for it.
+    typical = np.median(values[values > 0]) if (values > 0).any() else 0.0
+    unknown = lacking & ~(limit > np.where(over, typical, 0.0))
+    if unknown.any() and reading.censored != "drop":
+        row = int(unknown.argmax())
+        raise NoLimitError(
+            f"{where(row)} is marked in {marks.fields} as {'not detected' if under[row] else 'over a limit'}, but has "
+            f"no limit ({counted(int(unknown.sum()), 'such row')}). {marks.remedy}"
+        )
+    values[lacking] = limit[lacking]
+    for row in np.flatnonzero(under | over).tolist():
+        numbers.sides[row] = int(kinds[row])
+        numbers.censored[f"{'<' if under[row] else '>'}{values[row]:g}".replace("nan", "limit")] += 1
+    values[under] *= _SHARE_OF_LIMIT[reading.censored]
+    if reading.censored == "drop":
+        values[over] = np.nan
 
 
 def typed_number(text: str) -> float:

@@ -15,7 +15,9 @@ from .numbers import MISSING, tidy
 from .table import Table, plain_name
 
 _UNIT_WORDS = r"units?|unidad(?:es?)?|uom|unitcode"
-_RESULT_WORDS = r"results?|values?|valor|resultado|conc|concentration|measure(?:ment)?|lab|analysis|reported|code|of|de"
+_RESULT_WORDS = (
+    r"results?|values?|numeric|valor|resultado|conc|concentration|measure(?:ment)?|lab|analysis|reported|code|of|de"
+)
 _NO_MEASUREMENT = {
     "x",
     "y",
@@ -104,6 +106,37 @@ def check_same_unit(table: Table, limit: str, name: str, rows: Array) -> None:
             raise GeoKrigeError(
                 f'{table.cell_name(limit, row)} is in {own}, but "{name}" is in {other}. Give both in one unit.'
             )
+
+
+def limits_in_result_units(
+    table: Table, limit: str, name: str, rows: Array, limits: Array, groups: Array | None
+) -> Array:
+    """A non-detect often has no unit but its limit's: it then takes that of the other results in its group.
+
+    NaN where the limit's unit cannot be converted.
+    """
+    # EQuIS has one unit column for all of its limits.
+    shared = next((one for one in table.fields if _words(one) == ["detection", "limit", "unit"]), None)
+    fields = unit_field(table, limit) or shared, unit_field(table, name)
+    if fields[0] is None or fields[1] is None:
+        return limits
+    own, wanted = (
+        ["" if tidy(cell) in MISSING else _key(cell) for cell in table.column(field)[rows]] for field in fields if field
+    )
+    labels = [""] * len(rows) if groups is None else list(map(tidy, groups))
+    usual: dict[str, str] = {}
+    for label, unit in [*zip(labels, wanted, strict=True), *zip(labels, own, strict=True)]:
+        if unit:
+            usual.setdefault(label, unit)
+    pairs = [(one, other or usual.get(label, "")) for one, other, label in zip(own, wanted, labels, strict=True)]
+    ratios = {pair: _ratio(*pair) for pair in set(pairs)}
+    return limits * np.array([ratios[pair] for pair in pairs])
+
+
+def _ratio(unit: str, target: str) -> float:
+    if not unit or unit == target:
+        return 1.0
+    return next((kind[unit] / kind[target] for kind in _KINDS if unit in kind and target in kind), np.nan)
 
 
 def in_one_unit(values: Array, cells: Array, name: str, feedback: Feedback) -> Array:
