@@ -51,7 +51,7 @@ def read_flags(column: Array, yes_means: int | None) -> Flags:
     """`yes_means` is the mark of a yes, by the heading: 0 if that is a detect, and None if it does not say."""
     spellings, which = np.unique(np.array([str(cell)[:100] for cell in column], dtype=str), return_inverse=True)
     texts = [plain_name(tidy(one)).strip("*") for one in spellings]
-    marks = np.array([_mark(text) for text in texts], dtype=np.int8)
+    marks = np.array([_mark(text, tidy(one)) for text, one in zip(texts, spellings, strict=True)], dtype=np.int8)
     is_plain = any(
         mark == UNDER and (text[0] in "<≤" or len(text) > 7) for text, mark in zip(texts, marks, strict=True)
     )
@@ -64,14 +64,15 @@ def read_flags(column: Array, yes_means: int | None) -> Flags:
     return Flags(marks[which], answers[which], is_plain)
 
 
-def _mark(text: str) -> int:
+def _mark(text: str, accented: str) -> int:
     for mark, pattern in _PHRASES:
         if re.fullmatch(pattern, text):
             return mark
     if limits.is_bare(text):
         return UNDER
-    codes = re.findall("[a-z]+|[<>]", text)
-    if any(len(code) > 3 for code in codes):
+    # With its accents, so that the ú of a word or of a misread code page is no U.
+    codes = re.findall(r"[^\W\d_]+|[<>]", accented)
+    if any(len(code) > 3 or not code.isascii() for code in codes):
         return 0
     if any(map(_UNUSABLE.fullmatch, codes)):
         return REJECTED

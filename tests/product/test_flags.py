@@ -61,6 +61,7 @@ def test_the_cases_give_what_their_twins_give(file, value, flag, rule):
         ("No detectado", "Sí", "No"),
         ("Calificador", "<LD", ""),
         ("flag", "U", "DUP"),
+        ("qualifier", "U", "±Ù"),
         ("Unnamed: 4", "<", ""),
     ],
 )
