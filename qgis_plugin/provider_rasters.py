@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from geokrige_gis.errors import GeoKrigeError
 from geokrige_gis.spatial.grid import Window
 
 from . import compat, vectors
+from .rasters import GdalRaster
 from .translation import tr
 
 
@@ -33,8 +35,15 @@ class ProviderRaster:
             *(box.yMaximum(), 0.0, -box.height() / self.height),
         )
         self.bands = ("",) * layer.bandCount()
+        # Only GDAL knows the dates and levels of a file's bands.
+        self._file: GdalRaster | None = None
+        if layer.providerType() == "gdal":
+            with contextlib.suppress(GeoKrigeError), contextlib.closing(GdalRaster(layer.source(), self.crs)) as file:
+                if len(file.bands) == len(self.bands):
+                    self._file, self.bands, self.crs = file, file.bands, file.crs
 
-    def read(self, window: Window, band: int = 1) -> Array:
+    def read(self, window: Window, band: int | None = None) -> Array:
+        band = self._file.band_to_read(band) if self._file else band or 1
         left, across, _, top, _, down = self.geotransform
         left, top = left + window.column * across, top + window.row * down
         box = QgsRectangle(left, top + window.height * down, left + window.width * across, top)

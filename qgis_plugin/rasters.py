@@ -12,10 +12,12 @@ from osgeo import gdal
 
 from geokrige_gis.core.arrays import Array, is_code
 from geokrige_gis.core.disk import check_room
-from geokrige_gis.errors import GeoKrigeError
-from geokrige_gis.spatial.bands import dated_band_name
+from geokrige_gis.errors import GeoKrigeError, listed
 from geokrige_gis.spatial.grid import Window
+from geokrige_gis.spatial.netcdf_grids import BandAxes, implied_crs
 from geokrige_gis.spatial.protocols import RasterSpec
+
+from .translation import tr
 
 # Bytes that GDAL may hold before they go to disk. Its cache is shared with all of QGIS.
 _UNFLUSHED = 32 << 20
@@ -24,7 +26,7 @@ _CACHED = 400 << 20
 
 
 @contextlib.contextmanager
-def _failing_with(error: Exception) -> Iterator[None]:
+def failing_with(error: Exception) -> Iterator[None]:
     gdal.ErrorReset()
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
@@ -47,17 +49,34 @@ class GdalRaster:
         self.name, self.crs, self.no_data = Path(source).name, crs, no_data or {}
         self.most_cached = gdal.GetCacheUsed() + _CACHED
         self.unreadable = GeoKrigeError(f"{self.name} cannot be read as a raster. Give a GeoTIFF, or check the file.")
-        with _failing_with(self.unreadable):
+        with failing_with(self.unreadable):
             self.dataset: Any = gdal.Open(str(source))
             self.width, self.height = self.dataset.RasterXSize, self.dataset.RasterYSize
             self.geotransform: tuple[float, ...] = tuple(self.dataset.GetGeoTransform())
-            layers = map(self.dataset.GetRasterBand, range(1, self.dataset.RasterCount + 1))
+            layers = list(map(self.dataset.GetRasterBand, range(1, self.dataset.RasterCount + 1)))
             tags = self.dataset.GetMetadata()
-            self.bands = tuple(dated_band_name(one.GetDescription(), one.GetMetadata(), tags) for one in layers)
+            self.axes = BandAxes([one.GetDescription() for one in layers], [one.GetMetadata() for one in layers], tags)
+        self.bands = self.axes.names(self.axes.numbers)
+        self.crs = crs or implied_crs(tags, self.geotransform, self.width, self.height)
+        self._undecided = self.axes.undecided(self.axes.numbers)
 
-    def read(self, window: Window, band: int = 1) -> Array:
+    def band_to_read(self, band: int | None) -> int:
+        """The first if none is chosen, unless that would pass over other levels."""
+        if band is None and self._undecided:
+            axis, values = self._undecided
+            numbers = self.axes.at({axis: values[0]}, self.name)
+            raise GeoKrigeError(
+                tr(
+                    '{0} has {1} values of "{2}": {3}. Keep the bands of one with GDAL\'s "Rearrange bands", and use '
+                    "the result. Those of {4} are {5}."
+                ).format(self.name, len(values), axis, listed(values), values[0], listed(map(str, numbers)))
+            )
+        return band or 1
+
+    def read(self, window: Window, band: int | None = None) -> Array:
+        band = self.band_to_read(band)
         box = (window.column, window.row, window.width, window.height)
-        with _failing_with(self.unreadable):
+        with failing_with(self.unreadable):
             layer = self.dataset.GetRasterBand(band)
             # Plain bytes, since GDAL's array module may be built for another numpy.
             cells = np.frombuffer(layer.ReadRaster(*box, buf_type=gdal.GDT_Float64))
@@ -74,7 +93,7 @@ class GdalRaster:
 
     def read_bands(self, window: Window, bands: range) -> Array:
         box = (window.column, window.row, window.width, window.height)
-        with _failing_with(self.unreadable):
+        with failing_with(self.unreadable):
             stored = self.dataset.ReadRaster(*box, buf_type=gdal.GDT_Float32, band_list=[band + 1 for band in bands])
             cells = np.frombuffer(stored, dtype=np.float32)
             # Else what was read stays in the cache.
@@ -86,7 +105,7 @@ class GdalRaster:
 
 
 def _writing() -> contextlib.AbstractContextManager[None]:
-    return _failing_with(OSError("a write failed"))
+    return failing_with(OSError("a write failed"))
 
 
 class GdalWriter:

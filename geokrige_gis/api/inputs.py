@@ -20,11 +20,12 @@ from ..io.sources import Sources, existing, is_path, split_layer
 from ..messages import option
 from ..modeling.model_file import ModelFile, model_or_file
 from ..options.declaration import Kind, Option
-from ..spatial.bands import Band
+from ..spatial.bands import Band, SomeBands
 from ..spatial.protocols import Raster
 from ..tables.table import Table
 
-_RASTER_PART = re.compile(r"\|(band|variable)=")
+# A band, a variable, or a dimension such as a level. A layer's name is of a table.
+_RASTER_PART = re.compile(r"\|(?!layername=)(\w+)=")
 
 
 def _each(value: Any) -> list[Any]:
@@ -32,7 +33,7 @@ def _each(value: Any) -> list[Any]:
 
 
 def _split(source: Any) -> tuple[Any, dict[str, str]]:
-    """A raster, and the band and variable that are named after its path."""
+    """A raster, and the band, variable and levels that are named after its path."""
     if not is_path(source):
         return source, {}
     path, *parts = _RASTER_PART.split(os.fspath(source))
@@ -94,6 +95,9 @@ class Inputs:
         if declared.kind is Kind.BARRIERS:
             return self.sources.barriers(given)
         if declared.kind is Kind.RASTER:
+            if declared.name == "like":
+                # Only its grid is used, which all its levels share.
+                return self._part(*_split(given), is_read=False)
             return [self._raster(one) for one in _each(given)] if declared.is_repeatable else self._raster(given)
         if declared.kind is Kind.SERIES:
             return (
@@ -122,9 +126,24 @@ class Inputs:
     def _raster(self, source: Any) -> Raster:
         return self._part(*_split(source))
 
-    def _part(self, source: Any, chosen: Mapping[str, str]) -> Raster:
-        raster = self._file(source, chosen)
+    def _part(self, source: Any, chosen: Mapping[str, str], is_read: bool = True) -> Raster:
+        raster = self._levels(source, chosen, is_read and "band" not in chosen)
         return Band.named(raster, chosen["band"]) if "band" in chosen else raster
+
+    def _levels(self, source: Any, chosen: Mapping[str, str], needs_one: bool = False) -> Raster:
+        """The bands at the chosen value of each NetCDF dimension."""
+        file = self._file(source, chosen)
+        levels = {axis: value for axis, value in chosen.items() if axis not in ("band", "variable")}
+        numbers = file.axes.at(levels, file.name)
+        if needs_one and (undecided := file.axes.undecided(numbers)):
+            axis, values = undecided
+            example = "".join(f"|{key}={value}" for key, value in {**chosen, axis: values[0]}.items())
+            raise GeoKrigeError(
+                f'{file.name} has {len(values)} values of "{axis}": {listed(values)}. Choose one, as in '
+                f'"{_path_of(source).name}{example}".'
+            )
+        label = ", ".join(f"{axis} {value}" for axis, value in levels.items())
+        return SomeBands(file, numbers, file.axes.names(numbers), label) if levels else file
 
     def _file(self, source: Any, chosen: Mapping[str, str]) -> RasterFile:
         if is_path(source):
@@ -153,7 +172,7 @@ class Inputs:
             return [Given(given)]
         found = []
         for file in files or [source]:
-            if chosen.get("band", "").strip() == "*" and "*" not in (whole := self._file(file, chosen)).bands:
+            if chosen.get("band", "").strip() == "*" and "*" not in (whole := self._levels(file, chosen)).bands:
                 found += [Given(band, _path_of(file), is_matched=True) for band in Band.each(whole)]
             else:
                 found.append(Given(self._part(file, chosen), _path_of(file), is_matched=files is not None))

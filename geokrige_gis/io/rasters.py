@@ -19,8 +19,8 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError, RasterioIOEr
 from ..core.arrays import Array
 from ..core.disk import check_room
 from ..errors import GeoKrigeError, listed
-from ..spatial.bands import dated_band_name
 from ..spatial.grid import Window
+from ..spatial.netcdf_grids import BandAxes, implied_crs
 from ..spatial.protocols import RasterSpec
 from .locks import check_readable
 
@@ -76,11 +76,12 @@ class RasterFile:
         if variable is not None or (dataset.subdatasets and not dataset.count):
             self.dataset = dataset = self._variable(variable)
         self.width, self.height, tags = dataset.width, dataset.height, dataset.tags()
-        self.bands = tuple(
-            dated_band_name(name or "", dataset.tags(band), tags) for band, name in enumerate(dataset.descriptions, 1)
-        )
-        self.crs = dataset.crs.to_wkt() if dataset.crs else None
+        self.axes = BandAxes(dataset.descriptions, [dataset.tags(band) for band in dataset.indexes], tags)
+        self.bands = self.axes.names(self.axes.numbers)
         self.geotransform: tuple[float, ...] = dataset.transform.to_gdal()
+        self.crs = (
+            dataset.crs.to_wkt() if dataset.crs else implied_crs(tags, self.geotransform, self.width, self.height)
+        )
         if not dataset.count or (dataset.transform.is_identity and self.crs is None):
             self.close()
             raise GeoKrigeError(f"{self.name} is not a georeferenced grid. Export it from a GIS as a GeoTIFF.")

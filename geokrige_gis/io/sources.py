@@ -17,6 +17,7 @@ from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, did_you_mean
 from ..spatial.barriers import Barriers
 from ..spatial.polygons import Polygons
+from ..tables.netcdf_stations import ENDINGS as _NETCDF
 from ..tables.table import Table
 from .frames import as_frame, barriers_of_frame, polygons_of_frame, table_of_frame
 from .layers import LAYER_MARK, READINGS, choose_layer, layer_kinds
@@ -118,6 +119,10 @@ class Sources:
             return read_blanking(decode(path.read_bytes(), path.name, self.encoding, self.feedback), path.name)
         if ending in _PARQUET:
             return _read_parquet(path)
+        if ending in _NETCDF and kinds[0] != "Polygon":
+            from .netcdf import read_stations
+
+            return read_stations(path, self.feedback)
         if ending == ".zip":
             return self._read_zip(path, layer, kinds)
         try:

@@ -23,6 +23,8 @@ from ..spatial.protocols import Region
 # The most cells across a grid whose size is chosen by a count, however little of it the region fills.
 _WIDEST = 4000
 _PROBES_ACROSS = 400
+# A map across the antimeridian goes around the globe if it spans so many degrees, or then has no more cells than this.
+_WIDE, _FEW_CELLS = 36.0, 250_000
 
 
 def choose_grid(
@@ -54,8 +56,9 @@ def _grid(
         grids.check_size(grid.bounds, math.sqrt(-width * height), unit_of(crs)[0])
         return grid
     bounds: Any = _extent(dataset, request) or (region.bounds if region else grids.bounds_of(sites))
-    if dataset.frame.is_globe and crs is not None and crs.is_geographic and not request.extent:
-        bounds = (-180.0, bounds[1], 180.0, bounds[3]) if bounds[2] - bounds[0] > NEARLY_AROUND else bounds
+    may_go_around = dataset.frame.is_globe and crs is not None and crs.is_geographic and not request.extent
+    if may_go_around and bounds[2] - bounds[0] > NEARLY_AROUND:
+        bounds = (-180.0, bounds[1], 180.0, bounds[3])
     size = request.cell_size or (_size_for(cells, bounds, region) if cells else grids.usual_cell_size(bounds))
     grids.check_size(bounds, size, unit_of(crs)[0])
     if size > max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > 0:
@@ -63,6 +66,10 @@ def _grid(
             f"A cell size of {size:g} {unit_of(crs)[0]} is larger than the whole area. "
             f"{option('cell_size', grids.usual_cell_size(bounds))} would work."
         )
+    # Sums are of the area itself, wherever it is written.
+    if may_go_around and cells is None and _leaves_own_longitudes(dataset, bounds, region):
+        bounds = _around_the_globe(bounds, size, feedback)
+        grids.check_size(bounds, size, unit_of(crs)[0])
     if not request.extent:
         return grids.grid_around(bounds, size, crs)
     grid = grids.grid_over(bounds, request.cell_size, crs, size)
@@ -71,6 +78,32 @@ def _grid(
             f"{option('extent')} is not a whole number of cells, so the grid runs a little further east or south."
         )
     return grid
+
+
+def _leaves_own_longitudes(dataset: Dataset, bounds: grids.Bounds, region: Region | None) -> bool:
+    """Whether the map would run past the antimeridian, though the samples' longitudes do not."""
+    if not dataset.has_samples:
+        return False
+    placed = dataset.samples.placed
+    own = placed.points[:, 0] if placed.crs is not None and placed.crs.is_geographic else np.zeros(1)
+    # A boundary may be drawn from 0 to 360 on purpose.
+    return bool(bounds[0] < -180 <= own.min() or (region is None and bounds[2] > 180 >= own.max()))
+
+
+def _around_the_globe(bounds: grids.Bounds, size: float, feedback: Feedback) -> grids.Bounds:
+    """A GIS looks for each place at its own longitude, so only a raster of the whole width has both sides."""
+    west, south, east, north = bounds
+    if east - west < _WIDE and 360 * (north - south) / size**2 > _FEW_CELLS:
+        feedback.notice(
+            f"The map crosses the antimeridian, and is kept in one piece from {west:.5g}° to {east:.5g}°. To see it "
+            f"over the samples on both sides, use a CRS for the Pacific, such as {option('crs', 'EPSG:3832')}."
+        )
+        return bounds
+    feedback.notice(
+        "The area crosses the antimeridian, so the map runs from -180° to 180°. To have it in one piece, give "
+        f"{option('extent')} with longitudes from {west % 360:.5g} to {west % 360 + east - west:.5g}."
+    )
+    return -180.0, south, 180.0, north
 
 
 def _size_for(cells: int, bounds: grids.Bounds, region: Region | None) -> float:

@@ -1,9 +1,8 @@
-"""One band of a raster, as a raster."""
+"""One band of a raster, or some of them, as a raster."""
 
 from __future__ import annotations
 
-import datetime as dt
-import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -62,13 +61,16 @@ class NoBand(Band):
         return np.full((window.height, window.width), np.nan)
 
 
-def dated_band_name(description: str, band_tags: dict[str, str], file_tags: dict[str, str]) -> str:
-    """A NetCDF band has no description, but a time, in a unit such as "days since 2000-01-01"."""
-    time, unit = band_tags.get("NETCDF_DIM_time"), file_tags.get("time#units", "")
-    found = re.match(r"(day|hour|minute|second)s? since ([0-9]+)-([0-9]+)-([0-9]+)(?:[ T]([0-9]+):([0-9]+))?", unit)
-    is_usual_calendar = file_tags.get("time#calendar", "standard") in ("standard", "gregorian", "proleptic_gregorian")
-    if description or time is None or found is None or not is_usual_calendar:
-        return description
-    year, month, day, hour, minute = (int(part or 0) for part in found.groups()[1:])
-    moment = dt.datetime(year, month, day, hour, minute) + dt.timedelta(**{f"{found[1]}s": float(time)})
-    return moment.isoformat(" ", "minutes").removesuffix(" 00:00")
+class SomeBands:
+    """Those of a raster's bands that have these `numbers`, under these `names`."""
+
+    def __init__(self, raster: Raster, numbers: Sequence[int], names: tuple[str, ...], label: str) -> None:
+        self._raster, self._numbers, self.bands = raster, numbers, names
+        self.name, self.crs, self.geotransform = f"{raster.name}, {label}", raster.crs, raster.geotransform
+        self.width, self.height = raster.width, raster.height
+
+    def read(self, window: Window, band: int = 1) -> Array:
+        return self._raster.read(window, self._numbers[band - 1])
+
+    def close(self) -> None:
+        self._raster.close()
