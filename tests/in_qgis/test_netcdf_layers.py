@@ -40,7 +40,7 @@ def test_a_level_must_be_chosen(tmp_path):
     lon, lat, day = random.uniform(-96, -90, 40), random.uniform(30, 36, 40), np.arange(40) % 2
     rows = [f"{x},{y},2021-03-0{4 + d},{3 * field(x, y, d, 850)}" for x, y, d in zip(lon, lat, day, strict=True)]
     (tmp_path / "v.csv").write_text("\n".join(["lon,lat,date,v", *rows]))
-    given = {"INPUT": points(tmp_path / "v.csv"), "FIELD": "v", "BY": "date", "CELL_SIZE": 1, "CRS": "EPSG:4326"}
+    given = {"INPUT": points(tmp_path / "v.csv"), "FIELD": "v", "BY": "date", "CELL_SIZE": 1, "TARGET_CRS": "EPSG:4326"}
     with pytest.raises(QgsProcessingException, match="Those of 500 are 1, 3"):
         mapped("regressionkriging", COVARIATES=[QgsRasterLayer(file)], **given)
     gdal.Translate(str(tmp_path / "850.tif"), file, bandList=[2, 4])
