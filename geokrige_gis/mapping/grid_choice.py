@@ -67,8 +67,8 @@ def _grid(
             f"{option('cell_size', grids.usual_cell_size(bounds))} would work."
         )
     # Sums are of the area itself, wherever it is written.
-    if may_go_around and cells is None and _leaves_own_longitudes(dataset, bounds, region):
-        bounds = _around_the_globe(bounds, size, feedback)
+    if may_go_around and cells is None and _leaves_own_longitudes(dataset, bounds):
+        bounds = _around_the_globe(bounds, size, region is not None, feedback)
         grids.check_size(bounds, size, unit_of(crs)[0])
     if not request.extent:
         return grids.grid_around(bounds, size, crs)
@@ -80,20 +80,22 @@ def _grid(
     return grid
 
 
-def _leaves_own_longitudes(dataset: Dataset, bounds: grids.Bounds, region: Region | None) -> bool:
+def _leaves_own_longitudes(dataset: Dataset, bounds: grids.Bounds) -> bool:
     """Whether the map would run past the antimeridian, though the samples' longitudes do not."""
     if not dataset.has_samples:
         return False
     placed = dataset.samples.placed
     own = placed.points[:, 0] if placed.crs is not None and placed.crs.is_geographic else np.zeros(1)
-    # A boundary may be drawn from 0 to 360 on purpose.
-    return bool(bounds[0] < -180 <= own.min() or (region is None and bounds[2] > 180 >= own.max()))
+    return bool(bounds[0] < -180 <= own.min() or bounds[2] > 180 >= own.max())
 
 
-def _around_the_globe(bounds: grids.Bounds, size: float, feedback: Feedback) -> grids.Bounds:
-    """A GIS looks for each place at its own longitude, so only a raster of the whole width has both sides."""
+def _around_the_globe(bounds: grids.Bounds, size: float, is_drawn: bool, feedback: Feedback) -> grids.Bounds:
+    """A GIS looks for each place at its own longitude, so only a raster of the whole width has both sides.
+
+    A boundary that `is_drawn` across the antimeridian stays in one piece, as does a small area.
+    """
     west, south, east, north = bounds
-    if east - west < _WIDE and 360 * (north - south) / size**2 > _FEW_CELLS:
+    if is_drawn or (east - west < _WIDE and 360 * (north - south) / size**2 > _FEW_CELLS):
         feedback.notice(
             f"The map crosses the antimeridian, and is kept in one piece from {west:.5g}° to {east:.5g}°. To see it "
             f"over the samples on both sides, use a CRS for the Pacific, such as {option('crs', 'EPSG:3832')}."
