@@ -14,6 +14,7 @@ from geokrige_gis.core.arrays import Array
 from geokrige_gis.core.feedback import Feedback
 from geokrige_gis.spatial.barriers import Barriers
 from geokrige_gis.spatial.polygons import Polygons
+from geokrige_gis.spatial.row_polygons import RowPolygons
 from geokrige_gis.tables.features import Features, inert
 from geokrige_gis.tables.table import Geometry, Table
 
@@ -66,29 +67,48 @@ def barriers_of(features: Iterable[QgsFeature], crs: Any, name: str) -> Barriers
     return Barriers.of(*_polygons_and_lines(features), crs_text(crs), name)
 
 
+def _row_polygons(shapes: list[QgsGeometry], rows: list[int], name: str, feedback: Feedback) -> RowPolygons:
+    def parts(row: int) -> list[list[Array]]:
+        return [_rings(part) for part in _single_parts(shapes[row]) if part.type() == compat.POLYGON_SHAPE]
+
+    def footprints() -> Array:
+        found = np.empty((len(rows), 6))
+        for number, row in enumerate(rows):
+            if number % 2000 == 0:
+                feedback.check()
+            box, centroid = shapes[row].boundingBox(), shapes[row].centroid()
+            # GEOS gives none for a ring of too few vertices.
+            center = box.center() if centroid.isEmpty() else centroid.asPoint()
+            found[number] = center.x(), center.y(), box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+        return found
+
+    return RowPolygons(np.array(rows, dtype=np.intp), parts, footprints, name)
+
+
 def table_of(
     features: Iterable[QgsFeature], fields: QgsFields, wkb_type: Any, crs: Any, name: str, feedback: Feedback
 ) -> Table:
     rows = _Rows(QgsFields(fields), wkb_type, [], [])
-    points, heights, point_rows, line_rows, polygons = [], [], [], [], {}
+    points, heights, point_rows, line_rows, polygon_rows = [], [], [], [], []
     for row, feature in enumerate(features):
         if row % 2000 == 0:
             feedback.check()
         rows.attributes.append(feature.attributes())
         rows.shapes.append(feature.geometry())
-        parts = []
-        for part in _single_parts(rows.shapes[-1]):
+        shape = rows.shapes[-1]
+        has_polygons = shape.type() == compat.POLYGON_SHAPE and not shape.isEmpty()
+        for part in () if has_polygons else _single_parts(shape):
             if part.type() == compat.POINT_SHAPE:
                 point = part.asPoint()
                 points.append((point.x(), point.y()))
                 heights.append(part.constGet().z())
                 point_rows.append(row)
             elif part.type() == compat.POLYGON_SHAPE:
-                parts.append(_rings(part))
+                has_polygons = True
             else:
                 line_rows.append(row)
-        if found := parts and Polygons.of(parts, name=name):
-            polygons[row] = found
+        if has_polygons:
+            polygon_rows.append(row)
     names = tuple(fields.names())
     is_numeric = [field.isNumeric() for field in fields]
 
@@ -100,7 +120,7 @@ def table_of(
     geometry = Geometry(
         np.reshape(points, (-1, 2)),
         np.array(point_rows, dtype=np.intp),
-        polygons,
+        _row_polygons(rows.shapes, polygon_rows, name, feedback),
         tuple(line_rows),
         np.array(heights) if np.isfinite(heights).any() else None,
     )

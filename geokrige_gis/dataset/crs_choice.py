@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback
-from ..errors import GeoKrigeError, UsageError
+from ..errors import GeoKrigeError, UsageError, counted, figure
 from ..messages import option
 from ..options.request import DataRequest
 from ..spatial.barriers import Barriers
@@ -113,8 +113,17 @@ def settle_samples(placed: Placed, boundary: Polygons | None, request: DataReque
     return placed
 
 
+def _tell_of_gaps(boundary: Polygons | None, feedback: Feedback) -> None:
+    if boundary is not None and boundary.gaps:
+        feedback.notice(
+            f"Closed {counted(len(boundary.gaps), 'gap')} in the lines of {boundary.name} with a straight side, of up "
+            f"to {figure(100 * max(boundary.gaps), 2)}% of the outline's length."
+        )
+
+
 def settle_boundary(boundary: Polygons, placed: Placed, told: CRS | None, feedback: Feedback) -> Polygons:
     """A boundary with no CRS takes the one that the user gave, or else that of the samples."""
+    _tell_of_gaps(boundary, feedback)
     crs = boundary.crs
     if crs is None and told and not same_crs(told, placed.crs):
         crs = told
@@ -144,6 +153,7 @@ def frame_of_samples(placed: Placed, request: DataRequest, feedback: Feedback) -
 
 def frame_of_area(boundary: Polygons | None, request: DataRequest, feedback: Feedback) -> Frame:
     """With no samples, the first input that covers an area says where the job is."""
+    _tell_of_gaps(boundary, feedback)
     output, covers = _output_crs(request), _covers(boundary, request)
     if covers:
         points, crs = covers[0].edge, covers[0].crs

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 from dataclasses import dataclass
 
 import numpy as np
 from pyproj import CRS
 
-from ..core.arrays import Array, diameter
+from ..core.arrays import Array, diameter, is_code
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, counted
 from ..messages import option
@@ -47,7 +48,7 @@ def place_rows(
     """`own` is the CRS that the table declares, and `told` the one to assume if it has none."""
     heights = None
     if table.geometry is not None and x is None and y is None:
-        kept = np.isin(table.geometry.point_rows, rows)
+        kept = np.isin(table.geometry.point_rows, rows) & ~_are_codes(table.geometry.points, reading, own or told)
         heights = None if table.geometry.heights is None else table.geometry.heights[kept]
         points, rows, crs = table.geometry.points[kept], table.geometry.point_rows[kept], own or told
     else:
@@ -75,6 +76,23 @@ def place_rows(
     return placed
 
 
+def _are_codes(points: Array, reading: Reading, crs: CRS | None) -> Array:
+    """Which of a layer's points say "no position". One coordinate may equal a code by chance, if it is possible."""
+    coded = np.zeros(points.shape, dtype=bool)
+    for code in reading.codes:
+        coded |= is_code(points, code)
+    is_impossible = (np.abs(points) > (360, 90)) & bool(crs and crs.is_geographic)
+    return coded.all(axis=1) | (coded & is_impossible).any(axis=1)
+
+
+def _likely_codes(points: Array) -> list[str]:
+    """The impossible degrees, if they are just a code or two such as −99.99."""
+    found = np.unique(points[np.abs(points) > (360, 90)])
+    codes = [f"{value:.7g}" for value in found[:3]]
+    are_codes = all(re.fullmatch(r"-?(?:99+0?(?:\.9+)?|888+|777+|3276[78]|1e\+[0-9]+)", code) for code in codes)
+    return codes if are_codes and len(found) < 3 else []
+
+
 def check_degrees(placed: Placed) -> None:
     if placed.crs is None or not placed.crs.is_geographic:
         return
@@ -85,7 +103,10 @@ def check_degrees(placed: Placed) -> None:
     table, first = placed.table, int(wrong.argmax())
     x, y = placed.points[first]
     start = f"{table.name} is taken as longitude and latitude, but {table.row_name(placed.rows[first])} is at"
-    if (size[:, 0] <= 90).all() and (size[:, 1] <= 360).all() and wrong.mean() > 0.2:
+    if codes := _likely_codes(placed.points):
+        flags = " and ".join(option("nodata", code) for code in codes)
+        remedy = f"Correct that row, or if it means that there is no position, add {flags}."
+    elif (size[:, 0] <= 90).all() and (size[:, 1] <= 360).all() and wrong.mean() > 0.2:
         remedy = (
             f"Longitude and latitude seem to be swapped: swap them, or name the fields with {option('x')} and "
             f"{option('y')}."

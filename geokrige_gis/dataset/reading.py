@@ -50,7 +50,8 @@ def read_dataset(request: DataRequest, feedback: Feedback, more_fields: Sequence
         return Dataset(request, frame, boundary, None, np.arange(0), request.covariate)
     table = at_centers(table, request, feedback)
     if request.stations is not None:
-        table = with_stations(table, request.stations, request.key, request.x, request.y, feedback)
+        in_use = (lambda joined: _chosen_rows(joined, request, SideFeedback())) if request.where else None
+        table = with_stations(table, request.stations, request.key, request.x, request.y, feedback, in_use)
     table, request = with_one_axis_field(table, request, feedback)
     names = tuple(table.find(name) for name in (*request.value, *more_fields))
     if request.stations is None:

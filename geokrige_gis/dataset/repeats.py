@@ -29,9 +29,10 @@ def advice_on_repeats(placed: Placed, site: Array, skipped: tuple[str, ...]) -> 
 
     for name in table.fields[:_FIELDS_LOOKED_AT]:
         cells = [] if name in skipped else [tidy(cell) for cell in table.column(name)[rows]]
+        cells = ["" if cell in MISSING else cell for cell in cells]
         if not cells or not differs(cells):
             continue
-        if _TIME.search(plain_name(name)) or date_readings([cell for cell in set(cells) if cell not in MISSING]):
+        if _TIME.search(plain_name(name)) or date_readings([cell for cell in set(cells) if cell]):
             ways = f"{option('time', name)} or {option('by', name)}"
             return f' They differ in "{name}": to keep the times apart, krige with {ways}.'
         if _DEPTH.search(plain_name(name)):

@@ -1,10 +1,9 @@
-"""From rows of cells, as in a text file or a sheet, to a table: finding the header, and passing over the rest."""
+"""From rows of cells, as in a text file or a sheet, to a table: its data, without comments and totals."""
 
 from __future__ import annotations
 
 import dataclasses
 import itertools
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,66 +11,15 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.feedback import Feedback
-from ..errors import GeoKrigeError, counted
+from ..errors import GeoKrigeError, counted, listed
 from ..tables.blocks import table_starts
-from ..tables.coordinates import names_coordinates
-from ..tables.numbers import MISSING, is_number, tidy
+from ..tables.coordinates import all_coordinate_fields
+from ..tables.numbers import tidy
 from ..tables.table import Table
+from .comments import mark_of
+from .headers import Header, Row, count_header_notes, count_plain_numbers, is_blank, numbers_in, read_head, texts_of
 
-Row = tuple[int, Sequence[Any]]
-
-HEAD = 100
 _SUMMARIES = ("total", "totals", "totales", "sum", "suma", "soma", "mean", "average", "promedio", "média")
-_NUMERIC = re.compile(r"[<>nsewo]? ?[-+]?[.,]?[0-9][-+0-9.,e °ºnsewo'\"′″:]*")
-
-
-def _texts(cells: Sequence[Any]) -> list[str]:
-    return ["" if cell is None else " ".join(str(cell).replace("\ufeff", "").split()) for cell in cells]
-
-
-def _is_blank(cells: Sequence[Any]) -> bool:
-    return not any(cell is not None and str(cell).strip() for cell in cells)
-
-
-def _numbers_in(cells: Sequence[Any]) -> int:
-    return sum(bool(_NUMERIC.fullmatch(tidy(cell))) for cell in cells)
-
-
-def count_plain_numbers(cells: Sequence[Any]) -> int:
-    return sum(is_number(tidy(cell)) for cell in cells)
-
-
-def _heads_years(cells: Sequence[Any]) -> bool:
-    """A key's name, then a column for each year or month."""
-    texts = [text for text in map(tidy, cells) if text]
-    years = [text for text in texts if _NUMERIC.fullmatch(text)]
-    are_dates = all(
-        re.fullmatch(r"(?:1[89]|2[01])[0-9]{2}(?:[-/]?[01][0-9](?:[-/]?[0-3][0-9])?)?", text) for text in years
-    )
-    return 2 <= len(years) < len(texts) and are_dates and years == sorted(set(years)) and texts[0] not in years
-
-
-def find_header(head: Sequence[Row]) -> tuple[int, bool] | None:
-    """Its position, and whether it names coordinates. Failing those, it is the fullest row before the data."""
-    for with_affixes, (position, (_, cells)) in itertools.product((False, True), enumerate(head)):
-        # A title such as "x_min, 500, y_min, 400" is no header.
-        may_be_affixed = with_affixes and (not count_plain_numbers(cells) or _heads_years(cells))
-        if len(cells) < 2000 and names_coordinates(_texts(cells), may_be_affixed):
-            return position, True
-    filled = [sum(map(bool, _texts(cells))) for _, cells in head]
-    is_data = (
-        _numbers_in(cells) >= 2 and count * 2 >= max(filled) and not _heads_years(cells)
-        for (_, cells), count in zip(head, filled, strict=True)
-    )
-    first_data = next((position for position, found in enumerate(is_data) if found), len(head))
-    if first_data == len(head) > 1:
-        # Rows with one number each, such as readings beside their stations' names.
-        first_data = next(
-            (position for position, (_, cells) in enumerate(head) if position and _numbers_in(cells)), first_data
-        )
-    if not first_data or max(filled[:first_data]) < 2:
-        return None
-    return max(range(first_data), key=lambda position: (filled[position], position)), False
 
 
 def _closing_summaries(grid: Array) -> int:
@@ -86,33 +34,70 @@ def table_of(
 ) -> Table:
     """Each row comes with its line number."""
     rest = iter(rows)
-    head = list(itertools.islice((row for row in rest if not _is_blank(row[1])), HEAD))
-    found = (0, False) if header_is_first else find_header(head) if head else None
-    first_data = next((n for n, (_, cells) in enumerate(head) if count_plain_numbers(cells) >= 2), None)
-    if found is None and first_data is not None:
-        numbers = [str(number + 1) for number in range(max(len(cells) for _, cells in head[first_data:]))]
-        table = table_of(itertools.chain([(0, numbers)], head[first_data:], rest), name, delimiter, feedback, True)
-        return dataclasses.replace(table, is_numbered=True)
-    if found is None:
+    if header_is_first:
+        line, cells = next(rest)
+        header = Header(line, texts_of(cells), False)
+        return _table_under(header, list(itertools.islice(rest, 2)), rest, name, delimiter, feedback)
+    head = read_head(rest, delimiter)
+    data = list(itertools.dropwhile(lambda row: count_plain_numbers(row[1]) < 2, head.plain))
+    if head.header is None and not data:
         raise GeoKrigeError(
-            f"{name} {'has no header row' if head else 'is empty'}. It needs a row of column names, such as "
+            f"{name} {'has no header row' if head.rows else 'is empty'}. It needs a row of column names, such as "
             "x,y,value, and then a row for each place."
         )
-    header, body = head[found[0]][1], head[found[0] + 1 :]
-    fields = _texts(header)
-    if fields[0].startswith("#"):
-        fields[0] = fields[0].lstrip("# ")
-    if len(body) > 1 and not _numbers_in(body[0][1]) and sum(tidy(cell) not in MISSING for cell in body[0][1]) > 1:
-        feedback.notice(f"Line {body.pop(0)[0]} of {name} has no numbers, and is taken as part of the header.")
+    header = head.header or Header(
+        data[0][0] - 1, [str(number + 1) for number in range(max(len(cells) for _, cells in data))], False
+    )
+    if header.is_guessed:
+        feedback.notice(f"The comment in line {header.line} of {name} is taken as its header: {listed(header.names)}.")
+    marks = "".join({mark_of(cells) for line, cells in head.rows if line <= header.line})
+    body = [row for row in head.rows if row[0] > header.line]
+    table = _table_under(header, body, rest, name, delimiter, feedback, marks)
+    return dataclasses.replace(table, is_numbered=head.header is None, header_is_comment=header.is_comment)
+
+
+def _table_under(
+    header: Header,
+    body: list[Row],
+    rest: Iterable[Row],
+    name: str,
+    delimiter: str | None,
+    feedback: Feedback,
+    marks: str = "",
+) -> Table:
+    """`body` are the first rows, and `rest` the others. `marks` are those that the file has used for comments."""
+    fields = [header.names[0].lstrip("# "), *header.names[1:]]
+    marks, is_numbered = marks + "#", fields[0] == "1"
+    starts_with_place = len(fields) < 2000 and fields[0] in all_coordinate_fields(fields)
+
+    def is_comment(cells: Sequence[Any]) -> bool:
+        """A row that starts with a label such as #12 is none."""
+        if not (mark := mark_of(cells)):
+            return False
+        is_misfit = not is_blank(cells[len(fields) :]) or (delimiter == " " and len(cells) != len(fields))
+        if mark not in marks:
+            return numbers_in(cells) < 2 and (len(cells) == 1 or is_misfit or starts_with_place)
+        is_remark = delimiter == " " and len(cells[0]) == 1
+        return numbers_in(cells[1:]) < 2 or is_misfit or is_remark or starts_with_place
+
+    body = [row for row in body if not is_blank(row[1]) and not is_comment(row[1])]
+    if notes := count_header_notes(fields, body):
+        first_line, last_line = body[0][0], body[notes - 1][0]
+        feedback.notice(
+            f"Line {first_line} of {name} has no numbers, and is taken as part of the header."
+            if notes == 1
+            else f"Lines {first_line} to {last_line} of {name} are notes or units, and are passed over."
+        )
+        body = body[notes:]
     width, lines, short = len(fields), [], []
     flat: list[Any] = []
     for line, cells in itertools.chain(body, rest):
         first = cells[0] if cells else None
-        is_plain = len(cells) == width and first and isinstance(first, str) and first[0] not in "# \t"
+        is_plain = len(cells) == width and first and isinstance(first, str) and first[0] not in "#%!;*/ \t"
         if not is_plain:
-            if _is_blank(cells) or (str(first).lstrip().startswith("#") and _numbers_in(cells[1:]) < 2):
+            if is_blank(cells) or is_comment(cells):
                 continue
-            if not _is_blank(cells[width:]):
+            if not is_blank(cells[width:]):
                 raise GeoKrigeError(
                     f"Line {line} of {name} has {len(cells)} cells, but its header has {width}. Put quotes "
                     "around any cell that holds the separator, such as a decimal comma."
@@ -120,7 +105,7 @@ def table_of(
             short += [line] * (len(cells) < width and delimiter is not None)
             cells = [*cells[:width], *[None] * (width - len(cells))]
         # A header may come again where files were joined.
-        if first != header[0] or cells != header or header_is_first:
+        if first != header.names[0] or is_numbered or texts_of(cells) != header.names:
             lines.append(line)
             flat.extend(cells)
     if short:
@@ -132,7 +117,7 @@ def table_of(
     if summaries := _closing_summaries(grid):
         feedback.notice(f"Left out the total or mean at the end of {name}, from line {lines[-summaries]}.")
         grid, lines = grid[:-summaries], lines[:-summaries]
-    columns = [n for n, field in enumerate(fields) if field or not _is_blank(grid[:, n].tolist())]
+    columns = [n for n, field in enumerate(fields) if field or not is_blank(grid[:, n].tolist())]
     names = [fields[n] or f"column {n + 1}" for n in columns]
     starts = table_starts(fields, grid)
     edges = [0, *starts, width]

@@ -14,11 +14,15 @@ from ..core.arrays import Array
 from ..errors import GeoKrigeError
 from ..spatial.barriers import Barriers
 from ..spatial.polygons import Polygons
+from ..spatial.row_polygons import RowPolygons
 from ..tables.features import Features
 from ..tables.numbers import Reading, read_numbers
-from ..tables.table import Geometry, Table
+from ..tables.table import Geometry, Table, plain_name
+from .clocks import label_texts
 
 _POINT, _LINE, _RING, _POLYGON = 0, 1, 2, 3
+# In a frame's `attrs`: as a boundary, each of its lines is closed, however far apart its ends are.
+LINES_ENCLOSE = "geokrige_lines_enclose"
 
 
 def as_frame(source: Any) -> pd.DataFrame:
@@ -58,13 +62,62 @@ def _rings(polygon: Any) -> list[Array]:
     return [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
 
 
+def _index_levels(index: pd.Index, columns: list[str]) -> dict[str, int]:
+    """Those with a name, and dates without one, which are called "time". A column keeps its own name."""
+    levels, taken = {}, set(map(plain_name, columns))
+    for level, label in enumerate(index.names):
+        names = [] if label is None else [str(label)]
+        if label is None and index.get_level_values(level).inferred_type in (
+            "datetime64",
+            "datetime",
+            "date",
+            "period",
+        ):
+            names = ["time", "index"]
+        elif label is None and index.nlevels > 1:
+            names = [f"level_{level}"]
+        if free := [name for name in names if plain_name(name) not in taken]:
+            levels[free[0]] = level
+            taken.add(plain_name(free[0]))
+    return levels
+
+
+def _row_polygons(shapes: Array, rows: Array, name: str) -> RowPolygons:
+    """`shapes` are single polygons, in the order of their `rows`."""
+    own, number = np.unique(rows, return_inverse=True)
+
+    def parts(row: int) -> list[list[Array]]:
+        return list(map(_rings, shapes[np.searchsorted(rows, row) : np.searchsorted(rows, row, "right")]))
+
+    def footprints() -> Array:
+        whole = shapes if len(own) == len(rows) else shapely.multipolygons(shapes, indices=number)
+        return np.column_stack([shapely.bounds(shapely.centroid(whole))[:, :2], shapely.bounds(whole)])
+
+    return RowPolygons(own, parts, footprints, name)
+
+
+def with_only_polygons(shapes: Array) -> Array:
+    """Each collection that has polygons becomes just those."""
+    shapes = shapes.copy()
+    for row in np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
+        parts, _ = _single_parts(shapes[row : row + 1])
+        if len(polygons := parts[shapely.get_type_id(parts) == _POLYGON]):
+            shapes[row] = shapely.multipolygons(polygons)
+    return shapes
+
+
 def table_of_frame(frame: pd.DataFrame, name: str) -> Table:
     active = _geometry_name(frame)
     positions = [position for position, label in enumerate(frame.columns) if active is None or label != active]
-    fields = tuple(str(frame.columns[position]) for position in positions)
+    labels = label_texts([frame.columns[position] for position in positions])
+    levels = _index_levels(frame.index, labels)
+    fields = (*labels, *levels)
 
     def column(field: str) -> Array:
-        series = frame.iloc[:, positions[fields.index(field)]]
+        if field in levels:
+            series = pd.Series(frame.index.get_level_values(levels[field]))
+        else:
+            series = frame.iloc[:, positions[fields.index(field)]]
         if series.dtype.kind in "iub" and not series.hasnans:
             return series.to_numpy(dtype=np.int64)
         if series.dtype.kind in "fiub":
@@ -72,20 +125,17 @@ def table_of_frame(frame: pd.DataFrame, name: str) -> Table:
         return np.where(series.isna().to_numpy(), None, series.astype(object).to_numpy())
 
     if active is None:
-        return Table(name, fields, column, len(frame), native=frame)
+        return Table(name, fields, column, len(frame), native=frame, index_fields=tuple(levels))
     shapes, rows = _single_parts(frame.geometry.to_numpy())
     kind = shapely.get_type_id(shapes)
-    parts: dict[int, list[list[Array]]] = {}
-    for row, polygon in zip(rows[kind == _POLYGON], shapes[kind == _POLYGON], strict=True):
-        parts.setdefault(int(row), []).append(_rings(polygon))
     geometry = Geometry(
         shapely.get_coordinates(shapes[kind == _POINT]),
         rows[kind == _POINT],
-        {row: polygons for row, rings in parts.items() if (polygons := Polygons.of(rings, name=name))},
+        _row_polygons(shapes[kind == _POLYGON], rows[kind == _POLYGON], name),
         tuple(rows[(kind == _LINE) | (kind == _RING)].tolist()),
         shapely.get_coordinates(shapes[kind == _POINT], include_z=True)[:, 2] if shapely.has_z(shapes).any() else None,
     )
-    return Table(name, fields, column, len(frame), geometry, frame.crs, native=frame)
+    return Table(name, fields, column, len(frame), geometry, frame.crs, native=frame, index_fields=tuple(levels))
 
 
 def _polygons_and_lines(frame: pd.DataFrame) -> tuple[list[list[Array]], list[Array]]:
@@ -99,6 +149,8 @@ def _polygons_and_lines(frame: pd.DataFrame) -> tuple[list[list[Array]], list[Ar
 
 def polygons_of_frame(frame: pd.DataFrame, name: str) -> Polygons:
     parts, lines = _polygons_and_lines(frame)
+    if frame.attrs.get(LINES_ENCLOSE):
+        lines = [np.vstack([line, line[:1]]) if len(line) > 2 else line for line in lines]
     return Polygons.boundary(parts, frame.crs if parts or lines else None, name, lines)
 
 
@@ -137,7 +189,8 @@ def frame_of_features(features: Features) -> pd.DataFrame:
         source = _source_frame(features.source).iloc[features.rows]
         if (active := _geometry_name(source)) is not None:
             shapes, name, source = source.geometry.to_numpy(), active, source.drop(columns=active)
-        kept = pd.DataFrame(source).set_axis(features.kept_names(), axis=1).reset_index(drop=True)
+        # The fields of the index come last, and stay in the index.
+        kept = pd.DataFrame(source).set_axis(features.kept_names()[: source.shape[1]], axis=1).reset_index(drop=True)
         frame = pd.concat([kept, frame], axis=1).set_axis(source.index).copy()
     if features.points is not None:
         shapes = np.where(np.isfinite(features.points).all(axis=1), shapely.points(features.points), None)

@@ -10,7 +10,8 @@ import shapely
 
 from ..errors import GeoKrigeError
 from ..tables.numbers import is_number, tidy
-from .cells import Row
+from .frames import LINES_ENCLOSE
+from .headers import Row
 
 
 def _cells(line: str) -> list[str]:
@@ -45,6 +46,8 @@ def read_blanking(text: str, name: str) -> gpd.GeoDataFrame:
             raise GeoKrigeError(
                 f"Line {rows[start][0]} of {name} is not a count followed by that many vertices. Export it again."
             ) from None
-        lines.append(shapely.linestrings(vertices + vertices[:1] if count > 2 else vertices))
+        lines.append(shapely.linestrings(vertices))
         start += count + 1
-    return gpd.GeoDataFrame(geometry=lines)
+    frame = gpd.GeoDataFrame(geometry=lines)
+    frame.attrs[LINES_ENCLOSE] = True
+    return frame

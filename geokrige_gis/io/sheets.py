@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import datetime as dt
 import io
 import re
 import warnings
@@ -17,7 +18,9 @@ import pyogrio
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError
 from ..tables.table import Table
-from .cells import HEAD, Row, find_header, table_of
+from .cells import table_of
+from .clocks import clock_of, open_document_cell, with_excel_clocks
+from .headers import Row, read_head
 from .layers import choose_layer
 
 _BLANK_CELL = re.compile(rb'<c r="[^>]*(?:/>|></c>)')
@@ -28,8 +31,8 @@ _UNNUMBERED = re.compile(rb'<(?:c|row)(?:[>/]| (?!r="))')
 
 def read_sheet(path: Path, layer: str | None, feedback: Feedback, has_positions: bool = True) -> Table:
     sheets = {".ods": _open_document_rows, ".xls": _old_excel_rows}.get(path.suffix.lower(), _all_rows)(path)
-    headers = {name: find_header(rows[:HEAD]) for name, rows in sheets.items() if rows}
-    likely = [name for name, header in headers.items() if header and header[1] == has_positions]
+    headers = {name: read_head(iter(rows), None).header for name, rows in sheets.items() if rows}
+    likely = [name for name, header in headers.items() if header and header.names_coordinates == has_positions]
     likely = likely or [name for name, header in headers.items() if header] or list(sheets)[:1]
     return table_of(sheets[choose_layer(path, list(sheets), likely, layer, feedback)], path.name, None, feedback)
 
@@ -55,9 +58,8 @@ def _open_document_rows(path: Path) -> dict[str, list[Row]]:
         raise GeoKrigeError(f"{path.name} is damaged, or locked by a password. Save it again, or as CSV.") from None
     finally:
         pyogrio.set_gdal_config_options(before)
-    return {
-        name: _filled(one.astype(object).where(one.notna(), None).to_numpy().tolist()) for name, one in frames.items()
-    }
+    cells = {name: one.astype(object).where(one.notna(), None).to_numpy().tolist() for name, one in frames.items()}
+    return {name: _filled(list(map(open_document_cell, row)) for row in rows) for name, rows in cells.items()}
 
 
 def _old_excel_rows(path: Path) -> dict[str, list[Row]]:
@@ -70,13 +72,19 @@ def _old_excel_rows(path: Path) -> dict[str, list[Row]]:
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
+            shown = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+            shown = re.sub(r'"[^"]*"|\[[^]hms][^]]*\]', "", shown.lower())
+            # Such a format shows no day or year, though the cell may hold a recent date too.
+            is_clock = re.search("[hs]", shown) and not re.search("[dy]", shown) and (cell.value < 2 or "[" in shown)
+            if cell.value < 1 or is_clock:
+                return clock_of(dt.timedelta(days=cell.value))
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         if cell.ctype == xlrd.XL_CELL_NUMBER and cell.value.is_integer():
             return int(cell.value)
         return None if cell.ctype == xlrd.XL_CELL_ERROR or cell.value == "" else cell.value
 
     try:
-        book = xlrd.open_workbook(file_contents=path.read_bytes(), logfile=io.StringIO())
+        book = xlrd.open_workbook(file_contents=path.read_bytes(), logfile=io.StringIO(), formatting_info=True)
         return {sheet.name: _filled([list(map(value, row)) for row in sheet.get_rows()]) for sheet in book.sheets()}
     except Exception:
         raise _damaged(path) from None
@@ -105,7 +113,8 @@ def _all_rows(path: Path) -> dict[str, list[Row]]:
                 for sheet in book.worksheets:
                     # Some programs record a wrong size.
                     sheet.reset_dimensions()
-                    sheets[sheet.title] = _filled(sheet.iter_rows(values_only=True))
+                    rows = list(sheet.iter_rows(values_only=True))
+                    sheets[sheet.title] = _filled(with_excel_clocks(rows, book.epoch))
                 return sheets
     # A damaged workbook can fail in any of several parsers, each with its own exceptions.
     except Exception:

@@ -6,7 +6,6 @@ import codecs
 import contextlib
 import csv
 import io
-import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,7 +14,9 @@ from ..core.feedback import Feedback
 from ..errors import GeoKrigeError, UsageError
 from ..messages import option
 from ..tables.table import Table
-from .cells import HEAD, Row, count_plain_numbers, find_header, table_of
+from .cells import table_of
+from .comments import with_harmless_comments
+from .headers import Row, count_plain_numbers, read_head
 from .legacy import gslib_rows
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
@@ -64,11 +65,13 @@ def read_text(path: Path, encoding: str | None, feedback: Feedback) -> Table:
 def parse_text(text: str, name: str, feedback: Feedback) -> Table:
     if rows := gslib_rows(text):
         return table_of(rows, name, " ", feedback, header_is_first=True)
+    text, comments_end = with_harmless_comments(text)
     declared = re.match(r'"?sep=([^\r\n"])"?(?=[\r\n])', text)
     if declared:
         delimiter, text = declared.group(1), text[declared.end() :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _fitness(text[:200_000], candidate, name))
+        start = text[: comments_end + 200_000]
+        delimiter = max(_DELIMITERS, key=lambda candidate: _fitness(start, candidate, name))
     return table_of(_rows(text, delimiter, name), name, delimiter, feedback)
 
 
@@ -99,15 +102,20 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
 
 def _fitness(text: str, delimiter: str, name: str) -> tuple[bool, bool, float]:
     """Whether it gives a header, one with coordinates, and the share of rows as wide as that header."""
-    head: list[Row] = []
-    with contextlib.suppress(GeoKrigeError):
-        head.extend(itertools.islice((row for row in _rows(text, delimiter, name) if any(row[1])), HEAD))
-    found = find_header(head) if head else None
-    numbers = count_plain_numbers(head[0][1]) if head and found is None else 0
-    if found is None and numbers < 2:
+    head = read_head(_rows_until_fault(text, delimiter, name), delimiter)
+    header = head.header
+    rows = [cells for line, cells in head.plain if header is None or line >= header.line]
+    is_unnamed = header is None or header.is_comment
+    first = rows[: 3 if header else 1]
+    numbers = max(map(count_plain_numbers, first), default=0) if is_unnamed else 0
+    if (header is None and numbers < 2) or (header and header.is_guessed and not numbers):
         return False, False, 0.0
-    position, names_coordinates = found or (0, False)
-    widths = [len(cells) for _, cells in head[position:]]
-    # With no header, the right mark is the one that leaves most numbers.
-    favor = 1 + numbers / 10 if found is None else 0.9 if delimiter == " " else 1.0
-    return True, names_coordinates, widths.count(widths[0]) / len(widths) * favor
+    widths = [len(cells) for cells in rows] or [0]
+    # With no header of its own, the right mark is the one that leaves most numbers.
+    favor = 1 + numbers / 10 if is_unnamed else 0.9 if delimiter == " " else 1.0
+    return True, bool(header and header.names_coordinates), widths.count(widths[0]) / len(widths) * favor
+
+
+def _rows_until_fault(text: str, delimiter: str, name: str) -> Iterator[Row]:
+    with contextlib.suppress(GeoKrigeError):
+        yield from _rows(text, delimiter, name)

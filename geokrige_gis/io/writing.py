@@ -17,13 +17,13 @@ import pyogrio
 
 from ..core.disk import check_room
 from ..core.feedback import Feedback
-from ..errors import GeoKrigeError, UsageError
+from ..errors import GeoKrigeError, UsageError, counted, listed
 from ..messages import option
 from ..tables.coordinates import names_coordinates
 from ..tables.features import Features, inert
 from ..tables.layer_names import layer_name, split_name
 from ..tables.layer_rules import refuse_losing_layers, shapefile_names
-from .frames import frame_of_features
+from .frames import frame_of_features, with_only_polygons
 
 _TABLES = {".csv": ",", ".txt": ",", ".tsv": "\t", ".xlsx": ""}
 _DRIVERS = {".json": "GeoJSON", ".kml": "KML"}
@@ -74,7 +74,7 @@ def _flat(frame: pd.DataFrame, features: Features) -> pd.DataFrame:
     source = features.source
     if not set(shapes.geom_type.dropna()) <= {"Point"}:
         return flat.assign(wkt=shapes.to_wkt().to_numpy())
-    if source is not None and (source.geometry is None or names_coordinates(source.fields)):
+    if source is not None and (source.geometry is None or names_coordinates(source.column_fields)):
         return flat
     names = ("lon", "lat") if frame.crs is not None and frame.crs.is_geographic else ("x", "y")
     for position, (name, values) in enumerate(zip(names, (shapes.x, shapes.y), strict=True)):
@@ -133,7 +133,7 @@ def _write_layer(path: Path, frame: pd.DataFrame, features: Features, feedback: 
     elif ending == ".geojsons":
         options["RS"] = "YES"  # In memory there is no ending for GDAL to tell this by.
     elif ending == ".shp":
-        frame = frame.rename(columns=shapefile_names(frame.columns, feedback))
+        frame = _of_one_kind(path, frame, feedback).rename(columns=shapefile_names(frame.columns, feedback))
     write = _write_through_memory if driver in _SINGLE_FILES and ending != ".zip" else _write_and_read_back
     try:
         with warnings.catch_warnings():
@@ -144,6 +144,27 @@ def _write_layer(path: Path, frame: pd.DataFrame, features: Features, feedback: 
         other = ".geojson" if driver == "GPKG" else ".gpkg"
         cause = str(error).partition("\n")[0][:200]
         raise GeoKrigeError(f"{path.name} could not be written ({cause}). {remedy} {other} or .csv.") from None
+
+
+def _of_one_kind(path: Path, frame: pd.DataFrame, feedback: Feedback) -> pd.DataFrame:
+    """A shapefile holds one kind of shape. Clipping often leaves a stray line beside a polygon."""
+    if not isinstance(frame, gpd.GeoDataFrame):
+        return frame
+    if collections := int((frame.geom_type == "GeometryCollection").sum()):
+        shapes = gpd.array.from_shapely(with_only_polygons(frame.geometry.to_numpy()), frame.crs)
+        frame = frame.assign(**{frame.geometry.name: shapes})
+    kinds = set(frame.geom_type[~frame.is_empty].dropna().str.replace("Multi", ""))
+    if len(kinds) > 1 or "GeometryCollection" in kinds:
+        raise GeoKrigeError(
+            f"{path.name} cannot hold these rows, since a shapefile has just one kind of shape, and they have: "
+            f"{listed(sorted(kinds))}. Write .gpkg or .geojson instead."
+        )
+    if collections:
+        feedback.notice(
+            f"A shapefile has just one kind of shape, so {path.name} keeps only the polygons of "
+            f"{counted(collections, 'geometry collection')}. A .gpkg file keeps all their parts."
+        )
+    return frame
 
 
 def _write_through_memory(path: Path, frame: pd.DataFrame, options: dict[str, Any]) -> None:

@@ -25,6 +25,8 @@ class Polygons(Rings):
     name: str = "the boundary"
     # Whether vertices are degrees on a sphere, where longitudes repeat.
     is_on_globe: bool = False
+    # If it was drawn as lines: the gaps in them that were bridged, each as a share of its ring's length.
+    gaps: tuple[float, ...] = ()
 
     @staticmethod
     def of(parts: list[list[Array]], crs: Any = None, name: str = "the boundary") -> Polygons | None:
@@ -35,13 +37,14 @@ class Polygons(Rings):
     @staticmethod
     def boundary(parts: list[list[Array]], crs: Any, name: str, lines: list[Array] | None = None) -> Polygons:
         """`lines` are used only if there is no polygon."""
-        polygons = Polygons.of(parts or closed_parts(lines or []), crs, name)
+        parts, gaps = (parts, []) if parts else closed_parts(lines or [])
+        polygons = Polygons.of(parts, crs, name)
         if polygons is None or not np.isfinite(polygons.vertices).all():
             raise GeoKrigeError(
                 f"There are no usable polygons in {name}, so it cannot be a boundary. Give polygons, "
                 "or lines that all close."
             )
-        return polygons
+        return dataclasses.replace(polygons, gaps=tuple(gaps))
 
     @property
     def bounds(self) -> Bounds:

@@ -108,8 +108,9 @@ def coordinate_fields(table: Table, x: str | None, y: str | None, plane_first: b
             or {x, y} <= {*_named(table.fields, _LONGITUDE), *_named(table.fields, _LATITUDE)},
         )
     pairs = [(_LONGITUDE, _LATITUDE), (_EAST, _NORTH)]
+    fields = table.column_fields if names_coordinates(table.column_fields) else table.fields
     for east, north in pairs[:: -1 if plane_first else 1]:
-        xs, ys = _named(table.fields, east), _named(table.fields, north)
+        xs, ys = _named(fields, east), _named(fields, north)
         if xs and ys and len(xs) + len(ys) > 2:
             raise GeoKrigeError(
                 f"{table.name} has several fields that could be coordinates: {listed(xs + ys)}. "
@@ -117,7 +118,7 @@ def coordinate_fields(table: Table, x: str | None, y: str | None, plane_first: b
             )
         if xs and ys:
             return xs[0], ys[0], east == _LONGITUDE
-    if affixed := _affixed(table.fields):
+    if affixed := _affixed(fields):
         return affixed
     table.require_names()
     raise GeoKrigeError(

@@ -77,6 +77,8 @@ def _key_fields(readings: Table, stations: Table, given: str | None, position: t
         return bool((row >= 0).any()) and 2 * len(rows) > stations.length
 
     fitting = [pair for pair in shared if fits(*pair)]
+    of_columns = [pair for pair in fitting if pair[0] in readings.column_fields and pair[1] in stations.column_fields]
+    fitting = of_columns or fitting
     if len(fitting) == 1 and (rival := _rival_of_row_counter(readings, stations, *fitting[0], position)):
         raise GeoKrigeError(
             f'"{fitting[0][0]}" only counts the rows of {readings.name}, so it may not name their stations. Say what '
@@ -117,17 +119,35 @@ def _position_reader(stations: Table, fields: tuple[str, ...]) -> Callable[[int]
 
 
 def with_stations(
-    readings: Table, stations: Table, key: str | None, x: str | None, y: str | None, feedback: Feedback
+    readings: Table,
+    stations: Table,
+    key: str | None,
+    x: str | None,
+    y: str | None,
+    feedback: Feedback,
+    chosen: Callable[[Table], Array] | None = None,
 ) -> Table:
-    """The readings' rows and fields, then the stations' other fields. The position is always the station's."""
+    """The readings' rows and fields, then the stations' other fields. The position is always the station's.
+
+    `chosen` gives the rows in use, if not all are.
+    """
     geometry, position = stations.geometry if x is None else None, _position_fields(stations, x, y)
     if geometry is not None and not len(geometry.points):
         raise GeoKrigeError(f"{stations.name} has no points. Give stations as points, or as a table with coordinates.")
     own, other = _key_fields(readings, stations, key, position)
     keys, row, rows = _matched(readings.column(own), stations.column(other))
-    place_of, used = _position_reader(stations, position), set(row.tolist())
+    place_of = _position_reader(stations, position)
+
+    def is_in_use(repeats: list[int]) -> bool:
+        """With any of its rows, since they may differ in a field that the choice is made by."""
+        is_own = row == repeats[0]
+        if chosen is None or not is_own.any():
+            return bool(is_own.any())
+        tables = (_joined(readings, stations, np.where(is_own, one, row), position) for one in repeats)
+        return any(is_own[chosen(table)].any() for table in tables)
+
     for repeats in rows.values():
-        if repeats[0] in used and len(set(map(place_of, repeats))) > 1:
+        if len(repeats) > 1 and len(set(map(place_of, repeats))) > 1 and is_in_use(repeats):
             raise GeoKrigeError(
                 f'"{stations.column(other)[repeats[0]]}" has different positions in {stations.name} '
                 f"({listed(map(stations.row_name, repeats), 3)}). Keep one, or give each its own name."
@@ -141,6 +161,12 @@ def with_stations(
             f'Dropped {counted(int((row < 0).sum()), "row")} whose "{own}" is not in {stations.name}: {names}.'
         )
     feedback.chose("Stations", f'positions from {stations.name}, by "{own}"')
+    return _joined(readings, stations, row, position)
+
+
+def _joined(readings: Table, stations: Table, row: Array, position: tuple[str, ...]) -> Table:
+    """`row` is each reading's row of the stations, or −1."""
+    geometry = None if position else stations.geometry
     added = [field for field in stations.fields if field in position or not readings.matches(field)]
 
     def column(field: str) -> Array:
@@ -157,5 +183,11 @@ def with_stations(
     replaced = {plain_name(field) for field in position}
     fields = (*(field for field in readings.fields if plain_name(field) not in replaced), *added)
     return dataclasses.replace(
-        readings, fields=fields, column=column, geometry=geometry, crs=stations.crs, unjoined=readings
+        readings,
+        fields=fields,
+        column=column,
+        geometry=geometry,
+        crs=stations.crs,
+        unjoined=readings.as_read,
+        index_fields=(*readings.index_fields, *(field for field in stations.index_fields if field in added)),
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -37,7 +37,7 @@ class Geometry:
 
     points: Array
     point_rows: Array
-    polygons: dict[int, Polygons] = field(default_factory=dict)
+    polygons: Mapping[int, Polygons] = field(default_factory=dict)
     line_rows: tuple[int, ...] = ()
     # Of each point, where the layer has any.
     heights: Array | None = None
@@ -63,8 +63,16 @@ class Table:
     # If it is really several tables side by side: the fields of each.
     blocks: tuple[tuple[str, ...], ...] = ()
     blocks_are_sure: bool = False
-    # If stations were joined to it: the table before that, which `native` is of.
+    # If its rows were placed by their stations or centers: the table before that, which `native` is of.
     unjoined: Table | None = None
+    # Whether its names come from a comment, so that its columns go by number too.
+    header_is_comment: bool = False
+    # Those of `fields` that are a data frame's index. They serve when named, or when no column will do.
+    index_fields: tuple[str, ...] = ()
+
+    @property
+    def column_fields(self) -> tuple[str, ...]:
+        return tuple(name for name in self.fields if name not in self.index_fields)
 
     @property
     def as_read(self) -> Table:
@@ -87,6 +95,9 @@ class Table:
             lambda own: own == name,
             lambda own: plain_name(own) == wanted,
             lambda own: self.lines is None and _is_cut_short(own, name),
+            lambda own: f"{own} 00:00:00" == name,
+            lambda own: wanted == "index" and self.index_fields == (own,),
+            lambda own: self.header_is_comment and name.lstrip("%!;*/ ") in (own, str(self.fields.index(own) + 1)),
         )
         return next((found for test in tests if (found := [own for own in self.fields if test(own)])), [])
 
@@ -109,7 +120,7 @@ class Table:
     def fitting(self, pattern: str) -> list[str]:
         """The fields whose names fit a pattern, in which * stands for any text."""
         expression = ".*".join(re.escape(plain_name(part)) for part in pattern.split("*"))
-        return [own for own in self.fields if re.fullmatch(expression, plain_name(own))]
+        return [own for own in self.column_fields if re.fullmatch(expression, plain_name(own))]
 
     def expanded(self, names: Sequence[Any]) -> tuple[str, ...]:
         """Each name with * replaced by the numeric fields that it fits, unless a field has that very name."""
@@ -135,7 +146,7 @@ class Table:
         return 2 * sum(map(is_result, texts)) > len(texts)
 
     def numeric_fields(self) -> list[str]:
-        return list(filter(self.is_numeric, dict.fromkeys(self.fields)))
+        return list(filter(self.is_numeric, dict.fromkeys(self.column_fields)))
 
     @functools.cached_property
     def usual_mark(self) -> str:
