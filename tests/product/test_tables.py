@@ -125,7 +125,7 @@ def test_point_z_multipoints_and_empty_geometry():
     frame = gpd.GeoDataFrame({"v": [*SITES.log_zinc, 1, 2]}, geometry=[*shapes, None, shapely.Point()], crs=28992)
     with pytest.warns(gk.GeoKrigeWarning, match="2 rows .* no position"):
         assert_reads_meuse(frame, "v")
-    for other, kind in ((SITES.buffer(5), "polygons"), (SITES.buffer(5).boundary, "lines")):
+    for other, kind in ((SITES.buffer(500), "polygons"), (SITES.buffer(5).boundary, "lines")):
         with pytest.raises(gk.GeoKrigeError, match=f"holds {kind}"):
             gk.krige(SITES.set_geometry(other), "zinc")
 
