@@ -35,6 +35,8 @@ from .translation import tr
 
 # Several parameters may each add to an option of one of these kinds.
 _GATHERED = (Kind.MODEL, Kind.NUMBER_OR_RASTER, Kind.SECONDARY)
+# These add to the field with the time or the depth.
+_OF_AXIS = ("MORE_TIME_FIELDS", "TIME_COLUMNS", "Z_BOTTOM")
 _READERS = {"real": "Double", "lowest": "Double", "highest": "Double", "whole": "Int", "switch": "Boolean"}
 
 
@@ -68,13 +70,32 @@ class Arguments:
         self.sources: list[str] = []
         # By parameter: layers that only lend their fields to another.
         self.other_layers: dict[str, Any] = {}
+        self.of_axis: dict[str, Any] = {}
         parameters = [one for one in algorithm.task.parameters if self.is_set(one.id)]
         covariates = [one for one in parameters if one.declared.kind is Kind.FIELD_OR_RASTER]
         for parameter in parameters:
             if parameter not in covariates and (value := self._read(parameter)) is not None:
                 self._keep(parameter, value)
+        self._join_axis_fields()
         # These come last, since a pattern may fit the fields of the samples or the stations.
         self._keep_covariates(covariates)
+
+    def _join_axis_fields(self) -> None:
+        values = self.values
+        if more := self.of_axis.get("MORE_TIME_FIELDS"):
+            values["time"] = "+".join(dict.fromkeys(filter(None, [values.get("time"), *more])))
+        if columns := self.of_axis.get("TIME_COLUMNS"):
+            if "time" in values:
+                raise UsageError(tr("Choose either the field with the time or fields named for their times, not both."))
+            if "points" in values and values["points"].matches("columns"):
+                raise UsageError(tr('Fields named for their times cannot be used beside a field "columns". Rename it.'))
+            first = values.get("value", [])
+            values["value"] = list(dict.fromkeys([*([first] if isinstance(first, str) else first), *columns]))
+            values["time"] = "columns"
+        if bottom := self.of_axis.get("Z_BOTTOM"):
+            if not self.is_set("Z"):
+                raise UsageError(tr("Choose the field with the top of each layer as the field with the depth."))
+            values["z"] = f"{values['z']}..{bottom}"
 
     def _keep_covariates(self, parameters: list[Parameter]) -> None:
         every_band = any(self._read(one) for one in parameters if one.widget == "switch")
@@ -101,7 +122,7 @@ class Arguments:
         """A field or a pattern of fields is passed on as it is."""
         if names_fields(text, [self.values[name] for name in ("points", "stations") if name in self.values]):
             return [Given(text)]
-        pattern = text.removesuffix("|band=*")
+        pattern, _, band = text.partition("|band=")
         files = raster_files(pattern, parameter.option)
         if files is None and pattern == text and not text.lower().endswith(RASTER_ENDINGS):
             return [Given(text)]
@@ -110,7 +131,11 @@ class Arguments:
             layer = QgsRasterLayer(str(file), file.name)
             if not layer.isValid():
                 raise GeoKrigeError(tr("{0} cannot be read. Export it as a GeoTIFF, and use that.").format(file))
-            found += [one._replace(is_matched=True) for one in self._bands(layer, every_band or pattern != text)]
+            if band not in ("", "*"):
+                # The only way to choose the first band, since a layer shows that one unasked.
+                found.append(Given(Band.named(self._raster(layer), band), file, True))
+                continue
+            found += [one._replace(is_matched=True) for one in self._bands(layer, every_band or band == "*")]
         return found
 
     def _keep(self, parameter: Parameter, value: Any) -> None:
@@ -120,6 +145,8 @@ class Arguments:
             self.values[parameter.option] = [*self.values.get(parameter.option, ()), *value]
         elif parameter.id == "MORE_FIELDS":
             self.values["value"] = list(dict.fromkeys([self.values["value"], *value]))
+        elif parameter.id in _OF_AXIS:
+            self.of_axis[parameter.id] = value
         elif parameter.declared.kind is Kind.LIMITS:
             low, high = self.values.get(parameter.option, (None, None))
             self.values[parameter.option] = (value, high) if parameter.widget == "lowest" else (low, value)

@@ -115,6 +115,8 @@ def parameters_for(declared: Option) -> list[Parameter]:
         return []
     if declared.kind in _SPLIT:
         return _SPLIT[declared.kind](declared)
+    if declared.name in _AXES:
+        return _AXES[declared.name](declared)
     widget, text = _widget(declared), tr(declared.help)
     if widget in ("numbers", "words"):
         text += " " + tr("Separate several with semicolons.")
@@ -208,4 +210,20 @@ def _secondaries(declared: Option) -> list[Parameter]:
     ]
 
 
+def _times(declared: Option) -> list[Parameter]:
+    return [
+        Parameter("TIME", declared, "field", tr(declared.label), tr(declared.help)),
+        Parameter("MORE_TIME_FIELDS", declared, "fields", tr("More fields of the time"), tr("Where several fields make one time: the clock time after a date, or the month, day and hour after a year.")),
+        Parameter("TIME_COLUMNS", declared, "fields", tr("Fields named for their times"), tr("Where there is a field of measurements for each time: all of them. The field with the time then stays empty.")),
+    ]
+
+
+def _depths(declared: Option) -> list[Parameter]:
+    return [
+        Parameter("Z", declared, "field", tr(declared.label), tr(declared.help)),
+        Parameter("Z_BOTTOM", declared, "field", tr("Field with the bottom of each layer"), tr("The field with the depth is then the top, and each sample stands at the middle of its layer.")),
+    ]
+
+
+_AXES = {"time": _times, "z": _depths}
 _SPLIT = {Kind.LIMITS: _limits, Kind.MODEL: _models, Kind.FIELD_OR_RASTER: _covariates, Kind.NUMBER_OR_RASTER: _factors, Kind.SECONDARY: _secondaries}

@@ -191,7 +191,18 @@ class Run:
             span = (0.0, 1.0) if output.kind == "cividis" else surface.span
             is_main = surface is next(iter(outcome.rasters.values()))
             styler = styles.RasterStyler.kept(output.kind, *span, is_main)
-            if (along := outcome.band_axis) is not None and along[1].dtype.kind == "M":
-                styler.times = along[1].astype("datetime64[ms]").astype("int64").tolist()
+            styler.times = _band_times(outcome)
             details.setPostProcessor(styler)
             details.layerSortKey = int(is_main)
+
+
+def _band_times(outcome: Outcome) -> list[int]:
+    """In milliseconds since 1970, if the bands are of dates."""
+    if outcome.band_axis is None:
+        return []
+    times = outcome.band_axis[1]
+    if times.dtype.kind != "M":
+        # A kriged map has its axis in its levels. Only the axis knows whether its numbers are serial dates.
+        owner: Any = getattr(outcome, "levels", outcome)
+        times = owner.axis.shown(times)
+    return times.astype("datetime64[ms]").astype("int64").tolist() if times.dtype.kind == "M" else []

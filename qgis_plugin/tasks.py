@@ -24,7 +24,12 @@ class OneOf:
 
 
 # Parameters that a dialog has only beside another.
-_COMPANIONS = {"COVARIATES": ("COVARIATE_PATTERNS", "ALL_BANDS"), "CLASSES": ("CLASS_PATTERNS",)}
+_COMPANIONS = {
+    "COVARIATES": ("COVARIATE_PATTERNS", "ALL_BANDS"),
+    "CLASSES": ("CLASS_PATTERNS",),
+    "TIME": ("MORE_TIME_FIELDS", "TIME_COLUMNS"),
+    "Z": ("Z_BOTTOM",),
+}
 
 
 @dataclass(frozen=True)
@@ -103,12 +108,13 @@ def _kriging(
     advanced: tuple[str, ...] = (),
     required: tuple[str, ...] = (),
     without: tuple[str, ...] = (),
+    needs_one_of: OneOf | None = None,
     **presets: Any,
 ) -> Task:
     without += tuple(one for one in _VARIANTS if one not in (*own, *advanced))
     shown = (*_SAMPLES, *own, *_AREA, "TRANSFORM")
     more = (*_MORE_MAPS, o.PLACES) if "PLACES" in advanced else _MORE_MAPS
-    return Task(name, "krige", "kriging", label, text, shown, _MAPS, more, required, without, presets)
+    return Task(name, "krige", "kriging", label, text, shown, _MAPS, more, required, without, presets, needs_one_of)
 
 
 # fmt: off
@@ -161,12 +167,13 @@ TASKS = (
     _kriging(
         "spacetimekriging", tr("Kriging in space and time"),
         tr("Maps a monitoring network's readings at any times, as bands of one raster. Readings at nearby times help each other, which fills the gaps in a station's record. From QGIS 3.38, the Temporal Controller plays the bands."),
-        ("TIME", "TIMES"), (*_MEAN, *_COVARIATES, "BY", "POOLED", "PLACES"), required=("TIME",),
+        ("TIME", "MORE_TIME_FIELDS", "TIME_COLUMNS", "TIMES"), (*_MEAN, *_COVARIATES, "BY", "POOLED", "PLACES"),
+        needs_one_of=OneOf(("time",), tr("Choose the field with the time, or the fields that are named for their times.")),
     ),
     _kriging(
         "depthkriging", tr("Kriging with depth"),
         tr("Maps soil profiles or boreholes in three dimensions, with a band for each level. With no field of depths, the points' own Z is used. The report has a vertical section."),
-        ("Z", "LEVELS"), (*_MEAN, *_COVARIATES, "HOLE", "BY", "POOLED", "PLACES"), z="geometry",
+        ("Z", "Z_BOTTOM", "LEVELS"), (*_MEAN, *_COVARIATES, "HOLE", "BY", "POOLED", "PLACES"), z="geometry",
     ),
     _kriging(
         "barrierkriging", tr("Kriging with barriers"),

@@ -18,6 +18,8 @@ from ..spatial.bands import Band
 from ..spatial.frame import Frame
 from ..spatial.protocols import Raster
 from ..tables.table import Table
+from .axis import Axis
+from .band_matching import BandMatcher
 from .fields import read_field
 from .inputs import reading_of
 from .placement import Placed
@@ -26,7 +28,6 @@ from .sources import (
     BandOfGroup,
     OneClass,
     Source,
-    by_group,
     class_columns,
     distinct_labels,
     indicators,
@@ -99,7 +100,7 @@ class TableCovariates:
 
 
 def settle_sources(
-    placed: Placed, frame: Frame, request: DataRequest, feedback: Feedback
+    placed: Placed, frame: Frame, axis: Axis | None, request: DataRequest, feedback: Feedback
 ) -> tuple[Source | BandOfGroup, ...]:
     """The covariates, and then a source for each sampled class but the commonest, which the others are set against."""
     table, points, is_learned = placed.table, frame.to_working(placed.points, placed.crs), request.learns_trend
@@ -120,13 +121,9 @@ def settle_sources(
         return list(dict.fromkeys(named)) if is_learned else sources
 
     found: list[Source | BandOfGroup] = []
-    by, coded = request.time or request.by, {}
+    matcher, coded = BandMatcher(placed, axis, request, feedback), {}
     for source in once(request.covariate):
-        own = (
-            source
-            if isinstance(source, str) or by is None
-            else by_group(source, table, by, feedback, bool(request.time))
-        )
+        own = source if isinstance(source, str) else matcher.matched(source)
         if isinstance(own, BandOfGroup):
             own = dataclasses.replace(own, may_lack=is_learned)
         elif codes := codes_of(source):
@@ -135,6 +132,8 @@ def settle_sources(
     _remark_on_codes(coded, is_learned, feedback)
     unusable, most = {}, min(len(points) / 2, _MOST_LEARNED_CLASSES if is_learned else np.inf)
     for source in once(request.classes):
+        if not isinstance(source, str):
+            matcher.require_one_band(source, is_classes=True)
         labels = _labels(cells_of(source, feedback))
         sampled, counts = np.unique(labels[labels != ""], return_counts=True)
         if not 2 <= len(sampled) <= most:

@@ -13,6 +13,7 @@ from ..spatial.protocols import Raster
 from ..tables.coordinates import all_coordinate_fields
 from ..tables.stations import key_fields
 from ..tables.table import Table, plain_name
+from .axis_fields import axis_fields
 
 # The row numbers that a GIS or a data frame adds.
 _ROW_NUMBERS = ("id", "fid", "ogc_fid", "objectid", "unnamed: 0")
@@ -54,7 +55,15 @@ def with_patterns_expanded(
 
 
 def _in_other_use(request: DataRequest, table: Table, named: Sequence[str]) -> set[str]:
-    others = (request.x, request.y, request.time, request.z, request.hole, request.by, request.error, request.weight)
+    others = (
+        request.x,
+        request.y,
+        *axis_fields(table, request),
+        request.hole,
+        request.by,
+        request.error,
+        request.weight,
+    )
     names = [one for one in (*named, *others, request.detection_limit, *request.secondary) if isinstance(one, str)]
     if request.stations is not None:
         names += key_fields(table.as_read, request.stations, request.key, request.x, request.y)

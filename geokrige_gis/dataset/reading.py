@@ -21,7 +21,8 @@ from ..tables.table import Table
 from ..tables.where import select_rows
 from . import crs_choice, gaps, placement, spaces
 from .axis import axis_of, holes_of
-from .axis_fields import with_one_axis_field
+from .axis_doubts import check_axis_is_whole
+from .axis_fields import laid_out_like, with_one_axis_field
 from .barriers import in_water, settle_barriers
 from .centers import at_centers
 from .covariates import TableCovariates, settle_sources
@@ -64,15 +65,17 @@ def read_dataset(request: DataRequest, feedback: Feedback, more_fields: Sequence
     if boundary is not None:
         boundary = crs_choice.settle_boundary(boundary, placed, told, feedback)
     frame = crs_choice.frame_of_samples(placed, request, feedback)
-    sources = settle_sources(placed, frame, request, feedback)
+    axis = axis_of(placed, request, feedback)
+    sources = settle_sources(placed, frame, axis, request, feedback)
     samples = _samples(placed, names, values, sources, frame, request, feedback)
     if request.learns_trend:
         sources, samples = gaps.without_empty_covariates(sources, samples, feedback)
     samples = _fit_for_trend(samples, sources, request, feedback)
     barriers = settle_barriers(request, placed, feedback)
     samples = spaces.on_the_map(samples, barriers, boundary, frame, request, feedback)
-    axis = axis_of(samples.placed, request, feedback)
     samples = spaces.along(axis, samples, request, feedback)
+    if axis is not None and samples.third is not None:
+        check_axis_is_whole(axis, samples.placed, samples.third, request, feedback)
     samples = dataclasses.replace(samples, holes=holes_of(samples.placed, request, feedback))
     return Dataset(
         request, frame, boundary, spaces.with_third_axis(axis, samples, feedback), chosen, sources, axis, barriers
@@ -89,6 +92,7 @@ def read_other_samples(
     """One field of another table, in the data set's working CRS."""
     request = dataset.request
     table = placed_by_station(table, request, feedback)
+    table, name = laid_out_like(dataset.samples.placed.table, table, name)
     names = (table.find(name),)
     check_one_table(table, names, feedback)
     rows, values = read_values(table, names, np.arange(table.length), request, feedback)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, cast
@@ -11,17 +10,12 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.feedback import Feedback, SideFeedback
+from ..core.feedback import Feedback
 from ..core.variable import ClassLayer
-from ..errors import listed
 from ..spatial.bands import Band, NoBand
 from ..spatial.protocols import Raster
-from ..tables.groups import group_rows
 from ..tables.stations import key_of
-from ..tables.table import Table
-from ..tables.times import Calendar
 
-_DATE_WITHIN = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?")
 # A share of a class that is this small is rounding.
 _NO_SHARE = 1e-9
 
@@ -104,34 +98,6 @@ def class_layers(sources: Sequence[Source | BandOfGroup]) -> tuple[ClassLayer, .
         labels += [label for label in classes[0].sampled if label not in labels]
         found.append(ClassLayer(name_of(classes[0].source), tuple(columns), tuple(labels)))
     return tuple(found)
-
-
-def by_group(raster: Raster, table: Table, by: str, feedback: Feedback, is_time: bool) -> Raster | BandOfGroup:
-    """The raster itself, unless its bands are named as the groups are."""
-    names = [found[0] if (found := _DATE_WITHIN.search(name)) else name for name in raster.bands]
-    if len(names) < 2 or not all(names):
-        return raster
-    cells, row_bands, lacking = table.column(table.find(by)), np.zeros(table.length, dtype=np.intp), []
-    for label, rows in group_rows(np.array([*cells, *names], dtype=object), by, SideFeedback()).items():
-        own, bands = rows[rows < table.length], rows[rows >= table.length] - table.length + 1
-        row_bands[own] = bands[0] if len(bands) else 0
-        lacking += [] if len(bands) else [label]
-    if not row_bands.any():
-        return raster
-    feedback.chose(f"Bands of {raster.name}", f'each goes to the "{by}" that it is named for')
-    if lacking:
-        feedback.notice(f"{raster.name} has no band for {listed(lacking)}.")
-    return BandOfGroup(raster, row_bands, _near_the_samples(names, row_bands) if is_time else {})
-
-
-def _near_the_samples(names: list[str], row_bands: Array) -> dict[float, int]:
-    """Bands that are named for dates, from a little before those of the samples to a little after."""
-    dated = {days: band for band, name in enumerate(names, 1) if (days := Calendar().days(name)) is not None}
-    sampled = [days for days, band in dated.items() if band in row_bands]
-    if not sampled:
-        return {}
-    margin = (max(sampled) - min(sampled)) / 2
-    return {days: band for days, band in dated.items() if min(sampled) - margin <= days <= max(sampled) + margin}
 
 
 def at_places(sources: Sequence[Source | BandOfGroup]) -> list[Source]:

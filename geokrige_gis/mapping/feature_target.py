@@ -107,7 +107,7 @@ class FeatureTarget:
             self.feedback.notice(f'{table.name} has no "{axis.field}", so its rows get a column for each {axis.noun}.')
             return None
         levels = np.full(table.length, np.nan)
-        if table.matches(axis.field):
+        if axis.is_in_fields(table):
             levels = axis.of_rows(table, np.arange(table.length), dataset.request, self.feedback)
         else:
             levels[self.placed.rows] = axis.of_points(self.placed, dataset.request, self.feedback)

@@ -8,15 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.feedback import Feedback
+from ..core.feedback import Feedback, SideFeedback
 from ..dataset.axis import Axis
 from ..dataset.dataset import Dataset
 from ..dataset.sources import OwnBands
 from ..errors import GeoKrigeError, listed
 from ..messages import option
+from ..modeling.grouping import split_samples
 from ..options.request import MapRequest
 from .evaluators import Evaluator, LevelEvaluator, Places, StackedEvaluator, at_level
 from .feature_target import FeatureTarget
+from .raster_output import check_band_count
 from .targets import Target
 
 
@@ -64,3 +66,13 @@ class Levels:
     def typical(self, places: Places) -> Places:
         """At the middle band."""
         return at_level(places, None if self.values is None else self.values[len(self.values) // 2], self.own_bands)
+
+
+def check_bands_fit(dataset: Dataset, target: Target, levels: Levels | None) -> None:
+    """Refuses a kriged map with more bands than its files can hold, before any model is fitted."""
+    if isinstance(target, FeatureTarget) or target.context.create_raster is None:
+        return
+    decisions = target.request.decisions
+    count = 1 if levels is None or levels.values is None else len(levels.values)
+    count *= max(1, len(set(decisions.quantile)), len(set(decisions.exceed)))
+    check_band_count(count * (len(split_samples(dataset, SideFeedback())) if count > 1 else 1))

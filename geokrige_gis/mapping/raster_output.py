@@ -14,6 +14,16 @@ from ..spatial.protocols import RasterSpec, RasterWriter
 
 _PREVIEW_CELLS = 500_000
 MOST_PREVIEW_BANDS = 36
+# A TIFF counts its bands in 16 bits.
+MOST_FILE_BANDS = 65_535
+
+
+def check_band_count(count: int) -> None:
+    if count > MOST_FILE_BANDS:
+        raise GeoKrigeError(
+            f"A raster of this map would have {count:,} bands, but a GeoTIFF holds at most {MOST_FILE_BANDS:,}. Ask "
+            "for fewer times, levels, groups, quantiles or limits in one run."
+        )
 
 
 class Mosaic:

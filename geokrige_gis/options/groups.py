@@ -88,10 +88,16 @@ class InputOptions(RunOptions):
         if self.key is not None and self.stations is None:
             raise UsageError(f"{option('key')} links the samples to {option('stations')}. Add that, or drop {option('key')}.")
 
+    @property
+    def measured_count(self) -> int:
+        """How many variables `value` names. Fields that are named for their times are all one."""
+        is_by_column = str(vars(self).get("time")).lower() == "columns" and self.points is not None and not self.points.matches("columns")
+        return min(1, len(self.value)) if is_by_column else len(self.value)
+
     def require_values(self, fewest: int = 1, most: int | None = 1) -> None:
         if self.points is None:
             raise UsageError("No samples were given. Give a layer or table of points.")
-        if len(self.value) < fewest or len(self.value) > (most or math.inf):
+        if self.measured_count < fewest or self.measured_count > (most or math.inf):
             wanted = "exactly one field" if most == 1 else f"at least {counted(fewest, 'field')}"
             raise UsageError(f"Name {wanted} with {option('value')}. Numeric fields: {', '.join(self.points.numeric_fields())}.")
 
@@ -160,7 +166,7 @@ class PrecisionOptions(InputOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.forbid_with("error", ("secondary", "threshold"), "it is for kriging the values of one variable")
-        if self.error is not None and len(self.value) > 1:
+        if self.error is not None and self.measured_count > 1:
             raise UsageError(f"{option('error')} is the error of one field. Give {option('value')} just that one.")
 
 
@@ -168,8 +174,8 @@ class PrecisionOptions(InputOptions):
 class SpaceOptions(Options):
     """What a place is, if not just a position in the plane."""
 
-    time: str | None = declare(Kind.FIELD, Heading.THIRD_AXIS, "Field with the time", "Dates, clock times or numbers. Readings at nearby times then help each other, which fills the gaps in a record.")
-    z: str | None = declare(Kind.FIELD, Heading.THIRD_AXIS, "Field with the depth", "Depth or height, in any unit, for kriging in three dimensions. The word geometry takes it from the points.", metavar="FIELD|geometry")
+    time: str | None = declare(Kind.FIELD, Heading.THIRD_AXIS, "Field with the time", "Dates, clock times or numbers. Readings at nearby times then help each other, which fills the gaps in a record.", metavar="FIELD|DATE+CLOCK|YEAR+MONTH+...|columns")
+    z: str | None = declare(Kind.FIELD, Heading.THIRD_AXIS, "Field with the depth", "Depth or height, in any unit, for kriging in three dimensions. The word geometry takes it from the points.", metavar="FIELD|TOP..BOTTOM|geometry")
     hole: str | None = declare(Kind.FIELD, Heading.THIRD_AXIS, "Field that names the hole", "Checks hold back whole holes or profiles. If not set, they are found by a field's name, or by their positions.")
     sphere: bool = declare(Kind.SWITCH, Heading.DISTANCE, "Distances on the globe", "For data that span a continent, an ocean or the world. Distances are in meters, and the map and its cell size are in degrees unless another CRS is set.")
     barrier: Barriers | None = declare(Kind.BARRIERS, Heading.DISTANCE, "Barriers", "Lines or polygons that influence must go around, such as faults, dikes or land.", metavar="LAYER")
@@ -277,7 +283,7 @@ class GroupOptions(InputOptions):
     @property
     def has_groups(self) -> bool:
         """Several fields are groups too."""
-        return self.by is not None or len(self.value) > 1
+        return self.by is not None or self.measured_count > 1
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -48,12 +48,13 @@ def _keys(spellings: list[str], name: str, feedback: Feedback) -> tuple[list[Any
         # "plot 2" comes before "plot 10".
         parts = [re.split("([0-9]+)", text) for text in texts]
         return [tuple(p.zfill(30) if n % 2 else p for n, p in enumerate(part)) for part in parts], spellings
-    dates = readings[0]
+    dates, *swapped = ([moment.as_written for moment in reading] for reading in readings)
+    clocks = [clock for clock, _ in dates]
     if len(readings) == 1:
-        is_spelled_out = all(date.year > 1 for date in dates) and all(len(re.findall(r"\w+", t)) > 2 for t in texts)
-        labels = iso_labels(dates)
+        is_spelled_out = all(clock.year > 1 for clock in clocks) and all(len(re.findall(r"\w+", t)) > 2 for t in texts)
+        labels = iso_labels(clocks)
         return dates, labels if is_spelled_out and len(set(labels)) == len(set(dates)) else spellings
-    if sorted(range(len(dates)), key=dates.__getitem__) != sorted(range(len(dates)), key=readings[1].__getitem__):
+    if sorted(range(len(dates)), key=dates.__getitem__) != sorted(range(len(dates)), key=swapped[0].__getitem__):
         feedback.concern(
             "doubtful_input",
             f'Dates in "{name}" such as "{spellings[0]}" could have the day or the month first. Bands are '

@@ -10,10 +10,10 @@ from calendar import monthrange
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.dates import Calendar, date_of, days_of
 from ..errors import UsageError
 from ..messages import option
-from .numbers import typed_number
-from .times import Calendar, date_of, days_of
+from .numbers import tidy, typed_number
 
 MOST_BANDS = 10_000
 _STEP = re.compile(r"([0-9.,]*)\s*([a-z]*)")
@@ -30,7 +30,7 @@ _IN_MONTHS = {"mo|months?": 1, "y|yrs?|years?": 12}
 def read_series(text: str, name: str, calendar: Calendar | None, usual_step: str) -> Array:
     """In the order given, each once. `name` is the option, and `calendar` is None for plain numbers."""
     reader = _Reader(name, calendar, usual_step)
-    is_one = ";" in text or (calendar is not None and calendar.days(text) is not None and ".." not in text)
+    is_one = ";" in text or (calendar is not None and calendar.days(tidy(text)) is not None and ".." not in text)
     items = [item.strip() for item in text.split(";" if is_one else ",") if item.strip()]
     values = [value for item in items for value in (reader.run(item) if ".." in item else [reader.one(item)])]
     if not 0 < len(values) <= MOST_BANDS:
@@ -53,7 +53,7 @@ class _Reader:
 
     def one(self, text: str) -> float:
         try:
-            value = typed_number(text) if self.calendar is None else self.calendar.days(text)
+            value = typed_number(text) if self.calendar is None else self.calendar.days(tidy(text))
         except ValueError:
             value = None
         if value is None or not math.isfinite(value):

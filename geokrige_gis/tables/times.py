@@ -5,53 +5,27 @@ from __future__ import annotations
 import datetime as dt
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.dates import COMPACT_DATE, Calendar, date_of
 from ..core.feedback import Feedback
 from ..errors import GeoKrigeError
-from .dates import date_readings, iso_labels, read_date
+from .dates import date_readings, iso_labels
 from .numbers import MISSING, is_number, tidy
+from .table import plain_name
 
-_EPOCH, _DAY = dt.datetime(1970, 1, 1), dt.timedelta(1)
-_COMPACT_DATE = re.compile(
-    r"((?:18|19|20)[0-9]{2})(0[1-9]|1[0-2])(?:(0[1-9]|[12][0-9]|3[01])(?:([01][0-9]|2[0-4])([0-5][0-9])?)?)?(?:\.0)?"
-)
 # Among numbers, this share of such dates makes the rest mistakes.
 _MOSTLY = 0.8
-_FRACTION = re.compile(r":[0-9]{2}:[0-9]{2}(\.[0-9]+)")
 _MONTH_AND_NUMBER = re.compile(r"([^\W\d]+)\W+([0-9]{1,2})|([0-9]{1,2})\W+([^\W\d]+)")
-
-
-@dataclass(frozen=True)
-class Calendar:
-    """How one data set writes its dates. Times are days since 1970, on the clock of `zone`: minutes east of UTC."""
-
-    day_first: bool = True
-    zone: int = 0
-    # Whether its dates would read otherwise with the day and the month swapped.
-    has_order: bool = False
-
-    def days(self, cell: Any) -> float | None:
-        text = tidy(cell)
-        date = read_date(_spelled_out(text), self.day_first)
-        if date is None:
-            return None
-        zone = _zone_of(date, text)
-        seconds = float(found[1]) if (found := _FRACTION.search(text)) else 0.0
-        shift = dt.timedelta(minutes=0 if zone is None else self.zone - zone, seconds=seconds)
-        return days_of(date.replace(microsecond=0) + shift)
-
-
-def days_of(date: dt.datetime) -> float:
-    return (date - _EPOCH) / _DAY
-
-
-def date_of(days: float) -> dt.datetime:
-    return _EPOCH + dt.timedelta(seconds=round(days * 86400))
+# Excel's serial date of 1 January 1970; and those of 1950 and 2050, between which a number may be one.
+SERIAL_OF_EPOCH, _LIKELY_SERIALS = 25_569, (18_264, 54_789)
+_NAMES_DATES = re.compile(r"date|time|fecha|datum|serial|excel|(?<![a-z])(days?|dia|data)(?![a-z])")
+_NAMES_OTHER_COUNT = re.compile(
+    r"(?<![a-z])(m?s|secs?|seconds?|mins?|minutes?|h|hours?|mjd|julian|elapsed|gps)(?![a-z])"
+)
 
 
 def date_labels(times: Sequence[float]) -> list[str]:
@@ -64,20 +38,14 @@ def date_labels(times: Sequence[float]) -> list[str]:
     return [label[11 if is_clock else 5 :] for label in labels]
 
 
-def _spelled_out(text: str) -> str:
-    if not (found := _COMPACT_DATE.fullmatch(text)):
-        return text
-    year, month, day, hour, minute = found.groups()
-    return f"{year}-{month}-{day or '01'} {hour or '00'}:{minute or '00'}"
+def are_serial_dates(name: str, numbers: Array) -> bool:
+    """Whether a field's name and range are those of the day numbers that Excel keeps its dates as."""
+    name, known = plain_name(name), numbers[np.isfinite(numbers)]
+    is_named = _NAMES_DATES.search(name) and not _NAMES_OTHER_COUNT.search(name)
+    return bool(is_named and len(known) and _LIKELY_SERIALS[0] <= known.min() <= known.max() <= _LIKELY_SERIALS[1])
 
 
-def _zone_of(date: dt.datetime, text: str) -> int | None:
-    if date.microsecond:
-        return 10_000 - date.microsecond
-    return 0 if re.search(r":.*(z|utc|\+00:?(00)?)$", text) else None
-
-
-def _distinct(cells: Array) -> tuple[list[str], Array]:
+def distinct_texts(cells: Array) -> tuple[list[str], Array]:
     """Each spelling once, and which one each cell has: long tables repeat their dates."""
     numbers: dict[Any, int] = {}
     which = np.array([numbers.setdefault(cell, len(numbers)) for cell in cells.tolist()], dtype=np.intp)
@@ -86,17 +54,16 @@ def _distinct(cells: Array) -> tuple[list[str], Array]:
 
 def calendar_of(cells: Array, name: str, feedback: Feedback) -> Calendar | None:
     """None if they are plain numbers."""
-    texts = [text for text in _distinct(cells)[0] if text not in MISSING]
+    texts = [text for text in distinct_texts(cells)[0] if text not in MISSING]
     some = [text for cell in cells[:: 1 + len(cells) // 2000].tolist() if (text := tidy(cell)) not in MISSING]
-    compact = list(filter(_COMPACT_DATE.fullmatch, some))
+    compact = list(filter(COMPACT_DATE.fullmatch, some))
     if compact and len(compact) >= _MOSTLY * len(some):
         feedback.notice(f'Numbers in "{name}" such as {compact[0].removesuffix(".0")} were read as dates.')
-        return Calendar()
-    if 2 * sum(map(is_number, texts)) >= len(texts):
+    elif 2 * sum(map(is_number, texts)) >= len(texts):
         return None
     _check_years(texts, name)
-    readings = date_readings(texts)
-    by_order = [[read_date(text, day_first) for text in texts] for day_first in (True, False)]
+    readings = [[moment.clock for moment in reading] for reading in date_readings(texts)]
+    by_order = [list(map(Calendar(day_first).moment, texts)) for day_first in (True, False)]
     day_first = by_order[0].count(None) <= by_order[1].count(None)
     if len(readings) > 1:
         spans = [max(dates) - min(dates) for dates in readings]
@@ -107,7 +74,7 @@ def calendar_of(cells: Array, name: str, feedback: Feedback) -> Calendar | None:
             f"{'day' if day_first else 'month'} first. Write dates as 2005-02-01 to be sure.",
         )
     dates = by_order[0 if day_first else 1]
-    zones = {_zone_of(date, text) for date, text in zip(dates, texts, strict=True) if date}
+    zones = {date.zone for date in dates if date}
     zone = min((one for one in zones if one is not None), default=0)
     if len(zones - {None}) > 1:
         feedback.notice(f'Times in "{name}" are in several zones, and were all put in UTC{zone / 60:+g}.')
@@ -131,7 +98,7 @@ def _is_monthly(dates: Sequence[dt.datetime]) -> bool:
 
 def read_days(cells: Array, calendar: Calendar, where: Callable[[int], str]) -> Array:
     """NaN for a blank. `where` names a cell, for the message if it cannot be read."""
-    texts, which = _distinct(cells)
+    texts, which = distinct_texts(cells)
     days = [np.nan if text in MISSING else calendar.days(text) for text in texts]
     if None in days:
         row = int(np.argmax(which == days.index(None)))

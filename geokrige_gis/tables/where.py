@@ -170,7 +170,8 @@ class _Parser:
             )
         # A day with no time stands for the whole day, and a month with no day for the whole month.
         parts = 6 if ":" in text else 2 if len(re.findall(r"\w+", text.replace(" de ", " "))) == 2 else 3
-        answers = [[test(d.timetuple()[:parts], dates[0].timetuple()[:parts]) for d in dates[1:]] for dates in readings]
+        clocks = [[moment.clock.timetuple()[:parts] for moment in reading] for reading in readings]
+        answers = [[test(own, wanted) for own in rest] for wanted, *rest in clocks]
         if answers[0] != answers[-1]:
             raise GeoKrigeError(
                 f'The dates in "{name}" or in {option("where")} could have the day or the month first, and the rows '

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ...errors import GeoKrigeError, UsageError, counted, figure
 from ...messages import option
 from ..arrays import Array, as_columns
+from ..dates import Calendar
 from ..feedback import Feedback
 from .barriers.space import AroundBarriers, furthest_move, routes_around
 from .barriers.walls import Obstacles
@@ -26,6 +27,29 @@ from .time import SpaceTime
 def _is_dated(values: ArrayLike) -> bool:
     array = np.atleast_1d(np.asarray(values))
     return array.dtype.kind in "MU" or (array.size > 0 and isinstance(array.flat[0], dt.date | str))
+
+
+def _days(times: Array) -> Array:
+    """Since 1970. A time with a zone is put in UTC, so that those given to fit and to predict are on one clock."""
+    if times.dtype.kind == "M":
+        return (times.astype("datetime64[us]") - np.datetime64(0, "us")) / np.timedelta64(1, "D")
+    texts, which = np.unique([str(time).strip() for time in times.tolist()], return_inverse=True)
+
+    def read(text: str, calendar: Calendar) -> float | None:
+        if text.lower() in ("", "nat", "nan", "none"):
+            return np.nan
+        return calendar.days(f"{text}-01-01" if len(text) == 4 and text.isdecimal() else text)
+
+    by_order = [[read(text, Calendar(day_first)) for text in texts.tolist()] for day_first in (True, False)]
+    readings = [np.array(days, dtype=float) for days in by_order if None not in days]
+    if not readings:
+        odd = texts[min(by_order, key=lambda days: days.count(None)).index(None)]
+        raise GeoKrigeError(f'The time "{odd[:40]}" cannot be read. Give numbers, dates, or text such as 2005-02-01.')
+    if (differs := np.abs(readings[0] - readings[-1]) > 0).any():
+        raise GeoKrigeError(
+            f'The time "{texts[differs.argmax()]}" could have the day or the month first. Write it like 2005-02-01.'
+        )
+    return readings[0][which]
 
 
 def with_axis(level: Space, kind: AxisKind, is_dated: bool) -> ThirdAxis:
@@ -53,11 +77,7 @@ def third_of(space: Space, time: ArrayLike | None, z: ArrayLike | None) -> Array
         if _is_dated(time) != space.is_dated:
             raise GeoKrigeError(f"The samples' times were {'dates' if space.is_dated else 'numbers'}. Give the same.")
         if space.is_dated:
-            try:
-                dates = np.atleast_1d(np.asarray(time, dtype="datetime64[us]"))
-            except (TypeError, ValueError):
-                raise GeoKrigeError("A time cannot be read. Give numbers, dates, or text such as 2005-02-01.") from None
-            return (dates - np.datetime64(0, "us")) / np.timedelta64(1, "D")
+            return _days(np.atleast_1d(np.asarray(time)).ravel())
     given = z if time is None else time
     return None if given is None else as_columns(np.atleast_1d(given), "times or depths").ravel()
 
