@@ -40,7 +40,7 @@ LAYOUTS = {
     "by name": {"hour": WHEN.hour, "day": WHEN.day, "month": WHEN.month_name(), "year": WHEN.year},
     "by order": {"a": WHEN.year, "b": WHEN.month, "c": WHEN.day, "d": WHEN.hour},
     "buoy": {"YY": WHEN.year % 100, "MM": WHEN.month, "DD": WHEN.day, "hh": WHEN.hour, "mm": 0},
-    "logger": {"year": WHEN.year, "doy": WHEN.dayofyear, "hhmm": WHEN.hour * 100},
+    "logger": {"year": WHEN.year, "doy": WHEN.day_of_year, "hhmm": WHEN.hour * 100},
     "hour 24": {"date": EARLIER.strftime("%d/%m/%Y"), "hour": EARLIER.hour + 1},
     "24:00": {"date": EARLIER.strftime("%Y%m%d").astype("int64"), "time": (EARLIER.hour + 1).astype(str) + ":00"},
     "clock cells": {"date": WHEN.normalize(), "clock": WHEN.time},
