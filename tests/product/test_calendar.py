@@ -105,7 +105,8 @@ def test_layers_stand_at_their_middles():
         np.testing.assert_allclose(predicted(result), predicted(twin))
         assert not doubts(result) + doubts(twin)
     for end in ("bottom", "top"):
-        assert "top..bottom" in doubts(result := kriged(LAYERS / "layers.csv", z=end, **given))
+        result = kriged(LAYERS / "layers.csv", z=end, **given)
+        assert "top..bottom" in doubts(result)
     assert "doubtful_input" in [one["code"] for one in result.summary["concerns"]]
 
 
