@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -66,6 +67,15 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addOutput(QgsProcessingOutputString("MODEL_TEXT", tr("Model text")))
         for name, (label, _) in FIGURES.items() if task.job in _CROSS_VALIDATED else ():
             self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
+        """QGIS makes no layer of most NetCDF files of stations, so an empty one stands in until the run reads them."""
+        stand_ins = {
+            one.id: QgsVectorLayer("Point", "", "memory")
+            for one in self.task.parameters
+            if one.widget in ("table", "other layer") and str(parameters.get(one.id)).lower().endswith((".nc", ".nc4"))
+        }
+        return super().checkParameterValues(parameters | stand_ins, context)
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         if problem := missing(FOR_KRIGING):

@@ -28,6 +28,7 @@ from geokrige_gis.spatial.protocols import Raster
 from geokrige_gis.tables.numbers import typed_number
 
 from . import compat, vectors
+from .netcdf import stations_file, stations_layer
 from .parameters import Parameter, choice_values
 from .provider_rasters import ProviderRaster
 from .rasters import GdalRaster
@@ -105,12 +106,17 @@ class Arguments:
             if parameter.widget == "fields":
                 found += map(Given, self._read(parameter))
             elif parameter.widget == "rasters":
-                found += [one for layer in self._as("LayerList", parameter) for one in self._bands(layer, every_band)]
+                found += [one for layer in self._rasters(parameter) for one in self._bands(layer, every_band)]
             elif parameter.widget == "patterns":
                 texts = self._read(parameter) or ()
                 found += [one for text in texts for one in self._matching(parameter, text, every_band)]
         value = self.values.get("value", [])
         self.values |= settled(given, [value] if isinstance(value, str) else value)
+
+    def _rasters(self, parameter: Parameter) -> list[Any]:
+        """QGIS opens the path of a NetCDF grid as a vector layer."""
+        layers = self._as("LayerList", parameter)
+        return [one if isinstance(one, QgsRasterLayer) else QgsRasterLayer(one.source(), one.name()) for one in layers]
 
     def _bands(self, layer: Any, every_band: bool) -> list[Given]:
         raster, path = self._raster(layer), file_of(layer.source())
@@ -193,7 +199,7 @@ class Arguments:
         if widget == "raster":
             return self._raster(self._as("RasterLayer", parameter))
         if widget == "rasters":
-            return [self._raster(layer) for layer in self._as("LayerList", parameter)]
+            return [self._raster(layer) for layer in self._rasters(parameter)]
         value = self.given[parameter.id]
         text = ";".join(map(str, value)) if isinstance(value, list) else self._as("String", parameter).strip()
         return self._typed(parameter, text) if text else None
@@ -222,6 +228,8 @@ class Arguments:
 
     def _layer(self, parameter: Parameter) -> Any:
         source, value = self._as("Source", parameter), self.given[parameter.id]
+        if parameter.widget != "polygons" and (stations := self._stations(parameter, source)) is not None:
+            return stations
         if source is None:
             raise GeoKrigeError(self.algorithm.invalidSourceError(self.given, parameter.id))
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
@@ -242,6 +250,23 @@ class Arguments:
             source.sourceName(),
             self.feedback,
         )
+
+    def _stations(self, parameter: Parameter, source: Any) -> Any:
+        """The whole of a NetCDF file. A selection is of QGIS's own layer, so it is read as that."""
+        value = self.given[parameter.id]
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            return None
+        if (file := stations_file(self._as("VectorLayer", parameter) or value)) is None:
+            return None
+        try:
+            layer = stations_layer(file, self.feedback)
+        except GeoKrigeError:
+            if source is not None and source.wkbType() != compat.WKB_NONE and source.featureCount() > 0:
+                return None
+            raise
+        self.sources.append(str(file))
+        crs = source.sourceCrs() if source is not None and source.sourceCrs().isValid() else layer.crs()
+        return vectors.table_of(layer.getFeatures(), layer.fields(), layer.wkbType(), crs, file.name, self.feedback)
 
     def _raster(self, layer: Any) -> Raster:
         if layer is None:

@@ -72,6 +72,8 @@ class Parameter:
             geometries = [_GEOMETRIES[name] for name in names if name in _GEOMETRIES]
             # Readings and stations may be plain tables, and a boundary an outline.
             geometries += [compat.TABLES] if self.option in ("points", "stations") else []
+            # A yield monitor's readings may be small polygons.
+            geometries += [compat.POLYGONS] if self.option == "points" else []
             geometries += [compat.LINES] if widget == "polygons" else []
             return core.QgsProcessingParameterFeatureSource(*named, geometries, optional=optional)
         if widget in ("field", "fields", "other fields"):

@@ -188,9 +188,11 @@ class Run:
         if field:
             details.name, details.forceName = f"{field} {output.label.lower()}", True
         if surface is not None:
-            span = (0.0, 1.0) if output.kind == "cividis" else surface.span
+            colors, span = output.kind, (0.0, 1.0) if output.kind == "cividis" else surface.span
+            if output.key == "prediction" and isinstance(outcome, MapOutcome) and outcome.backdrop.is_circular:
+                colors, span = "twilight", (0.0, 360.0)
             is_main = surface is next(iter(outcome.rasters.values()))
-            styler = styles.RasterStyler.kept(output.kind, *span, is_main)
+            styler = styles.RasterStyler.kept(colors, *span, is_main)
             styler.times = _band_times(outcome)
             details.setPostProcessor(styler)
             details.layerSortKey = int(is_main)

@@ -62,6 +62,7 @@ def _in_other_use(request: DataRequest, table: Table, named: Sequence[str]) -> s
         request.hole,
         request.by,
         request.error,
+        request.flag,
         request.weight,
     )
     names = [one for one in (*named, *others, request.detection_limit, *request.secondary) if isinstance(one, str)]

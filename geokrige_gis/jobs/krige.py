@@ -22,7 +22,7 @@ from ..dataset.sources import OwnClasses
 from ..dataset.summary import Summary
 from ..errors import figure, listed
 from ..mapping.evaluators import Evaluator, KrigingEvaluator, StackedEvaluator, in_own_classes
-from ..mapping.levels import Levels
+from ..mapping.levels import Levels, check_bands_fit
 from ..mapping.predictions import inside_of, map_predictions, use_of
 from ..mapping.targets import Target, target_for
 from ..modeling import modeling
@@ -167,6 +167,7 @@ def run(options: KrigeOptions, context: Context) -> KrigeOutcome | GroupedKrigeO
     dataset = read_dataset(options.request.data, feedback)
     target = target_for(dataset, options.request.map, context, dataset.covariates)
     levels = Levels.of(dataset, target, options.request.map, feedback)
+    check_bands_fit(dataset, target, levels)
     if options.has_groups:
         return _run_by_group(dataset, options.by, target, levels, options, feedback)
     sites = dataset.sites(feedback)

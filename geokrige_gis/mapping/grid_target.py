@@ -35,7 +35,7 @@ from .coverage import check_coverage
 from .evaluators import Evaluator, Places
 from .grid_choice import choose_grid
 from .maps import GridMap
-from .raster_output import Mosaic, OutputRaster
+from .raster_output import Mosaic, OutputRaster, check_band_count
 
 # Values in one tile, over all its bands or all its covariates.
 _TILE_VALUES = 1 << 21
@@ -142,6 +142,8 @@ class GridTarget:
         grid, feedback = self.grid, self.context.feedback
         bands = sum(len(names.bands) for names in evaluator.outputs.values())
         self._check_memory(bands)
+        if self.context.create_raster is not None:
+            check_band_count(max(len(names.bands) for names in evaluator.outputs.values()))
         side = 256 if math.prod(grid.shape) > 800_000 else 128
         while side > 16 and side * side * max(bands, len(self.sources)) > _TILE_VALUES:
             side //= 2

@@ -33,14 +33,14 @@ def _course_panel(
 ) -> Panel:
     def draw(axes: Any) -> None:
         axis, order = outcome.axis, np.argsort(outcome.values)
-        along = axis.coordinates(outcome.values[order])
+        along = axis.shown(outcome.values[order])
         low, mean, high = factor * np.array([(one.quantile_05, one.mean, one.quantile_95) for one in spreads])[order].T
         axes.fill_between(along, low, high, color=COLORS[5], alpha=0.4, linewidth=0)
         axes.plot(along, mean, "o-", color=COLORS[0], lw=1.2, ms=3)
-        if axis.calendar:
+        if axis.has_dates:
             locator = dates.AutoDateLocator(minticks=3, maxticks=7)
             axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
-        axes.set(title=title, xlabel="" if axis.calendar else axis.field, ylabel=label)
+        axes.set(title=title, xlabel="" if axis.has_dates else axis.field, ylabel=label)
 
     return draw
 

@@ -56,14 +56,14 @@ def variogram_picture(study: SpaceStudy, axis: Axis, unit: str, name: str) -> Pi
 
 def _series_panel(series: Series, axis: Axis, name: str) -> Panel:
     def draw(axes: Any) -> None:
-        times = axis.coordinates(series.times)
+        times = axis.shown(series.times)
         axes.fill_between(times, *series.estimate.interval(0.95), color=COLORS[5], alpha=0.4, linewidth=0)
         axes.plot(times, series.estimate.prediction, color=COLORS[0], lw=1.2)
-        axes.plot(axis.coordinates(series.read_at), series.readings, "o", color="black", ms=2.5)
-        if axis.calendar:
+        axes.plot(axis.shown(series.read_at), series.readings, "o", color="black", ms=2.5)
+        if axis.has_dates:
             locator = dates.AutoDateLocator(minticks=3, maxticks=7)
             axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
-        axes.set(title=series.title, xlabel="" if axis.calendar else axis.field, ylabel=name)
+        axes.set(title=series.title, xlabel="" if axis.has_dates else axis.field, ylabel=name)
 
     return draw
 

@@ -76,7 +76,7 @@ def _series(outcome: TotalsOutcome, group: GroupTotals, quantity: _Quantity) -> 
     def draw(axes: Any) -> None:
         axis, times = outcome.wording.axis, np.asarray(outcome.times)
         order = np.argsort(times)
-        at = times[order] if axis is None else axis.coordinates(times[order])
+        at = times[order] if axis is None else axis.shown(times[order])
         mean, lower, upper = (
             quantity.scale * group.summed.columns[quantity.column + end][order, -1] for end in ("", "_lower", "_upper")
         )
@@ -88,7 +88,7 @@ def _series(outcome: TotalsOutcome, group: GroupTotals, quantity: _Quantity) -> 
             direction = outcome.wording.direction(group.trend())
             title += f": {direction}" if direction in ("rising", "falling") else ": no clear trend"
         axes.set(title=title, ylabel=_wrapped(quantity.unit), xlabel=axis and axis.field)
-        if axis is not None and axis.calendar is not None:
+        if axis is not None and axis.has_dates:
             axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))
             axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
 

@@ -10,6 +10,7 @@ from pyproj import CRS
 
 from ..core.arrays import Array
 from .table import Table
+from .time_columns import LongTable
 
 # What a spreadsheet would run, rather than show. A signed number or angle is not.
 _FORMULA = re.compile(r"\s*(?:[=@]|[-+](?![0-9 .,°º'\"′″]*(?:[eE][-+]?[0-9]+)?$))|[\t\r]")
@@ -35,6 +36,12 @@ class Features:
     rows: Array | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(long := self.source, LongTable) and self.rows is not None:
+            # Each reading goes out with the row that it came from, and its time.
+            object.__setattr__(
+                self, "columns", {long.time_field: long.column(long.time_field)[self.rows]} | self.columns
+            )
+            object.__setattr__(self, "rows", self.rows % long.wide.length)
         object.__setattr__(self, "source", self.source and self.source.as_read)
 
     def kept_names(self) -> list[str]:

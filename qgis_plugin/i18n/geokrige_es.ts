@@ -23,6 +23,18 @@
       <translation>Texto del modelo</translation>
     </message>
     <message>
+      <source>Choose either the field with the time or fields named for their times, not both.</source>
+      <translation>Elija el campo con el tiempo o los campos nombrados por su tiempo, pero no ambos.</translation>
+    </message>
+    <message>
+      <source>Fields named for their times cannot be used beside a field "columns". Rename it.</source>
+      <translation>Los campos nombrados por su tiempo no pueden usarse junto a un campo «columns». Cámbiele el nombre.</translation>
+    </message>
+    <message>
+      <source>Choose the field with the top of each layer as the field with the depth.</source>
+      <translation>Elija el campo con el techo de cada capa como campo de profundidad.</translation>
+    </message>
+    <message>
       <source>{0} cannot be read. Export it as a GeoTIFF, and use that.</source>
       <translation>No se puede leer {0}. Expórtelo como GeoTIFF y use ese archivo.</translation>
     </message>
@@ -37,6 +49,10 @@
     <message>
       <source>A raster input is missing. Add it to the project, or choose its file.</source>
       <translation>Falta un ráster de entrada. Añádalo al proyecto o elija su archivo.</translation>
+    </message>
+    <message>
+      <source>{0} is damaged, or not a NetCDF file. Copy or export it again.</source>
+      <translation>{0} está dañado o no es un archivo NetCDF. Cópielo o expórtelo de nuevo.</translation>
     </message>
     <message>
       <source>HTML files (*.html)</source>
@@ -287,12 +303,40 @@
       <translation>Variables relacionadas conocidas en todas partes (cokriging colocalizado).</translation>
     </message>
     <message>
+      <source>More fields of the time</source>
+      <translation>Más campos del tiempo</translation>
+    </message>
+    <message>
+      <source>Where several fields make one time: the clock time after a date, or the month, day and hour after a year.</source>
+      <translation>Si varios campos forman un tiempo: la hora tras una fecha, o el mes, el día y la hora tras un año.</translation>
+    </message>
+    <message>
+      <source>Fields named for their times</source>
+      <translation>Campos nombrados por su tiempo</translation>
+    </message>
+    <message>
+      <source>Where there is a field of measurements for each time: all of them. The field with the time then stays empty.</source>
+      <translation>Si hay un campo de mediciones para cada tiempo: todos ellos. El campo con el tiempo queda entonces vacío.</translation>
+    </message>
+    <message>
+      <source>Field with the bottom of each layer</source>
+      <translation>Campo con la base de cada capa</translation>
+    </message>
+    <message>
+      <source>The field with the depth is then the top, and each sample stands at the middle of its layer.</source>
+      <translation>El campo de profundidad es entonces el techo, y cada muestra se sitúa en el centro de su capa.</translation>
+    </message>
+    <message>
       <source>Variogram…</source>
       <translation>Variograma…</translation>
     </message>
     <message>
       <source>{0} is a picture or a web map, with no cells of values. Use a raster such as a GeoTIFF.</source>
       <translation>{0} es una imagen o un mapa web, sin celdas con valores. Use un ráster, por ejemplo un GeoTIFF.</translation>
+    </message>
+    <message>
+      <source>{0} has {1} values of "{2}": {3}. Keep the bands of one with GDAL's "Rearrange bands", and use the result. Those of {4} are {5}.</source>
+      <translation>{0} tiene {1} valores de «{2}»: {3}. Conserve las bandas de uno con «Reorganizar bandas» de GDAL y use el resultado. Las de {4} son {5}.</translation>
     </message>
     <message>
       <source>GeoKrige needs {0} {1} or later, and this QGIS has {2}. Install a current QGIS.</source>
@@ -429,6 +473,10 @@
     <message>
       <source>Maps a monitoring network's readings at any times, as bands of one raster. Readings at nearby times help each other, which fills the gaps in a station's record. From QGIS 3.38, the Temporal Controller plays the bands.</source>
       <translation>Cartografía las lecturas de una red de monitoreo en cualquier momento, como bandas de un solo ráster. Las lecturas de momentos cercanos se ayudan entre sí, lo que rellena los huecos del registro de una estación. Desde QGIS 3.38, el Controlador temporal reproduce las bandas.</translation>
+    </message>
+    <message>
+      <source>Choose the field with the time, or the fields that are named for their times.</source>
+      <translation>Elija el campo con el tiempo, o los campos nombrados por su tiempo.</translation>
     </message>
     <message>
       <source>Kriging with depth</source>
@@ -903,6 +951,14 @@
       <translation>No detectados y errores</translation>
     </message>
     <message>
+      <source>Field that marks non-detects</source>
+      <translation>Campo que marca los no detectados</translation>
+    </message>
+    <message>
+      <source>The lab's qualifier or detect flag, such as U, &lt; or Not Detected. The limit is the result if there is one, and else the detection limit. If not set, such a field is used where there is no doubt; to turn that off, give the field with the measurements.</source>
+      <translation>El calificador o la marca de detección del laboratorio, como U, &lt; o No detectado. El límite es el resultado si lo hay, y si no, el límite de detección. Si no se indica, se usa tal campo cuando no hay duda; para evitarlo, indique el campo con las mediciones.</translation>
+    </message>
+    <message>
       <source>Detection limit</source>
       <translation>Límite de detección</translation>
     </message>
@@ -991,6 +1047,14 @@
       <translation>El límite es una orilla: la influencia rodea sus penínsulas e islas.</translation>
     </message>
     <message>
+      <source>Value along the boundary</source>
+      <translation>Valor a lo largo del límite</translation>
+    </message>
+    <message>
+      <source>The value that is known along the boundary's edge, such as a depth of 0 at the shore.</source>
+      <translation>El valor conocido en el borde del límite, como una profundidad de 0 en la orilla.</translation>
+    </message>
+    <message>
       <source>Variogram model</source>
       <translation>Modelo de variograma</translation>
     </message>
@@ -1053,6 +1117,14 @@
     <message>
       <source>Added so that zeros have a logarithm. If not set, it is chosen when needed.</source>
       <translation>Se suma para que los ceros tengan logaritmo. Si no se indica, se elige cuando hace falta.</translation>
+    </message>
+    <message>
+      <source>The values are directions</source>
+      <translation>Los valores son direcciones</translation>
+    </message>
+    <message>
+      <source>For wind, currents or aspect, in degrees, where 359 is next to 1. Predictions are from 0 to 360, and the standard error is in degrees.</source>
+      <translation>Para viento, corrientes u orientación, en grados, donde 359 está junto a 1. Las predicciones van de 0 a 360, y el error estándar está en grados.</translation>
     </message>
     <message>
       <source>Known mean</source>

@@ -42,7 +42,7 @@ def test_a_level_must_be_chosen(tmp_path):
     (tmp_path / "v.csv").write_text("\n".join(["lon,lat,date,v", *rows]))
     given = {"INPUT": points(tmp_path / "v.csv"), "FIELD": "v", "BY": "date", "CELL_SIZE": 1, "TARGET_CRS": "EPSG:4326"}
     with pytest.raises(QgsProcessingException, match="Those of 500 are 1, 3"):
-        mapped("krigingbygroup", COVARIATES=[QgsRasterLayer(file)], **given)
+        mapped("krigingbygroup", COVARIATES=[file], **given)
     gdal.Translate(str(tmp_path / "850.tif"), file, bandList=[2, 4])
     cells, (left, _, _, top, _, _) = mapped("krigingbygroup", COVARIATES=[str(tmp_path / "850.tif")], **given)
     np.testing.assert_allclose(cells[:, 2, 2], 3 * field(left + 2.5, top - 2.5, np.arange(2), 850), rtol=1e-5)
@@ -54,6 +54,7 @@ def test_stations_give_the_map_of_their_twin():
     given = {"algorithm": "krigingbygroup", "FIELD": "rain", "BY": "time", "CELL_SIZE": 20000}
     twin = mapped(INPUT=points(FOLDER / "twin.csv"), **given)[0]
     np.testing.assert_allclose(mapped(INPUT=stations_layer(FOLDER / "stations.nc", Feedback()), **given)[0], twin)
+    np.testing.assert_allclose(mapped(INPUT=str(FOLDER / "stations.nc"), **given)[0], twin)
 
 
 def test_a_map_across_the_antimeridian_has_each_buoy_at_its_own_longitude():

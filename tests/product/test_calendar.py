@@ -160,3 +160,18 @@ def test_the_first_band_never_stands_in_for_every_date(tmp_path, names, options)
     with pytest.raises(GeoKrigeError, match="choose one band for all times"):
         kriged(TWIN, covariate=raster, **options)
     kriged(TWIN, covariate=f"{raster}|band=1", **options)
+
+
+def test_columns_are_validated_as_their_twin():
+    wide, twin = pd.read_csv(WIDE / "wide.csv"), pd.read_csv(WIDE / "twin.csv")
+    held, given = twin.lon.isin(wide.lon[:3]), {"model": MODEL, "quiet": True}
+    found = gk.validate(wide[3:], "2024*", time="columns", test=wide[:3], **given)
+    expected = gk.validate(twin[~held], "level", time="time", test=twin[held], **given)
+    np.testing.assert_allclose(found.errors.prediction, expected.errors.prediction)
+    assert list(found.errors.time) == list(twin.time[held]) and list(found.errors.well) == list(wide.well[:3]) * 6
+
+
+def test_too_many_bands_are_refused_at_once(tmp_path):
+    many = {"times": "2022-07-01..2022-07-06/1min", "quantile": np.arange(1, 11) / 11, "output": tmp_path / "a.tif"}
+    with pytest.raises(GeoKrigeError, match="72,010 bands, but a GeoTIFF holds at most 65,535"):
+        kriged(TWIN, time="time", at=None, **many)
