@@ -16,7 +16,7 @@ from geokrige_gis.core.products import speeds
 from geokrige_gis.errors import Cancelled, GeoKrigeError, UsageError
 from geokrige_gis.jobs.registry import OPTIONS, job_named
 from geokrige_gis.output.delivery import Files, deliver
-from geokrige_gis.output.outcome import Outcome
+from geokrige_gis.output.outcome import MapOutcome, Outcome
 
 from . import background, styles
 from .arguments import Arguments
