@@ -25,10 +25,29 @@ def check_axis_is_whole(axis: Axis, placed: Placed, values: Array, request: Data
     """`values` are the times or depths of the `placed` samples."""
     if axis.ends or (axis.field not in placed.table.fields and axis.parts is None):
         return
+    if axis.kind.may_be_dated and axis.calendar is None:
+        _check_packed_dates(axis.field, values, feedback)
     named = (*request.value, *([] if request.by is None else [request.by]))
     used = {field for name in named for field in placed.table.matches(name)}
     free = [name for name in placed.table.fields if name not in used and name not in axis.fields]
     (_check_layers if axis.kind.is_vertical else _check_parts)(axis, placed, values, free, request, feedback)
+
+
+def _check_packed_dates(field: str, values: Array, feedback: Feedback) -> None:
+    """As plain numbers, 2020366 and 2021001 are not a day apart, and nor are 201231 and 210101."""
+    numbers = np.unique(values[np.isfinite(values)])
+    if len(numbers) < 3 or (numbers % 1).any():
+        return
+    year, day_of_year = np.divmod(numbers, 1000)
+    month, day = numbers // 100 % 100, numbers % 100
+    has_days_of_year = ((year >= 1900) & (year <= 2100) & (day_of_year >= 1) & (day_of_year <= 366)).all()
+    has_months = ((numbers > 1e4) & (numbers < 1e6) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all()
+    if (has_days_of_year and np.ptp(year)) or (has_months and np.ptp(numbers // 100)):
+        feedback.concern(
+            "doubtful_input",
+            f'Times in "{field}" such as {numbers[0]:.0f} look like dates, but were taken as plain numbers, which jump '
+            "at the end of a month or a year. If they are dates, write them as in 2005-02-01.",
+        )
 
 
 def _read_as(axis: Axis, fields: list[str], placed: Placed, request: DataRequest) -> Array | None:

@@ -13,6 +13,7 @@ from ..core.feedback import Feedback, SideFeedback
 from ..core.space.kinds import TIME
 from ..errors import GeoKrigeError, listed
 from ..options.request import DataRequest
+from ..spatial.grid import Window
 from ..spatial.protocols import Raster
 from ..tables.groups import group_rows
 from ..tables.numbers import tidy
@@ -68,6 +69,8 @@ class BandMatcher:
         """The first band of many must not stand in for every date."""
         if len(raster.bands) < 2 or not (self.is_time or self._dated_axis()):
             return
+        # A raster with several levels has a better remedy to give.
+        raster.read(Window(0, 0, 1, 1))
         named = f"are named {listed(raster.bands, 3)}" if all(raster.bands) else "are not all named"
         cause = (
             f'They {named}, so none can be matched to the samples\' "{self.field}". Name each for its time, or choose'

@@ -27,11 +27,14 @@ def check_directions(samples: Samples, is_circular: bool, feedback: Feedback) ->
             continue
         values = column[rows]
         is_outside = (values < -180) | (values > 360)
+        if is_circular and values.min() == -1 and values.max() > _SURELY_DEGREES:
+            # Maps of aspect give −1 for flat ground.
+            is_outside |= values == -1
         if is_circular and is_outside.any():
             value, row = values[is_outside][0], samples.placed.rows[rows[is_outside][0]]
             raise GeoKrigeError(
                 f"{samples.placed.table.cell_name(name, row)} is {value:g}, which is no direction in degrees. If it "
-                f"is a code, as for a calm or variable wind, add {option('nodata', value)}."
+                f"is a code, as for a calm wind or flat ground, add {option('nodata', value)}."
             )
         if is_circular and np.abs(values).max() <= 2 * np.pi and np.ptp(values) > np.pi:
             feedback.concern(

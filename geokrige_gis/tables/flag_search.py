@@ -34,8 +34,13 @@ def find_flags(table: Table, name: str) -> list[Found]:
         # Under a heading such as "flag", an R alone may be "raw" or "revised".
         if not (flags.marks == UNDER).any() and not (flags.marks.any() and heading(field).role != "flag"):
             continue
+        if flags.has_blanks and np.isnan(rough_numbers(table.column(name))[flags.marks == UNDER]).all():
+            # Rows with no result at all say nothing.
+            continue
         if heading(field).role == "answer" and flags.answers is None and _has_numbers(table, field):
             # Such as a "censored result", whose cells say "<5".
+            continue
+        if heading(field).is_comment and not flags.is_plain:
             continue
         is_own = belongs(table, field, name, flags)
         if is_own is not False:
@@ -103,6 +108,8 @@ def _beside_repeated(table: Table, field: str, measured: list[str]) -> list[str]
 def _means_non_detects(table: Table, field: str, name: str, flags: Flags) -> bool:
     title, under = heading(field), flags.marks == UNDER
     is_named = bool(named_for(table, field))
+    if flags.has_blanks:
+        return False
     if flags.is_plain:
         return is_named or not any(map(str.isalpha, title.subject)) or _look_like_limits(table, name, under)
     if not is_named and not all(map(str.isdigit, title.subject)):

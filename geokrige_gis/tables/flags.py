@@ -17,17 +17,24 @@ _ANSWERS = dict.fromkeys(("1", "1.0", "-1", "y", "yes", "t", "true", "x", "s", "
 _ANSWERS |= dict.fromkeys(("verdadero", "verdadeiro"), True)
 _ANSWERS |= dict.fromkeys(("0", "0.0", "n", "no", "f", "false", "nao", "falso"), False)
 _LIMIT = r".*\b(?:limite?s?|level|range|rango|detec\w*|m?dl|[mp]?rl|pql|lo[dq]|l[dqc]m?)\b.*"
+# Only these may stand before "not detected". Any other word may be what was not, as in "sheen not detected".
+_OF_THE_RESULT = (
+    r"(?:(?:u|uj|nd|the|analyte|compound|constituent|parameter|substance|result|value|material|was|is|analy[sz]ed|for"
+    r"|but|analito|parametro|resultado|compuesto|composto)\W+)*"
+)
 _PHRASES = (
     (REJECTED, r"(?:rejected|unusable|rechazad[oa]|rejeitad[oa])\b.*"),
     (TRACE, r"present below .*|detected,? not quantified|between .* limits?|tr|trace|trazas?|tracos?|dnq"),
     (
         UNDER,
-        r"[<≤].*|lt|less than|(?:.*[ ,])?(?:no[tn]?|nao|un)[ _-]?detec(?:t|ted|tad[oa]|table|tavel)\b.*|not present"
+        rf"[<≤]=? ?(?:[0-9.,]+ ?\S*|\S*|{_LIMIT})|lt|less than|not present"
+        rf"|{_OF_THE_RESULT}(?:no[tn]?|nao|un)[ _-]?detec(?:t|ted|tad[oa]|table|tavel)\b"
+        rf"(?: ?[^\w\s].*| in sample|{_LIMIT})?"
         rf"|(?:left[ -])?censored|(?:below|under|less than|menor|inferior|(?:por )?debajo|bajo|abaixo)\b{_LIMIT}",
     ),
     (
         OVER,
-        r"[>≥].*|gt|greater than|right[ -]censored"
+        rf"[>≥]=? ?(?:[0-9.,]+ ?\S*|\S*|{_LIMIT})|gt|greater than|right[ -]censored"
         r"|(?:present )?(?:above|greater than|mayor|maior|superior|acima)\b.*\b(?:quantif|cuantif|range|rango|upper).*",
     ),
 )
@@ -45,6 +52,8 @@ class Flags:
     answers: Array | None
     # Whether it has a sign or a phrase that can mean nothing else, as a U can.
     is_plain: bool
+    # Whether blanks were taken for non-detects, because only the detects are marked.
+    has_blanks: bool = False
 
 
 def read_flags(column: Array, yes_means: int | None) -> Flags:
@@ -59,6 +68,8 @@ def read_flags(column: Array, yes_means: int | None) -> Flags:
     if not rest or not all(text in _ANSWERS for text in rest):
         return Flags(marks[which], None, is_plain)
     answers = np.array([_ANSWERS.get(text, -1) for text in texts], dtype=np.int8)
+    if yes_means == 0 and not (answers == 0).any() and not marks.any():
+        return Flags(np.where(answers < 0, UNDER, 0).astype(np.int8)[which], np.maximum(answers, 0)[which], False, True)
     if yes_means is not None:
         marks[answers == (1 if yes_means else 0)] = yes_means or UNDER
     return Flags(marks[which], answers[which], is_plain)

@@ -21,6 +21,8 @@ _DETECTED = r"det|detect|detected|detects|detection|detectad[oa]|deteccion|detec
 _CENSORED = r"cen|cens|censor|censored|censoring|censura|censurad[oa]|nd|nondetect(?:ed|s)?|undetected|bdl|blq|lt"
 _BELOW = r"below|under|less|than|bajo|debajo|menor|abaixo|not?|non|nao|left"
 _LIMIT = r"limite?s?|lim|m?dl|[mp]?rl|[pe]ql|lo[dqr]|l[dq]|labdl|repdl|mrdl"
+_ABOVE, _LOWER_LIMIT = r"above|over|sobre|acima", r"m?dl|lod|ld|detection|deteccion|deteccao"
+_COMMENT = r"comments?|notes?|comentarios?|observaciones|observacoes"
 _OF_LIMIT = r"method|reporting|quantitation|quantification|[cq]uantifica(?:cion|cao)|level"
 _CHECKS = {"qc", "qa", "qaqc", "quality", "calidad", "qualidade"}
 _NO_ANALYTE = re.compile(
@@ -37,6 +39,8 @@ class Heading:
     subject: frozenset[str]
     yes_means: int | None = None
     is_result: bool = False
+    # Of free text, where only a whole phrase counts as a flag.
+    is_comment: bool = False
 
     @property
     def is_flag(self) -> bool:
@@ -77,12 +81,16 @@ def heading(name: str) -> Heading:
         return Heading("", without())
     if has(_CENSORED) or ((has(_BELOW) or "<" in text) and has(f"{_DETECTED}|{_LIMIT}")):
         return Heading("answer", subject, OVER if has("right") else UNDER)
+    if has(_ABOVE) and has(_LOWER_LIMIT):
+        return Heading("answer", subject - {word for word in words if re.fullmatch(_ABOVE, word)}, 0)
     if has(_LIMIT) and not has(f"{_QUALIFIER}|{_FLAG}"):
         return Heading("limit", subject)
     if has(_DETECTED):
         return Heading("answer", subject, 0)
     if has(f"{_QUALIFIER}|{_FLAG}"):
         return Heading("qualifier" if has(_QUALIFIER) else "flag", subject)
+    if has(_COMMENT):
+        return Heading("flag", subject, is_comment=True)
     return Heading("", without(), is_result=has(_RESULT) and not without())
 
 

@@ -30,6 +30,9 @@ _NAMES = {
     "second": "seconds?|segundos?|sec|ss",
 }
 ROLES = tuple(_NAMES)
+_OTHER_PERIODS = re.compile(
+    r"quarter|qtr|^q$|week|wk|de[kc]ad|pentad|season|semest|trimest|semana|quincena|estacion|period|half|round|campa|visit"
+)
 _DURATION = re.compile(r"pt([0-9]+)h([0-9]+)m([0-9]+(?:\.[0-9]+)?)s")
 _WHOLE_DAYS = re.compile(r"([01]) days?,? (.*)")
 _BARE_HOUR = re.compile(r"([0-9]{1,2}) ?(?:h|([ap]\.? ?m\.?))")
@@ -104,7 +107,8 @@ def _clock_form(name: str, texts: list[str]) -> str:
     """How a field writes its clock times as plain numbers."""
     numbers = [number for text in texts if (number := _number(text)) >= 0]
     most, digits = max(numbers, default=0), max((len(text) for text in texts if text.isdecimal()), default=0)
-    if most > 2400 and (digits > 4 or most >= 10_000) and sum(number > 2400 for number in numbers) > len(numbers) / 2:
+    # A code for no value, such as 99999, is no clock time.
+    if any(10_000 <= number <= 240_000 and max(number // 100 % 100, number % 100) < 60 for number in numbers):
         return "hhmmss"
     if sum(number >= 100 for number in numbers) > len(numbers) / 10 or "hhmm" in name.lower():
         return "hhmm"
@@ -128,6 +132,8 @@ class TimeParts:
         last = "date"
         for name, cells in columns.items():
             role = role_shown(name, cells)
+            if role is None and role_named(name) is None and _OTHER_PERIODS.search(plain_name(name)):
+                raise _not_one_time(columns, f'"{name}" is no year, month, day or clock time')
             if role is None or role in fields:
                 role = role_named(name)
             if role is None or role in fields:

@@ -175,3 +175,14 @@ def test_too_many_bands_are_refused_at_once(tmp_path):
     many = {"times": "2022-07-01..2022-07-06/1min", "quantile": np.arange(1, 11) / 11, "output": tmp_path / "a.tif"}
     with pytest.raises(GeoKrigeError, match="72,010 bands, but a GeoTIFF holds at most 65,535"):
         kriged(TWIN, time="time", at=None, **many)
+
+
+def test_a_quarter_is_not_taken_for_a_month():
+    with pytest.raises(GeoKrigeError, match='"quarter" is no year, month'):
+        kriged(BARE.assign(year=2020, quarter=1 + WHEN.hour % 4), time="year+quarter")
+
+
+@pytest.mark.parametrize("days", [(2020365, 2020366, 2021001), (201230, 201231, 210101)])
+def test_dates_that_are_packed_into_numbers_raise_a_concern(days):
+    rows = BARE.assign(day=np.array(days)[WHEN.hour % 3])
+    assert any("look like dates" in text for text in kriged(rows, time="day").notices)

@@ -99,3 +99,8 @@ def test_a_bowl_in_two_polygons_has_its_true_volume():
     assert np.nansum(mapped.prediction) * 100 == pytest.approx(4 * np.pi * 400**2, rel=0.03)
     assert gk.totals(rows, "v", cell_size=20, **given).table.total[0] == pytest.approx(4 * np.pi * 400**2, rel=0.1)
     assert gk.validate(rows, "v", folds=5, **given).summary["cross_validation"]["count"] == 60
+
+
+def test_flat_ground_is_not_north():
+    with pytest.raises(gk.GeoKrigeError, match="nodata=-1"):
+        gk.krige(pd.DataFrame({"x": range(4), "y": [0, 2, 1, 3], "v": [170, -1, 200, 190]}), "v", circular=True)
