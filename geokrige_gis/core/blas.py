@@ -20,6 +20,7 @@ _CAPSULE_POINTER = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c
     ("PyCapsule_GetPointer", ctypes.pythonapi)
 )
 _ZERO, _ONE, _MINUS_ONE = (ctypes.byref(ctypes.c_double(number)) for number in (0.0, 1.0, -1.0))
+_SINGLE_ONE = ctypes.byref(ctypes.c_float(1.0))
 # LAPACK inverts a triangle at a tenth of the speed of a product, so it is given only small ones.
 _SMALL_TRIANGLE = 44
 _WORTH_INVERTING = 1.5
@@ -34,6 +35,7 @@ def _routine(module: Any, name: str, arguments: int) -> Any:
 
 _potrf, _trtri = _routine(cython_lapack, "dpotrf", 5), _routine(cython_lapack, "dtrtri", 6)
 _gemm = _routine(cython_blas, "dgemm", 13)
+_single_trmm = _routine(cython_blas, "strmm", 11)
 _trmm, _trsm = _routine(cython_blas, "dtrmm", 11), _routine(cython_blas, "dtrsm", 11)
 
 
@@ -43,9 +45,9 @@ def _whole(number: int) -> Any:
     return ctypes.byref(ctypes.c_int64(number))
 
 
-def _address(matrix: Array) -> int:
-    if matrix.dtype != np.float64 or not matrix.flags.c_contiguous:
-        raise TypeError("BLAS needs C-ordered doubles.")
+def _address(matrix: Array, kind: type = np.float64) -> int:
+    if matrix.dtype != kind or not matrix.flags.c_contiguous:
+        raise TypeError("BLAS needs C-ordered numbers of one precision.")
     return ctypes.addressof(ctypes.c_char.from_buffer(matrix)) if matrix.flags.writeable else int(matrix.ctypes.data)
 
 
@@ -92,13 +94,15 @@ def _invert(address: int, size: int, stride: int, failure: Any) -> None:
 
 
 def whitened(whitener: Array, columns: Array) -> Array:
-    """Their product, in the memory of `columns` if that is C-ordered."""
-    columns = np.ascontiguousarray(columns)
+    """Their product, in the memory of `columns` if that is C-ordered. It has the whitener's precision."""
+    columns = np.ascontiguousarray(columns, dtype=whitener.dtype)
     if columns.size:
         rows, count = _whole(len(whitener)), _whole(columns.shape[1])
         # Pickling may have changed the order.
         upper = np.ascontiguousarray(whitener.T)
-        _trmm(b"R", b"L", b"T", b"N", count, rows, _ONE, _address(upper), rows, _address(columns), count)
+        kind = whitener.dtype.type
+        routine, one = (_single_trmm, _SINGLE_ONE) if kind is np.float32 else (_trmm, _ONE)
+        routine(b"R", b"L", b"T", b"N", count, rows, one, _address(upper, kind), rows, _address(columns, kind), count)
     return columns
 
 

@@ -18,7 +18,7 @@ SAME_SITE = 1e-9
 # fall on the squares' edges or centers, where rounding would decide.
 LATTICE_SHIFT = 0.2371
 _QUICK_SORT_FROM = 5000
-_CHUNK_SIZES = (2048, 32_768)
+_CHUNK_SIZES = (512, 32_768)
 
 
 def canonical_order(points: Array) -> Array:

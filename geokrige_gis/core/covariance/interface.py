@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import abc
 import enum
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,17 @@ class Component(NamedTuple):
     is_error: bool
 
 
+class Separated(NamedTuple):
+    """A sample's covariance with a target at no station is `constant` + Σₖ `in_time`ₖ × `on_map`ₖ(its station, target).
+
+    The arrays have shape (samples,). Each function takes places (axes, stations, 1) and (axes, 1, targets) of one time.
+    """
+
+    constant: Array
+    in_time: list[Array]
+    on_map: list[Callable[[Array, Array], Array]]
+
+
 class Covariance(abc.ABC):
     """Coordinates run along the first axis of each array of places, and the other axes broadcast."""
 
@@ -74,6 +86,10 @@ class Covariance(abc.ABC):
     def may_have_kink(self, places: Array, center: Array, corners: Array) -> Array:
         """For each place, whether its covariance with the points of a box may not be smooth. If in doubt, it may."""
         return np.ones(places.shape[1], dtype=bool)
+
+    def separated(self, here: Array, samples: Array) -> Separated | None:
+        """None unless every structure is separable. `here` has the samples' positions, at the time of some targets."""
+        return None
 
     def components(self) -> list[Component]:
         """Those of the first variable, apart from the noise that is new at each place and time."""

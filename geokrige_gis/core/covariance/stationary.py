@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..space.factors import Factors
 from ..space.interface import Pairs, Space
 from ..variogram.structure import Structure
-from .interface import Between, Component, Covariance, Variables
+from .interface import Between, Component, Covariance, Separated, Variables
 
 _ON_CONTACT = {
     Between.SAMPLES: ("nugget", "error"),
@@ -57,7 +57,7 @@ class StationaryCovariance(Covariance):
         total = None
         for structure, sills in self._parts[kind]:
             part = self._correlation(structure, pairs)
-            part *= sills[variables]
+            part *= np.asarray(sills[variables], dtype=part.dtype)
             total = part if total is None else _combined(np.add, total, part)
         if total is None:
             total = np.zeros_like(pairs.distance)
@@ -90,6 +90,24 @@ class StationaryCovariance(Covariance):
             if structure.family.is_compact:
                 found |= np.abs(distance - structure.length) < radius
         return found
+
+    def separated(self, here: Array, samples: Array) -> Separated | None:
+        if self.variables > 1 or self._power != 1 or not all(self.space.is_separable(s) for s, _ in self._spatial):
+            return None
+        found = Separated(np.full(samples.shape[1], self._constant[0, 0]), [], [])
+        for structure, sills in self._parts[Between.BLOCKS]:
+            if not all(one.family.bounded for one in structure.factors):
+                return None
+            in_time = sills[0, 0] * self._correlation(structure, self.space.pairs(here, samples))
+            if all(one.scale == np.inf for one in structure.factors):
+                found.constant[:] += in_time
+            else:
+                found.in_time.append(in_time + np.zeros(samples.shape[1]))
+                found.on_map.append(functools.partial(self._correlation_between, structure))
+        return found
+
+    def _correlation_between(self, structure: Structure, a: Array, b: Array) -> Array:
+        return self._correlation(structure, self.space.pairs(a, b))
 
     def components(self) -> list[Component]:
         return [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import math
 
@@ -16,14 +17,19 @@ from ..machine import checkpoint, memory_budget
 from ..products import product
 from .equations import InnerProducts, Known, Solution, finish, target_variance
 from .far_field import TERMS, FarField
+from .refinement import refined
 
 # Covariances in a batch: with their temporaries they should stay in the processor's cache.
 _BATCH = 1 << 16
-_BAND = 256
+# The fewest and the most rows of a covariance matrix that are worked out at once.
+_BANDS = (80, 256)
+_FEWEST_BY_STATION = 300
 _BUNCH_SIDES = (64, 32)
 # What one covariance costs, in the multiplications and additions of a matrix product.
 _COVARIANCE_COST = 250
 _WORST_FOR_SERIES = 1e5
+# The most that a sample's variance may be over its variance given the others, and the variances that are safe.
+_WORST_FOR_SINGLE, _SINGLE_RANGE = 3000, (1e-12, 1e20)
 
 
 def require_room_for(samples: int) -> None:
@@ -38,12 +44,12 @@ def require_room_for(samples: int) -> None:
 def upper_covariances(known: Known, covariance: Covariance) -> Array:
     """Among the samples. What lies well below the diagonal is left as zeros."""
     count = len(known)
-    if count <= _BAND:
+    if count <= 2 * _BANDS[0]:
         return known.among(covariance)
-    matrix = np.zeros((count, count))
-    for start in range(0, count, _BAND):
+    matrix, band = np.zeros((count, count)), int(np.clip(count // 5, *_BANDS))
+    for start in range(0, count, band):
         checkpoint()
-        rows = slice(start, start + _BAND)
+        rows = slice(start, start + band)
         matrix[rows, start:] = known.among(covariance, rows, slice(start, None))
     return matrix
 
@@ -75,17 +81,20 @@ class GlobalSolver:
 
     @property
     def bytes(self) -> int:
-        return int(self.whitener.nbytes + 2 * self.dual.nbytes)
+        return int(1.5 * self.whitener.nbytes + 2 * self.dual.nbytes)
 
     @functools.cached_property
     def own_precision(self) -> Array:
         return np.einsum("ij,ij->j", self.whitener, self.whitener)
 
     @property
+    def _is_well_conditioned(self) -> bool:
+        """An ill-conditioned system would magnify the last digits of a shorter way to its products."""
+        return bool((self.own_precision * self._variances).max() < _WORST_FOR_SERIES)
+
+    @property
     def may_use_series(self) -> bool:
-        # An ill-conditioned system would magnify the series' last digits.
-        is_sound = (self.own_precision * self._variances).max() < _WORST_FOR_SERIES
-        return bool(is_sound and len(self.known) > 1.4 * TERMS)
+        return self._is_well_conditioned and len(self.known) > 1.4 * TERMS
 
     def solve(self, targets: Array, drift: Array, support: Array | None, lattice: Array | None = None) -> Solution:
         squares, weighted = np.empty(targets.shape[1]), np.empty((len(self.dual), targets.shape[1]))
@@ -93,13 +102,34 @@ class GlobalSolver:
         products = InnerProducts.of(squares, weighted, self.with_drift[..., None])
         return finish(products, drift, target_variance(self.covariance, targets, support))
 
+    def solve_smooth(
+        self, targets: Array, drift: Array, support: Array | None, lattice: Array, is_rough_guide: bool = False
+    ) -> Solution:
+        """As `solve`, for a grid whose drift is smooth, so that many of its cells can be interpolated."""
+
+        def solve_some(rows: Array) -> Solution:
+            places, squares, weighted = (
+                targets.take(rows, axis=1),
+                np.empty(len(rows)),
+                np.empty((len(self.dual), len(rows))),
+            )
+            self.put_near_products(places, support, squares, weighted)
+            products = InnerProducts.of(squares, weighted, self.with_drift[..., None])
+            return finish(products, drift.take(rows, axis=1), target_variance(self.covariance, places, support))
+
+        return refined(solve_some, targets, lattice, self.known, is_rough_guide) or self.solve(
+            targets, drift, support, lattice
+        )
+
     def put_products(
         self, targets: Array, support: Array | None, lattice: Array | None, squares: Array, weighted: Array
     ) -> None:
         """Fills in cᵀC⁻¹c for each target, and its products with the drift and the values."""
         count = targets.shape[1]
         rest = np.arange(count)
-        if lattice is not None and self.may_use_series:
+        if support is None and (at_stations := self._by_station(targets, squares, weighted)) is not None:
+            rest = at_stations
+        elif lattice is not None and self.may_use_series:
             for side in _BUNCH_SIDES:
                 left = [rest[:0]]
                 for bunch in _squares(rest, lattice[:, rest], side):
@@ -117,6 +147,69 @@ class GlobalSolver:
             weighted[:, batch] = product(self.dual, cross)
             white = whitened(self.whitener, cross)
             squares[batch] = np.einsum("ij,ij->j", white, white)
+
+    @functools.cached_property
+    def _single_whitener(self) -> Array | None:
+        """None where rounding to single precision would show in the map."""
+        is_sound = (self.own_precision * self._variances).max() < _WORST_FOR_SINGLE
+        is_in_range = _SINGLE_RANGE[0] < self._variances.min() and self._variances.max() < _SINGLE_RANGE[1]
+        if not (is_sound and is_in_range and self.covariance.space.is_plane):
+            return None
+        single = self.whitener.astype(np.float32)
+        # Numbers near underflow are very slow.
+        single[np.abs(single) < 1e-9 / np.sqrt(self._variances.max())] = 0.0
+        return single
+
+    def put_near_products(self, targets: Array, support: Array | None, squares: Array, weighted: Array) -> None:
+        """As `put_products`, but in single precision where that is within about a hundredth of a standard error."""
+        if support is not None or (whitener := self._single_whitener) is None:
+            self.put_products(targets, support, None, squares, weighted)
+            return
+        count, origin = targets.shape[1], targets[:, :1]
+        known = dataclasses.replace(self.known, places=(self.known.places - origin).astype(np.float32))
+        shifted, dual = (targets - origin).astype(np.float32), self.dual.astype(np.float32)
+        step = math.ceil(count / max(1, round(count / max(256, 2 * _BATCH // len(known)))))
+        for batch in (slice(start, start + step) for start in range(0, count, step)):
+            checkpoint()
+            cross = known.with_targets(self.covariance, shifted[:, batch], None)
+            weighted[:, batch] = product(dual, cross)
+            white = whitened(whitener, cross)
+            squares[batch] = np.einsum("ij,ij->j", white, white)
+        # At a sample, or within rounding of one, the little variance that is left needs all the digits.
+        left = 1 - squares / target_variance(self.covariance, targets, None)
+        if len(rows := np.flatnonzero(left < 0.3 / _WORST_FOR_SINGLE)):
+            own_squares, own_weighted = squares[rows], weighted[:, rows]
+            self.put_products(targets[:, rows], None, None, own_squares, own_weighted)
+            squares[rows], weighted[:, rows] = own_squares, own_weighted
+
+    def _by_station(self, targets: Array, squares: Array, weighted: Array) -> Array | None:
+        """Fills in the products of targets of one time, under a separable model; or returns None if it cannot.
+
+        The covariances of all readings are then a fixed matrix times a short vector: those of the stations on the map.
+        It returns the targets that are left to solve, since they are at a station and share its nugget.
+        """
+        if self.covariance.space.third is None or targets.shape[1] < _FEWEST_BY_STATION or np.ptp(targets[-1]):
+            return None
+        here = np.vstack([self.known.places[:-1], np.full(len(self.known), targets[-1, 0])])
+        if (parts := self.covariance.separated(here, self.known.places)) is None or not self._is_well_conditioned:
+            return None
+        stations, station = np.unique(here, axis=1, return_inverse=True)
+        is_own = station.reshape(-1, 1) == np.arange(stations.shape[1])
+        if len(parts.on_map) * stations.shape[1] > min(len(self.known), targets.shape[1]) / 2:
+            return None
+        basis = np.column_stack([parts.constant, *(is_own * one[:, None] for one in parts.in_time)])
+        dual, white = product(self.dual, basis), whitened(self.whitener, basis)
+        gram, step = product(white.T, white), max(256, _BATCH // basis.shape[1])
+        for batch in (slice(start, start + step) for start in range(0, targets.shape[1], step)):
+            checkpoint()
+            some = np.ascontiguousarray(targets[:, batch])
+            on_map = (correlation(stations[..., None], some[:, None]) for correlation in parts.on_map)
+            vectors = np.vstack([np.ones(some.shape[1]), *on_map])
+            squares[batch], weighted[:, batch] = (
+                np.einsum("ij,ij->j", product(gram, vectors), vectors),
+                product(dual, vectors),
+            )
+        return np.flatnonzero(np.isin(targets[0], stations[0]) & np.isin(targets[1], stations[1]))
 
     def _by_series(self, targets: Array, support: Array | None) -> tuple[Array, Array] | None:
         """cᵀC⁻¹c and the dual products for one bunch, or None where the plain way is as quick."""

@@ -74,6 +74,7 @@ class PlainPredictor(PointwisePredictor):
     ) -> None:
         self.variables, self.settings, self.transform = tuple(variables), settings, transform
         self.collocated: Collocated | None = None
+        self._last_left_out: tuple[System, Array, Estimate] | None = None
         if model.variables != len(variables):
             raise GeoKrigeError(
                 f"The model is for {model.variables} variable(s), but there are {len(variables)}. For several, "
@@ -115,7 +116,14 @@ class PlainPredictor(PointwisePredictor):
         self.is_certain = not model.varies and _is_explained(scores[0], columns[0])
         self.model = model if self.is_certain else stabilized(model, known, self.space, feedback)
         nearby = neighborhood_of_fold(settings.neighborhood, self.primary) if is_subset else settings.neighborhood
-        self.system = System(known, Model.parse("nugget(1)") if self.is_certain else self.model, self.space, nearby)
+        self.system = System(
+            known,
+            Model.parse("nugget(1)") if self.is_certain else self.model,
+            self.space,
+            nearby,
+            must_be_exact=not settings.adaptive,
+            has_smooth_drift=self.terms < 2 or not self.primary.covariate_names,
+        )
         if settings.gls and not self.is_certain:
             self._reestimate_trend(columns[0])
         self.areas = AreaSolver(self.system)
@@ -240,6 +248,12 @@ class PlainPredictor(PointwisePredictor):
         """These samples of the primary, each from all the others. Secondaries at its site are kept."""
         if self.system.is_global:
             return self._left_out(rows)
+        # A report asks for the same ones of a predictor, and of another that holds it.
+        if (last := self._last_left_out) is None or last[0] is not self.system or not np.array_equal(last[1], rows):
+            self._last_left_out = last = self.system, rows.copy(), self._left_out_in_chunks(rows, feedback)
+        return last[2]
+
+    def _left_out_in_chunks(self, rows: Array, feedback: Feedback | None) -> Estimate:
         chunks, side = compact_chunks(self.primary.points[rows]), feedback or SideFeedback()
         parts: list[Estimate] = []
         for part in map_on_threads(lambda chunk: self._left_out(rows[chunk]), chunks, side, self.settings.threads):
@@ -265,6 +279,7 @@ class PlainPredictor(PointwisePredictor):
     def with_collocated(self, at_samples: Array, names: tuple[str, ...]) -> PlainPredictor:
         """With secondaries that are known everywhere. `predict` then takes them as its last covariates."""
         helped = copy.copy(self)
+        helped._last_left_out = None
         helped.collocated = Collocated(self.primary.name, self.scores, at_samples, names, self.transform.name != "none")
         return helped
 

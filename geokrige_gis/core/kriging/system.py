@@ -42,8 +42,14 @@ class System:
         neighborhood: Neighborhood,
         power: int = 1,
         is_rough_guide: bool = False,
+        must_be_exact: bool = True,
+        has_smooth_drift: bool = False,
     ) -> None:
-        """A rough guide need not be close to exact kriging, so it takes the smallest patches."""
+        """A rough guide need not be close to exact kriging, so it takes the smallest patches.
+
+        With `has_smooth_drift`, some cells of a grid may be interpolated; but not with a chosen neighborhood, nor in
+        few samples' default one if it `must_be_exact`.
+        """
         self.origin = space.origin(known.places.T)
         self.known = known = dataclasses.replace(known, places=known.places - self.origin[:, None])
         self.model, self.neighborhood = model, neighborhood
@@ -67,6 +73,9 @@ class System:
             )
         self.solver: GlobalSolver | PatchSolver | ChartedSolver | LocalSolver
         is_large = neighborhood.is_large_default(largest)
+        is_free = is_large or (neighborhood == Neighborhood() and not must_be_exact)
+        self._is_rough_guide = is_rough_guide
+        self._may_interpolate = is_free and has_smooth_drift and space.level.is_plane
         if is_large and (patches := patch_solver(known, model, self.covariance, groups, is_rough_guide)):
             self.solver = patches
         elif is_large or neighborhood.is_global(largest):
@@ -137,7 +146,10 @@ class System:
             # Patches would each give their own mean. In time, though, they follow the course that all places share.
             is_patchy = self.uses_patches and self.space.third is None
             cut_off = self.space.is_cut_off(targets) if is_open or is_patchy else None
-            solution = self.solver.solve(places, drift, support, lattice)
+            if lattice is not None and self._may_interpolate and isinstance(self.solver, GlobalSolver | PatchSolver):
+                solution = self.solver.solve_smooth(places, drift, support, lattice, self._is_rough_guide)
+            else:
+                solution = self.solver.solve(places, drift, support, lattice)
             if cut_off is not None and cut_off.any():
                 # No samples are nearer to these than others, so they get the mean of the whole survey.
                 some = self.known.take(np.arange(0, len(self.known), -(-len(self.known) // _FOR_THE_MEAN)))

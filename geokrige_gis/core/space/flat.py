@@ -19,6 +19,8 @@ _BLOCK_POINTS = 6
 _FEW_PAIRS = 4000
 # As a share of the places' spread. Beyond it, a distance from a matrix product is good to 1e-13 of that spread.
 _TOO_NEAR = 1e-3
+# In single precision, it is good to about 3e-6.
+_TOO_NEAR_IN_SINGLE = 0.02
 _NOWHERE = np.empty(0, dtype=np.intp)
 
 
@@ -34,7 +36,7 @@ def squared_distance(a: Array, b: Array) -> Array:
 
 
 def _turned(matrix: Array, places: Array) -> Array:
-    return (matrix @ places.reshape(len(places), -1)).reshape(places.shape)
+    return (matrix.astype(np.result_type(places, np.float32)) @ places.reshape(len(places), -1)).reshape(places.shape)
 
 
 def _lengths(a: Array, b: Array | None) -> tuple[Array, Array | None]:
@@ -49,10 +51,11 @@ def _lengths(a: Array, b: Array | None) -> tuple[Array, Array | None]:
 def _table_of_lengths(a: Array, b: Array) -> tuple[Array, Array]:
     """One matrix product, in place of five passes. Where that loses digits, they are worked out plainly."""
     axes, center = len(a), b[..., :1]
-    left, right = np.ones((axes + 2, *a.shape[1:])), np.ones((axes + 2, *b.shape[1:]))
+    left, right = (np.ones((axes + 2, *one.shape[1:]), dtype=np.result_type(a, b)) for one in (a, b))
     there, here = np.subtract(a, center, out=left[:axes]), np.subtract(b, center, out=right[:axes])
     np.einsum("i...,i...->...", there, there, out=left[-1])
-    doubtful = _TOO_NEAR**2 * np.einsum("i...,i...->...", here, here, out=right[-2]).max()
+    too_near = _TOO_NEAR_IN_SINGLE if left.dtype == np.float32 else _TOO_NEAR
+    doubtful = too_near**2 * np.einsum("i...,i...->...", here, here, out=right[-2]).max()
     there *= -2.0
     last = a.ndim - 1
     squared = product(left.transpose(*range(1, last + 1), 0), right.transpose(*range(1, last), 0, last))

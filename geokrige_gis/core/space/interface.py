@@ -141,6 +141,10 @@ class Space(abc.ABC):
         """What the structure's correlation is a function of. It need only broadcast to the pairs' shape."""
         return pairs.distance_under(structure.anisotropy)
 
+    def is_separable(self, structure: Structure) -> bool:
+        """Whether its correlation is one on the map times one along the last axis."""
+        return False
+
     def fading(self, structure: Structure, pairs: Any) -> Array | None:
         """What that correlation is multiplied by, if anything."""
         return None

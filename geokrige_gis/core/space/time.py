@@ -58,6 +58,9 @@ class SpaceTime(ThirdAxis):
             return distance
         return joint_length(distance, pairs.lag * (structure.scale / structure.time_scale))
 
+    def is_separable(self, structure: Structure) -> bool:
+        return all(one.scale == math.inf or not one.varies_in_time for one in structure.factors)
+
     def factors(self, structure: Structure) -> Factors:
         if structure.scale == math.inf:
             return Factors((Radial(structure.name, structure.shape, structure.length, np.eye(self.axes)[-1:]),))

@@ -28,8 +28,15 @@ def spherical(u: Array) -> Array:
     return value
 
 
+def decay(exponent: Array) -> Array:
+    """The exponential function, in place. In single precision it is held short of underflow, which is very slow."""
+    if exponent.dtype == np.float32:
+        np.maximum(exponent, -25.0, out=exponent)
+    return np.exp(exponent, out=exponent)
+
+
 def exponential(u: Array) -> Array:
-    return np.exp(np.negative(u, out=u), out=u)
+    return decay(np.negative(u, out=u))
 
 
 def gaussian(u: Array) -> Array:

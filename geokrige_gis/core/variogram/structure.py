@@ -14,7 +14,7 @@ from ...errors import GeoKrigeError
 from ...messages import option
 from ..arrays import Array
 from ..space.anisotropy import Anisotropy
-from .families import FAMILIES, Family, reach_in_scales
+from .families import FAMILIES, Family, decay, reach_in_scales
 
 Sill = float | tuple[tuple[float, ...], ...]
 
@@ -121,9 +121,9 @@ class Structure:
         """Without its factor."""
         if self.name == "exponential":
             # The commonest family, in one pass fewer.
-            exponent = distance * (-1.0 / self.length)
-            return np.exp(exponent, out=exponent)
-        return self.family.correlation(distance * (1.0 / self.length), *self.shape)
+            exponent = distance * float(-1.0 / self.length)
+            return decay(exponent)
+        return self.family.correlation(distance * float(1.0 / self.length), *self.shape)
 
     def unit_semivariance(self, distance: Array, azimuth: ArrayLike | None = None, time: ArrayLike = 0.0) -> Array:
         """For a sill of one: along `azimuth`, or else along the major axis."""

@@ -1,4 +1,4 @@
-"""A cache of the data selected for each patch, so that the next tile or polygon need not select them again."""
+"""Caches of each patch's data and of its factored system, so that the next tile or polygon need not make them again."""
 
 from __future__ import annotations
 
@@ -6,29 +6,28 @@ import threading
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
-from ...arrays import Array
-
-# This bounds the two generations together, so that a large map does not keep the selections of all its patches.
-_MOST_BYTES = 32 << 20
-
 
 class GenerationalCache:
-    """A thread-safe cache in two generations. When the new one is full, it replaces the old one."""
+    """A thread-safe cache in two generations. When the new one is full, it replaces the old one.
 
-    def __init__(self) -> None:
-        self._new: dict[Hashable, Array] = {}
-        self._old: dict[Hashable, Array] = {}
+    `most_bytes` bounds both together. An item says its size as `nbytes`.
+    """
+
+    def __init__(self, most_bytes: int) -> None:
+        self._most_bytes = most_bytes
+        self._new: dict[Hashable, Any] = {}
+        self._old: dict[Hashable, Any] = {}
         self._bytes = 0
         self._lock = threading.Lock()
 
     def get(self, keys: Sequence[Hashable]) -> list[Any]:
-        """Returns the array for each key, or None where there is none."""
+        """Returns the item for each key, or None where there is none."""
         with self._lock:
             return [self._new.get(key, self._old.get(key)) for key in keys]
 
-    def put(self, items: Mapping[Hashable, Array]) -> None:
+    def put(self, items: Mapping[Hashable, Any]) -> None:
         with self._lock:
-            if self._bytes > _MOST_BYTES // 2:
+            if self._bytes > self._most_bytes // 2:
                 self._old = self._new
                 self._new = {}
                 self._bytes = 0
@@ -36,5 +35,6 @@ class GenerationalCache:
             self._bytes += sum(item.nbytes for item in items.values())
 
 
-# The whole process shares one, so that memory does not grow with the number of groups or thresholds.
-SELECTIONS = GenerationalCache()
+# The whole process shares these, so that memory does not grow with the number of groups or thresholds.
+SELECTIONS = GenerationalCache(32 << 20)
+SYSTEMS = GenerationalCache(128 << 20)

@@ -79,11 +79,18 @@ class Partition(abc.ABC):
     def centers(self, patches: Array) -> Array:
         """Returns the centers (p, d) of these patches, in the coordinates that they were laid out in."""
 
+    def _overlapping(self, position: Array) -> Array:
+        overlaps = (self.low < position.max(axis=1)[:, None]) & (self.high > position.min(axis=1)[:, None])
+        return np.flatnonzero(overlaps.all(axis=0))
+
+    def around(self, targets: Array) -> Array:
+        """Returns the patches that reach the bounding box of `targets` (d, m)."""
+        return self._overlapping(self._position(np.column_stack([targets.min(axis=1), targets.max(axis=1)])))
+
     def cover(self, targets: Array, most: int) -> Iterator[Cover]:
         """Yields the patches that reach any of `targets` (d, m), up to `most` patches at a time."""
         position = self._position(targets)
-        overlaps = (self.low < position.max(axis=1)[:, None]) & (self.high > position.min(axis=1)[:, None])
-        patches = np.flatnonzero(overlaps.all(axis=0))
+        patches = self._overlapping(position)
         # Bisection finds each patch's targets along the last axis, by which a grid is already sorted.
         order = np.argsort(position[-1], kind="stable")
         position = position.take(order, axis=1)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import dataclasses
 import uuid
 from collections.abc import Callable
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from ...covariance.interface import Covariance
 from ...machine import checkpoint
 from ..equations import InnerProducts, Known, Solution, conditioned, finish, left_out, target_variance
 from ..global_solver import GlobalSolver
+from ..refinement import FEWEST_CELLS, refined
+from .cache import SYSTEMS
 from .data import PatchData, QuadtreeData
 from .layout import Cover, Layout, Partition
 from .stack import Stack, padded, stacks
@@ -26,12 +28,14 @@ from .stack import Stack, padded, stacks
 _PATCHES_AT_ONCE = 1024
 # With fewer at once than this, the overhead of each call would dominate.
 _FEWEST_AT_ONCE = 16
+# A grid is refined only if it has this many cells for each patch, and their matrices at most this many entries in all.
+_CELLS_FOR_REFINING, _MOST_ENTRIES = 250, 4_000_000
+# This many factored systems are held at once.
+_FACTORED_AT_ONCE = 48
 # With this many targets it pays to invert a patch's Cholesky factor, so it is solved alone.
 _MANY_TARGETS = 1000
-# The far-field series repays its setup only for a patch with this many grid cells,
-_CELLS_FOR_SERIES = 2000
-# and more data than this, which is about three times the number of its terms.
-_DATA_FOR_SERIES = 280
+# Fewer cells of a grid will do, since they are then solved in single precision.
+_MANY_CELLS = 300
 
 
 class PatchSolver:
@@ -58,6 +62,7 @@ class PatchSolver:
         """Takes other values at the same places."""
         self.known = known
         self.data = self._data_of(known)
+        self._values_key = uuid.uuid4()
 
     def _data_of(self, known: Known) -> PatchData:
         """The layout is a quadtree's, unless a subclass brings its own layout and data."""
@@ -66,9 +71,12 @@ class PatchSolver:
     def solve(self, targets: Array, drift: Array, support: Array | None, lattice: Array | None = None) -> Solution:
         """Kriges `targets` (d, m), whose drift terms are `drift` (terms, m).
 
-        For block kriging, `support` (points, d) discretizes a block. For a grid, `lattice` (2, m) has the cells' rows
-        and columns.
+        For block kriging, `support` (points, d) discretizes a block. A grid's `lattice` makes no difference here.
         """
+        return self._solve(targets, drift, support, is_single=False)
+
+    def _solve(self, targets: Array, drift: Array, support: Array | None, is_single: bool) -> Solution:
+        """With `is_single`, patches with many targets may be solved in single precision."""
 
         def answer(cover: Cover) -> Solution:
             systems = _Systems(self, cover, drift.take(cover.targets, axis=1))
@@ -77,13 +85,64 @@ class PatchSolver:
             def covariances(stack: Stack, _: Array, rows: Array) -> Array:
                 return stack.with_targets(places.take(rows, axis=1), support)
 
-            is_large = cover.counts >= _MANY_TARGETS
+            is_large = cover.counts >= (_MANY_CELLS if is_single else _MANY_TARGETS)
             for patch in np.flatnonzero(is_large):
-                systems.solve_alone(patch, places, support, lattice)
+                systems.solve_alone(patch, places, support, is_single)
             systems.solve_stacked(~is_large, covariances)
             return finish(systems.products(), systems.drift, target_variance(self.covariance, places, support))
 
         return self._blended(targets, answer)
+
+    def solve_smooth(
+        self, targets: Array, drift: Array, support: Array | None, lattice: Array, is_rough_guide: bool = False
+    ) -> Solution:
+        """As `solve`, for a grid whose drift is smooth, so that many of its cells can be interpolated."""
+
+        def solve_some(rows: Array) -> Solution:
+            return self._solve_again(targets.take(rows, axis=1), drift.take(rows, axis=1), support)
+
+        patches, found = self.layout.around(self._in_layout(targets.T).T), None
+        if len(patches) * _CELLS_FOR_REFINING <= targets.shape[1]:
+            # Each step returns to every patch, so all their systems must stay in the cache.
+            entries = sum(selection.shape[1] ** 2 for selection in self.data.selections(patches))
+            found = (
+                refined(solve_some, targets, lattice, self.known, is_rough_guide) if entries <= _MOST_ENTRIES else None
+            )
+        return found or self._solve(targets, drift, support, is_single=targets.shape[1] >= FEWEST_CELLS)
+
+    def _solve_again(self, targets: Array, drift: Array, support: Array | None) -> Solution:
+        """As `solve`, for a caller that will come back to the same patches. Their factored systems are kept."""
+
+        def answer(cover: Cover) -> Solution:
+            places, wanted = targets.take(cover.targets, axis=1), drift.take(cover.targets, axis=1)
+            squares = np.empty(len(cover.targets))
+            with_target = np.empty((len(drift) + len(self.known.values), len(squares)))
+            systems, ends = self._factored(cover), np.cumsum(cover.counts).tolist()
+            for system, start, end in zip(systems, [0, *ends], ends, strict=False):
+                rows = slice(start, end)
+                if system.matrix is not None:
+                    places[:, rows] = (system.matrix[..., None] * places[:, rows]).sum(axis=1)
+                if len(drift) > 1:
+                    wanted[:, rows] = system.basis @ wanted[:, rows]
+                system.solver.put_near_products(places[:, rows], support, squares[rows], with_target[:, rows])
+            with_drift = np.stack([one.solver.with_drift for one in systems], axis=-1).repeat(cover.counts, axis=-1)
+            products = InnerProducts.of(squares, with_target, with_drift)
+            return finish(products, wanted, target_variance(self.covariance, places, support))
+
+        return self._blended(targets, answer, _FACTORED_AT_ONCE)
+
+    def _factored(self, cover: Cover) -> list[_Factored]:
+        keys = [(self._values_key, patch) for patch in cover.patches.tolist()]
+        found = SYSTEMS.get(keys)
+        if missing := [index for index, system in enumerate(found) if system is None]:
+            none = np.empty(0, dtype=np.intp)
+            lacking = Cover(cover.patches[missing], np.zeros(len(missing), dtype=np.intp), none, none)
+            systems = _Systems(self, lacking, np.empty((len(self.known.drift), 0)))
+            for patch, index in enumerate(missing):
+                checkpoint()
+                found[index] = systems.factored(patch)
+                SYSTEMS.put({keys[index]: found[index]})
+        return found
 
     def leave_one_out(self, samples: Array) -> Solution:
         """Predicts each of `samples` (m,) from its patches' other data, with no new factorization (Dubrule, 1983)."""
@@ -105,19 +164,33 @@ class PatchSolver:
         """Converts `points` (m, d) to the coordinates that the layout was made in."""
         return self.covariance.space.patch_coordinates(points)
 
-    def _blended(self, targets: Array, answer: Callable[[Cover], Solution]) -> Solution:
+    def _blended(
+        self, targets: Array, answer: Callable[[Cover], Solution], at_once: int = _PATCHES_AT_ONCE
+    ) -> Solution:
         """Returns Σ wₚ aₚ / Σ wₚ at each target, where aₚ is the answer of patch p and wₚ is its weight."""
         count = targets.shape[1]
         sets = len(self.known.values)
         # The rows are the prediction of each set of values, the variance, the Lagrange multiplier and the weight.
         sums = np.zeros((sets + 3, count))
         positions = self._in_layout(targets.T).T
-        for cover in self.layout.cover(positions, max(_FEWEST_AT_ONCE, _PATCHES_AT_ONCE // sets)):
+        for cover in self.layout.cover(positions, max(_FEWEST_AT_ONCE, at_once // sets)):
             part = answer(cover)
             for total, row in zip(sums, [*part.prediction, part.variance, part.multiplier, 1.0], strict=True):
                 total += np.bincount(cover.targets, cover.weight * row, count)
         sums[:-1] /= sums[-1]
         return Solution(prediction=sums[:-3], variance=sums[-3], multiplier=sums[-2])
+
+
+class _Factored(NamedTuple):
+    """One patch's system. `basis` takes a target's drift to the solver's, and `matrix` is any local anisotropy."""
+
+    solver: GlobalSolver
+    basis: Array
+    matrix: Array | None
+
+    @property
+    def nbytes(self) -> int:
+        return self.solver.bytes
 
 
 class _Systems:
@@ -161,18 +234,24 @@ class _Systems:
         with_drift = self.with_drift.repeat(self.cover.counts, axis=-1)
         return InnerProducts.of(self.squares, self.with_target, with_drift)
 
-    def solve_alone(self, patch: int, places: Array, support: Array | None, lattice: Array | None) -> None:
-        """Solves one patch with many targets as a global system. `places` (d, m) are all the cover's targets."""
+    def factored(self, patch: int) -> _Factored:
         data = self.first_datum[patch] + np.arange(self.data_counts[patch])
-        count = self.cover.counts[patch]
-        rows = slice(self.first_target[patch], self.first_target[patch] + count)
         known = self.data.take(data)
-        data_drift, self.drift[:, rows, None] = conditioned(known.drift[..., None], self.drift[:, rows, None])
-        known = dataclasses.replace(known, drift=data_drift[..., 0])
-        solver = GlobalSolver(known, self.covariance, self.extra_variance[data])
-        is_worth_series = count >= _CELLS_FOR_SERIES and len(data) > _DATA_FOR_SERIES
-        cells = lattice.take(self.cover.targets[rows], axis=1) if lattice is not None and is_worth_series else None
-        solver.put_products(places[:, rows], support, cells, self.squares[rows], self.with_target[:, rows])
+        data_drift, basis = conditioned(known.drift[..., None], np.eye(len(known.drift))[..., None])
+        solver = GlobalSolver(
+            dataclasses.replace(known, drift=data_drift[..., 0]), self.covariance, self.extra_variance[data]
+        )
+        return _Factored(solver, basis[..., 0], None if self.matrices is None else self.matrices[patch])
+
+    def solve_alone(self, patch: int, places: Array, support: Array | None, is_single: bool) -> None:
+        """Solves one patch with many targets as a global system. `places` (d, m) are all the cover's targets."""
+        rows = slice(self.first_target[patch], self.first_target[patch] + self.cover.counts[patch])
+        solver, basis, _ = self.factored(patch)
+        self.drift[:, rows] = basis @ self.drift[:, rows]
+        if is_single:
+            solver.put_near_products(places[:, rows], support, self.squares[rows], self.with_target[:, rows])
+        else:
+            solver.put_products(places[:, rows], support, None, self.squares[rows], self.with_target[:, rows])
         self.with_drift[..., patch] = solver.with_drift
 
     def solve_stacked(self, which: Array, right_sides: Callable[[Stack, Array, Array], Array]) -> None:

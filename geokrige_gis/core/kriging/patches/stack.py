@@ -16,6 +16,8 @@ from ..equations import Known, conditioned, cross_covariance
 _COVARIANCES = 600_000
 # The numbers of data in one stack differ by less than this factor, so that little is lost to padding.
 _SIZE_RATIO = 1.25
+# A matrix is worked out in bands of at least this many rows, from the diagonal on.
+_NARROWEST_BAND = 64
 
 
 def stacks(data_counts: Array, target_counts: Array) -> Iterator[Array]:
@@ -53,11 +55,16 @@ class Stack:
         return cross_covariance(self._covariance, self._places, targets[:, :, None], (self._variable, 0), support)
 
     def _among_data(self) -> Array:
-        """Returns the covariance matrices C (p, k, k), with each datum's own error variance on the diagonal."""
+        """Returns the upper triangles of C (p, k, k), with each datum's own error variance on the diagonal."""
         known = self._known
-        variables = (self._variable, 0 if known.variable is None else known.variable[:, None])
-        among = self._covariance.between(self._places, known.places[:, :, None], Between.SAMPLES, variables)
-        among = np.ascontiguousarray(among)
+        count = known.places.shape[2]
+        among, band = np.zeros((known.places.shape[1], count, count)), max(_NARROWEST_BAND, -(-count // 4))
+        for start in range(0, count, band):
+            rows, columns = slice(start, start + band), slice(start, None)
+            own = known.variable
+            variables = (0, 0) if own is None else (own[:, rows, None], own[:, None, columns])
+            a, b = known.places[:, :, rows, None], known.places[:, :, None, columns]
+            among[:, rows, columns] = self._covariance.between(a, b, Between.SAMPLES, variables)
         diagonals = among.reshape(len(among), -1)[:, :: among.shape[1] + 1]
         diagonals += self._extra_variance + (0 if known.error is None else known.error)
         return among
