@@ -127,12 +127,16 @@ def in_time(predictor: Predictor, feedback: Feedback) -> list[Comparison]:
     rows = np.sort(np.concatenate(groups)) if groups else np.arange(len(known))
     rows = rows[random_subset(known.points[rows], MOST_CHECKED, seed)]
     rivals = {name: np.full(len(known), np.nan) for name in folds}
+    last: Selection | None = None
     for done, group in enumerate(groups):
         feedback.progress("Kriging each time alone", done / len(groups))
         judged = np.flatnonzero(np.isin(group, rows))
         # A time that cannot be kriged alone is left out of the comparison.
         with contextlib.suppress(GeoKrigeError):
             alone = _rival(_on_the_map(known.take(group)), predictor.settings, feedback)
+            # One time's variogram is much like the last one's, so its fit starts there.
+            alone.starts_from = last
+            last = alone.selection
             for name, fold in folds.items() if len(judged) else ():
                 rivals[name][group[judged]] = _refitted(alone, fold[group], judged)
     return [

@@ -73,9 +73,13 @@ class Feedback:
 class SideFeedback(Feedback):
     """For a side calculation: it can be cancelled, and is heard only if it has a label."""
 
-    def __init__(self, parent: Feedback | None = None, label: str | None = None) -> None:
+    def __init__(self, parent: Feedback | None = None, label: str | None = None, shows_progress: bool = False) -> None:
         super().__init__(parent.spelling if parent else PYTHON)
-        self.parent, self.label = parent, label
+        self.parent, self.label, self._shows_progress = parent, label, shows_progress
+
+    def show_progress(self, stage: str, fraction: float) -> None:
+        if self.parent and self._shows_progress:
+            self.parent.show_progress(stage, fraction)
 
     def _pass_on(self, text: str) -> None:
         if self.parent and self.label:

@@ -68,6 +68,8 @@ class Training:
         self.primary = primary = variables[0]
         # From some points and their covariates, the covariates of `gaussian`. They differ where the trend is learned.
         self.drift_covariates: Callable[[Array, Array], Array] = _as_given
+        # A model that was selected for much the same scores, if one is known before this one is fitted.
+        self.starts_from: Selection | None = None
         self._check_samples()
         values = self._primary_values()
         self.transform = fit_transform(
@@ -220,7 +222,8 @@ class Training:
         return self._fitter_of_scores
 
     def _select(self, fitter: Fitter) -> Selection:
-        return select_model(fitter, str(self.wanted), self.feedback, self.settings.threads, self.invites_logarithm)
+        wanted, threads = str(self.wanted), self.settings.threads
+        return select_model(fitter, wanted, self.feedback, threads, self.invites_logarithm, self.starts_from)
 
     @functools.cached_property
     def _fitter_of_scores(self) -> Fitter:
@@ -295,4 +298,4 @@ class Training:
 
     def alike(self, settings: Settings, wanted: str | Model) -> Training:
         """For the same samples with other settings, such as another transform. It gives no notices."""
-        return type(self)(self.variables, settings, wanted, SideFeedback(self.feedback))
+        return type(self)(self.variables, settings, wanted, SideFeedback(self.feedback, shows_progress=True))

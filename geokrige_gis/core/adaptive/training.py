@@ -22,6 +22,8 @@ _OTHER_TRANSFORMS = ("boxcox", "normal-score")
 _OTHER_TRANSFORMS_FROM = 20
 # Any transform of just two distinct values is linear, and changes nothing.
 _FEWEST_DISTINCT_VALUES = 3
+# With more samples a fit is slow, and starts from that of a member whose scores have at least this correlation.
+_RELATED_FROM, _MUCH_THE_SAME = 500, 0.93
 
 
 def adaptive_predictor(training: Training) -> Predictor:
@@ -35,15 +37,26 @@ def adaptive_predictor(training: Training) -> Predictor:
     return AdaptivePredictor(members, has_local_models, training.feedback)
 
 
+def _correlation(first: Training, second: Training) -> float:
+    return float(np.corrcoef(first.scores[0], second.scores[0])[0, 1])
+
+
 def _other_members(training: Training) -> Iterator[PointwisePredictor]:
     """Yields the members after the first: those of a model file, or else one for each other transform that fits."""
     settings, values = training.settings, training.primary.values
+    fitted = [training]
 
     def member(
         transform: str, wanted: str | Model, shift: float | None = None, exponent: float | None = None
     ) -> PointwisePredictor:
-        own = dataclasses.replace(settings, adaptive=False, transform=transform, shift=shift, exponent=exponent)
-        return training.alike(own, wanted).gaussian
+        own = dataclasses.replace(settings, transform=transform, shift=shift, exponent=exponent)
+        other = training.alike(own, wanted)
+        closest = max(fitted, key=lambda one: _correlation(one, other))
+        if len(values) > _RELATED_FROM and _correlation(closest, other) >= _MUCH_THE_SAME:
+            other.starts_from = closest.selection
+        predictor = other.gaussian
+        fitted.append(other)
+        return predictor
 
     if settings.members is not None:
         yield from (member(one.transform, one.model, one.shift, one.exponent) for one in settings.members.others)

@@ -34,6 +34,8 @@ from .scoring import descend
 FOUR_DIRECTIONS = (0.0, 45.0, 90.0, 135.0)
 # In deviance: the gain that is not worth another step, at the end and on the way there.
 _TOLERANCE, _ROUGH_TOLERANCE = 0.002, 0.1
+# With more samples than this each step is slow, and the likelihood moves by far more with the choice of its blocks.
+_MANY_SAMPLES, _TOLERANCE_BY_BLOCKS = 1000, 0.25
 _MOST_POOLED = 4000
 
 
@@ -209,8 +211,9 @@ class Fitter:
             return draft
         parameters = FreeParameters(draft.template, self.scales, profiled=self.errors is None)
         objective = self._objective(parameters, [one.full for one in self.likelihoods], cautious)
+        tolerance = _TOLERANCE if self.count <= _MANY_SAMPLES else _TOLERANCE_BY_BLOCKS
         start, bounds = np.array(list(draft.optimum.values())), np.array(parameters.bounds)
-        vector, found = descend(objective, start, bounds, _TOLERANCE, bar - (draft.bic - draft.loss))
+        vector, found = descend(objective, start, bounds, tolerance, bar - (draft.bic - draft.loss))
         return self._fit_at(parameters, vector, found.loss, found.factor)
 
     def _fit_at(self, parameters: FreeParameters, vector: Array, loss: float, factor: float) -> Fit:

@@ -15,6 +15,7 @@ from ..variogram.template import Template
 from .fitter import Fit, Fitter
 
 FEW_SAMPLES = 10
+_BEST_FEW = 2
 # Gain in deviance that counts as spatial dependence. BIC's penalty would often flatten the map of a small
 # survey, which costs far more than a weak structure fitted to noise. This is χ² on 2 degrees at 10%.
 _DEPENDENCE_SHOWN = 4.6
@@ -28,9 +29,17 @@ class Selection:
 
 
 def select_model(
-    fitter: Fitter, wanted: str, feedback: Feedback, threads: int | None = None, suggest_log: bool = False
+    fitter: Fitter,
+    wanted: str,
+    feedback: Feedback,
+    threads: int | None = None,
+    suggest_log: bool = False,
+    like: Selection | None = None,
 ) -> Selection:
-    """`wanted` is "auto", a family, or model text with numbers to fit."""
+    """`wanted` is "auto", a family, or model text with numbers to fit.
+
+    `like` was selected for much the same values. Only its best candidates are then fitted, from where they ended.
+    """
     text = wanted.strip().lower()
     template = None if text == "auto" else Template.parse(text)
     if not fitter.has_variation:
@@ -42,7 +51,11 @@ def select_model(
         fitter.space.check(term.with_values(**stand_ins).structure())
     if fitter.space.third is None and fitter.count <= FEW_SAMPLES and "(" not in text and "+" not in text:
         return _assumed(fitter, "exponential" if template is None else text)
-    fits = _fit_candidates(fitter, text, feedback, threads)
+    best = [fit for fit in like.fits[:_BEST_FEW] if fit.model.spatial_structures] if like else []
+    if len(best) == _BEST_FEW and fitter.uses_likelihood:
+        fits = _fit_all(fitter, [(fit.template, fit) for fit in best], template is None, feedback, threads, 0.25)
+    else:
+        fits = _fit_candidates(fitter, text, feedback, threads)
     selection = _best(fitter, fits, is_auto=template is None)
     if not selection.model.spatial_structures or selection.model.nugget > 0.99 * selection.model.sill:
         what = "trend" if fitter.drift.shape[1] > 1 else "mean"
@@ -84,11 +97,15 @@ def _fit_all(
     bar: float = math.inf,
 ) -> list[Fit]:
     """Only those that may yet beat the others, and the BIC in `bar`, are fitted to the end."""
-    drafts = list(map_on_threads(lambda pair: fitter.draft(*pair, cautious=cautious), wanted, feedback, threads))
-    feedback.progress("Fitting the variogram", progress + 0.25)
+    drafts: list[Fit] = []
+    for draft in map_on_threads(lambda pair: fitter.draft(*pair, cautious=cautious), wanted, feedback, threads):
+        drafts.append(draft)
+        feedback.progress("Fitting the variogram", progress + 0.25 * len(drafts) / len(wanted))
     bar = min(bar, *(draft.bic for draft in drafts))
-    fits = list(map_on_threads(lambda draft: fitter.polish(draft, cautious, bar), drafts, feedback, threads))
-    feedback.progress("Fitting the variogram", progress + 0.5)
+    fits: list[Fit] = []
+    for fit in map_on_threads(lambda draft: fitter.polish(draft, cautious, bar), drafts, feedback, threads):
+        fits.append(fit)
+        feedback.progress("Fitting the variogram", progress + 0.25 + 0.25 * len(fits) / len(wanted))
     return fits
 
 
