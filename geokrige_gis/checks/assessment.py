@@ -138,7 +138,7 @@ def assess_distances(predictor: Predictor, near: CrossValidation, use: MapUse, f
 
 def _at_distances(places: Array, predictor: Predictor, feedback: Feedback) -> CrossValidation | None:
     """Samples predicted from as far off as the places are; or None if too few can be."""
-    holdout = validation.at_distances_of(places, predictor, SideFeedback(feedback))
+    holdout = validation.at_distances_of(places, predictor, SideFeedback(feedback, shows_progress=True))
     far = None if holdout is None else CrossValidation.of(holdout)
     return far if far is not None and len(far.outcomes) >= concerns.FEWEST_JUDGED else None
 

@@ -132,6 +132,10 @@ class Predictor(Protocol):
         """Unlike asking for the baseline, this never costs a fit."""
         return self.baseline is not None
 
+    def thinned(self, rows: Array, feedback: Feedback | None = None) -> Predictor:
+        """As `from_rows`, for a check that holds back only a few gaps. It may keep what those have little part in."""
+        return self.from_rows(rows, feedback)
+
     def stored(self) -> Fitted:
         """What a model file must hold for the same samples to give this predictor again."""
         return Fitted.of(self.model, self.transform)

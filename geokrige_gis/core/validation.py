@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -15,10 +14,12 @@ from .angles import averaged, mean_direction, written_near
 from .arrays import Array, significant
 from .feedback import Feedback, SideFeedback
 from .kriging.estimate import Estimate
+from .machine import map_on_threads
 from .predictor import Predictor
 from .sites import canonical_order, cell_numbers
 from .variable import Variable
 
+_MOST_SIDE_BY_SIDE = 100_000
 _IDW_NEIGHBORS = 12
 _MOST_PROBES = 400
 # With fewer places than this, their nearest samples are too few to stand for the map.
@@ -99,13 +100,15 @@ def by_folds(predictor: Predictor, fold: Array, feedback: Feedback, judged: Arra
     for done, number in enumerate(numbers):
         feedback.progress("Cross-validating", done / len(numbers))
         rows.append(judged[fold[judged] == number])
-        parts.append(_from_others(predictor, rows[-1], np.flatnonzero(fold != number), feedback))
+        parts.append(
+            _from_others(predictor, rows[-1], predictor.from_rows(np.flatnonzero(fold != number), feedback), feedback)
+        )
     return Holdout.joined(parts, np.argsort(np.concatenate(rows)))
 
 
-def _from_others(predictor: Predictor, held: Array, kept: Array, feedback: Feedback) -> Holdout:
+def _from_others(predictor: Predictor, held: Array, others: Predictor, feedback: Feedback) -> Holdout:
     known, covariates = predictor.primary, predictor.sample_covariates()[held]
-    return against(predictor.from_rows(kept, feedback), known.take(held), covariates, SideFeedback(feedback))
+    return against(others, known.take(held), covariates, SideFeedback(feedback))
 
 
 def at_distances_of(places: Array, predictor: Predictor, feedback: Feedback) -> Holdout | None:
@@ -113,15 +116,23 @@ def at_distances_of(places: Array, predictor: Predictor, feedback: Feedback) -> 
 
     Each place is stood in for by its nearest sample, with all others within that place's distance left out.
     """
-    known, parts = predictor.primary, []
-    for held, kept in buffered_rounds(known, places, predictor.settings.seed, predictor.most_refits):
-        feedback.check()
+    known, parts, side = predictor.primary, list[Holdout](), SideFeedback(feedback)
+
+    def judged(rows: tuple[Array, Array]) -> Holdout | None:
+        held, kept = rows
         held = held if known.is_edge is None else held[~known.is_edge[held]]
-        if not len(held):
-            continue
-        # What is left may not support the trend.
-        with contextlib.suppress(GeoKrigeError):
-            parts.append(_from_others(predictor, held, kept, feedback))
+        try:
+            return _from_others(predictor, held, predictor.thinned(kept, side), side) if len(held) else None
+        except GeoKrigeError:
+            # What is left may not support the trend.
+            return None
+
+    rounds = buffered_rounds(known, places, predictor.settings.seed, predictor.most_refits)
+    # Each round holds a predictor of its own, which for a huge survey takes much memory.
+    threads = predictor.settings.threads if len(known) <= _MOST_SIDE_BY_SIDE else 1
+    for done, holdout in enumerate(map_on_threads(judged, rounds, feedback, threads), 1):
+        feedback.progress("Checking at the map's distances", done / len(rounds))
+        parts += [] if holdout is None else [holdout]
     return Holdout.joined(parts) if parts else None
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ..core.arrays import Array
 from ..dataset.backdrop import Backdrop
@@ -47,6 +47,10 @@ def frame_map(axes: Any, backdrop: Backdrop, labeled: bool = True) -> None:
     axes.ticklabel_format(style="plain", useOffset=False)
     if not labeled:
         axes.set_axis_off()
+        # Ticks that are never drawn would still be laid out, which is most of the time of a small map.
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_visible(False)
+            axis.set_major_locator(NullLocator())
         return
     names = ("Longitude", "Latitude") if in_degrees else ("Easting", "Northing") if crs else ("x", "y")
     axes.set(xlabel=f"{names[0]} ({unit_of(crs)[0]})", ylabel=f"{names[1]} ({unit_of(crs)[0]})")
@@ -140,7 +144,7 @@ def small_maps(
             artists.append(draw_values(axes, outcome.map, band, cmap=colors, vmin=low, vmax=high))
             frame_map(axes, outcome.backdrop, labeled=False)
             title = name[:40].replace(": ", "\n", 1) if columns > 4 else name[:40]
-            axes.set_title(title + ("" if np.isfinite(band).any() else "\n(not mapped)"))
+            axes.set_title(title + ("" if np.isfinite(band).any() else "\n(not mapped)"), y=1.0)
 
         return draw
 

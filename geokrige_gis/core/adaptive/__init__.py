@@ -12,7 +12,7 @@ these as far as cross-validation supports it. It learns in these steps, which `a
    *standardized* error is that over the kriging standard error.
 3. Roughness (`roughness`). The sizes of the standardized errors are themselves kriged. The *roughness* of a place is
    the logarithm of how much larger the errors are there than on average.
-4. Remoteness (`adaptation.remoteness_of`). The *remoteness* r of a place runs from 0, where its kriging standard error
+4. Remoteness (`trials.remoteness_of`). The *remoteness* r of a place runs from 0, where its kriging standard error
    is that of a typical leave-one-out trial, to 1, where it is that of a typical gap trial. Shapes, weights and shares
    are learned for both *regimes*, among the samples (r = 0) and in a gap (r = 1), and are linear in r between them.
 5. Calibration (`calibration`). For each member, a regression gives the *factor*, the mean absolute standardized error

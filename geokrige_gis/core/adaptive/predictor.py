@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from ..arrays import Array
 from ..feedback import Feedback, SideFeedback
 from ..kriging.areas.skewed import Kriged
-from ..kriging.equations import Solution
 from ..kriging.estimate import Estimate
 from ..kriging.neighborhood import Neighborhood
 from ..kriging.patches.solver import PatchSolver
@@ -20,23 +19,24 @@ from ..kriging.pointwise import PointwisePredictor
 from ..kriging.settings import Fitted, Members
 from ..machine import map_on_threads
 from ..predictor import Description
-from ..sites import canonical_order
+from ..sites import canonical_order, compact_chunks
 from ..variable import Variable
-from .adaptation import Adaptation, adapt
-from .blend import BlendEstimate
+from .adaptation import Adaptation, adapt, for_fewer
 from .description import describe
 from .extrapolation import Extrapolation, has_seen_floor
 from .local_model import detrended, local_solver
+from .roughness import RoughnessModel, roughness_left_out
 
 # Leave-one-out hides about one part in this many from each calibration.
 _FOLDS = 5
+# Among more samples, one has too little part in the rest of the adaptation to repay learning it all again.
+_ADAPTED_AGAIN_UP_TO = 500
 
 
 class AdaptivePredictor(PointwisePredictor):
     """Adaptive kriging, as the package's docstring describes it.
 
     The first of `members` is plain kriging: the baseline, whose model and transform stand for the whole in reports.
-    An `adaptation` that was learned from some of the samples may be given, so that the rest can be judged by it.
     """
 
     most_refits = 2
@@ -122,16 +122,14 @@ class AdaptivePredictor(PointwisePredictor):
             found[:, is_placed] = self.adaptation.roughness.at(points[is_placed], cells)
         return found
 
-    def _blended(
+    def _of_members(
         self,
         each: Sequence[Estimate],
         points: Array,
         covariates: Array,
-        lattice: Array | None,
-        solve_locally: Callable[[PatchSolver, Array], Solution],
-        departures: Array | None = None,
-    ) -> BlendEstimate:
-        """Blends `each` used member's estimate at the points.
+        solve_locally: Callable[[PatchSolver, Array], Array],
+    ) -> tuple[Array, Array, Array | None]:
+        """Returns the centers and variances of `each` used member's estimate, and those of any local model.
 
         `solve_locally` kriges the local model's residuals at some rows of the points.
         """
@@ -142,56 +140,84 @@ class AdaptivePredictor(PointwisePredictor):
         local = None
         if self._local is not None and len(rows):
             local = self._trend @ self.kriging.drift(points, covariates[:, : len(self.primary.covariate_names)])
-            local[:, rows] += solve_locally(self._local, rows).prediction
-        return self.adaptation.estimate(centers, variances, self.roughness_at(points, lattice), local, departures)
+            local[:, rows] += solve_locally(self._local, rows)
+        return centers, variances, local
 
     def at_points(self, points: Array, covariates: Array, lattice: Array | None = None) -> Kriged:
-        def solve_locally(solver: PatchSolver, rows: Array) -> Solution:
-            places = np.ascontiguousarray((points[rows] - self.kriging.system.origin).T)
-            return solver.solve(places, np.ones((1, len(rows))), None)
+        def solve_locally(solver: PatchSolver, rows: Array) -> Array:
+            places, ones = np.ascontiguousarray((points[rows] - self.kriging.system.origin).T), np.ones((1, len(rows)))
+            if lattice is None:
+                return solver.solve(places, ones, None).prediction
+            return solver.solve_smooth(places, ones, None, lattice[:, rows]).prediction
 
         each = [member.at_points(points, covariates, lattice) for member in self.used]
         drawn = [one.departures.T for one in each if one.departures is not None]
-        departures = np.array(drawn) if drawn else None
-        estimate = self._blended([one.estimate for one in each], points, covariates, lattice, solve_locally, departures)
+        centers, variances, local = self._of_members([one.estimate for one in each], points, covariates, solve_locally)
+        roughness = self.roughness_at(points, lattice)
+        estimate = self.adaptation.estimate(centers, variances, roughness, local, np.array(drawn) if drawn else None)
         if self._extrapolation and (linear := self._extrapolation.at(points, covariates, estimate)) is not None:
             estimate = estimate.toward(linear)
         return Kriged(estimate, each[0].variance, each[0].departures)
 
     def leave_one_out(self, rows: Array, feedback: Feedback | None = None) -> Estimate:
-        """Cross-validates these samples, so that none is judged by an adaptation that it helped to set.
+        """Cross-validates these samples, so that none is judged by a calibration that it helped to set.
 
         Each is kriged from all the other samples, but is calibrated and blended by what is learned without its fold.
         """
         if self.folds is not None:
             return self.in_folds(rows, self.folds, feedback)
-        count = len(self.primary)
-        side = SideFeedback(feedback)
-        shuffle = np.random.default_rng(0).permutation(len(rows))
-        order = canonical_order(self.primary.points[rows])[shuffle]
-        fold_count = min(len(rows), math.ceil(len(rows) * _FOLDS / count))
-        folds = np.array_split(order, fold_count)
+        count, heard = len(self.primary), feedback or SideFeedback()
+        order = canonical_order(self.primary.points[rows])[np.random.default_rng(0).permutation(len(rows))]
+        folds = np.array_split(order, min(len(rows), math.ceil(len(rows) * _FOLDS / count)))
+        judge = self._adapted_again if count <= _ADAPTED_AGAIN_UP_TO else self._calibrated_again
+        parts = []
+        for part in judge(rows, folds, heard):
+            parts.append(part)
+            heard.progress("Calibrating without each fold", len(parts) / len(folds))
+        return Estimate._joined(parts, np.argsort(np.concatenate(folds)))
+
+    def _adapted_again(self, rows: Array, folds: list[Array], feedback: Feedback) -> Iterator[Estimate]:
+        """Yields each fold's estimate, with the whole adaptation learned again without it."""
+        side, everyone = SideFeedback(feedback), np.arange(len(self.primary))
 
         def judged(fold: Array) -> Estimate:
             held = rows[fold]
-            others = [member.from_rows(np.delete(np.arange(count), held)) for member in self.members]
-            adaptation = self._adapted(others, side)
-            return AdaptivePredictor(self.members, self.has_local_models, side, adaptation)._left_out(held)
+            adaptation = self._adapted([member.from_rows(np.delete(everyone, held)) for member in self.members], side)
+            other = AdaptivePredictor(self.members, self.has_local_models, side, adaptation)
+            centers, variances, local = other._members_left_out(held, side)
+            return adaptation.estimate(centers, variances, other.roughness_at(self.primary.points[held]), local, None)
 
-        parts = [judged(folds[0])] if len(folds) == 1 else map_on_threads(judged, folds, side, self.settings.threads)
-        return Estimate._joined(list(parts), np.argsort(np.concatenate(folds)))
+        return map_on_threads(judged, folds, side, self.settings.threads)
 
-    def _left_out(self, rows: Array) -> Estimate:
-        """Blends the members' leave-one-out estimates of these samples, by this predictor's adaptation."""
-        each = [member.leave_one_out(rows) for member in self.used]
-        known = self.primary
-        return self._blended(
-            each,
-            known.points[rows],
-            known.covariates[rows],
-            None,
-            lambda solver, some: solver.leave_one_out(self.kriging.position[rows[some]]),
-        )
+    def _calibrated_again(self, rows: Array, folds: list[Array], feedback: Feedback) -> Iterator[Estimate]:
+        """Yields each fold's estimate, from the other folds' trials. A sample's roughness is from errors without it."""
+        centers, variances, local = self._members_left_out(rows, feedback)
+        roughness = np.zeros(centers.shape)
+        if (fitted := self.adaptation.roughness_model) is not None:
+            own = RoughnessModel(fitted.model, fitted.means[list(self.adaptation.used)])
+            systems = [member.kriging.system for member in self.used]
+            roughness = roughness_left_out(systems, own, self.kriging.position[rows], feedback, self.settings.threads)
+        for fold in folds:
+            own_local = None if local is None else local[:, fold]
+            adaptation = self.adaptation.without(rows[fold])
+            yield adaptation.estimate(centers[:, fold], variances[:, fold], roughness[:, fold], own_local, None)
+
+    def _members_left_out(self, rows: Array, feedback: Feedback) -> tuple[Array, Array, Array | None]:
+        """As `_of_members`, for each of these samples from all the others."""
+        points, samples, threads = self.primary.points[rows], self.kriging.position[rows], self.settings.threads
+
+        def solve_locally(solver: PatchSolver, some: Array) -> Array:
+            chunks = compact_chunks(points[some])
+            parts = map_on_threads(lambda chunk: solver.leave_one_out(samples[some[chunk]]), chunks, feedback, threads)
+            return np.hstack([part.prediction for part in parts])[:, np.argsort(np.concatenate(chunks))]
+
+        each = [member.leave_one_out(rows, feedback) for member in self.used]
+        return self._of_members(each, points, self.primary.covariates[rows], solve_locally)
+
+    def thinned(self, rows: Array, feedback: Feedback | None = None) -> AdaptivePredictor:
+        members, side = [one.from_rows(rows) for one in self.members], SideFeedback(feedback)
+        adaptation = for_fewer(self.adaptation, [member.completed() for member in members], side)
+        return AdaptivePredictor(members, self.has_local_models, side, adaptation)
 
     def from_rows(self, rows: Array, feedback: Feedback | None = None) -> AdaptivePredictor:
         """Keeps the models and transforms, and learns the adaptation again from only these samples."""

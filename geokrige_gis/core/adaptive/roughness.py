@@ -14,13 +14,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..feedback import Feedback
 from ..kriging.equations import Known
 from ..kriging.neighborhood import Neighborhood
 from ..kriging.system import System
-from ..machine import checkpoint
+from ..machine import checkpoint, map_on_threads
 from ..space.interface import Space
 from ..variogram.model import Model
-from .subsets import CalibrationSubset, TrialErrors, precision_of
+from .subsets import CalibrationSubset, TrialErrors, errors_in, even_groups, precision_of
 
 # Departures are too noisy to fit a variogram to, so a few are tried. This share of the sill is not nugget.
 _SPATIAL_SHARES = (0.06, 0.22, 0.55)
@@ -32,6 +33,7 @@ _LEAST_GAIN = 1.5
 _FEWEST_SAMPLES = 30
 # Kriging can take 1 + d to zero or below, so it is bent smoothly upward from about this value.
 _SOFT_FLOOR = 0.1
+_GROUP_SIZES = (64, 360)
 
 
 def _roots(errors: Array) -> Array:
@@ -93,6 +95,8 @@ def fit_roughness(
     places: Array,
     space: Space,
     spacing: float,
+    feedback: Feedback,
+    threads: int | None,
 ) -> tuple[RoughnessModel | None, Array]:
     """Chooses the model that best foretells the size of each leave-one-out error, or None if a constant does as well.
 
@@ -123,12 +127,39 @@ def fit_roughness(
 
     grid = itertools.product(_SPATIAL_SHARES, _SCALES)
     models = [_candidate_model(share, scale * spacing, space) for share, scale in grid]
-    losses = [_laplace_loss(sizes, at_trials(model, with_gaps=False)) for model in models]
+    tried = map_on_threads(lambda model: at_trials(model, with_gaps=False), models, feedback, threads)
+    losses = [_laplace_loss(sizes, roughness) for roughness in tried]
     constant_loss = _laplace_loss(sizes, np.zeros_like(sizes))
     if min(losses) > constant_loss - _LEAST_GAIN:
         return None, no_roughness
     best = models[int(np.argmin(losses))]
     return RoughnessModel(best, means), at_trials(best, with_gaps=True)
+
+
+def roughness_left_out(
+    systems: Sequence[System], fitted: RoughnessModel, samples: Array, feedback: Feedback, threads: int | None
+) -> Array:
+    """Returns the roughness at each of these samples had it never been taken, with shape (members, samples).
+
+    `systems` are the members', and `samples` are numbered as in them. It is worked out in groups, as in a trial.
+    """
+    places, space = systems[0].known.places, systems[0].space
+    count, found = places.shape[1], np.zeros((len(systems), places.shape[1]))
+    # The larger the survey, the fewer of a group's samples are asked for, so the groups are smaller.
+    size = int(np.clip(_GROUP_SIZES[1] * np.sqrt(2 * len(samples) / count), *_GROUP_SIZES))
+    is_wanted = np.isin(np.arange(count), samples)
+    groups = even_groups(places.T, space, size)
+
+    def fill(rows: Array) -> None:
+        subset = CalibrationSubset(rows, [])
+        weights = _kriging_weights(subset, places, fitted.model, space, with_gaps=False)
+        for member, (system, mean) in enumerate(zip(systems, fitted.means, strict=True)):
+            departures = _roots(errors_in(subset, system.known, system.covariance).others) / mean - 1
+            found[member, rows] = _roughness_from(np.einsum("tn,tn->t", weights, departures))
+
+    wanted = [rows for rows in groups if is_wanted[rows].any()]
+    list(map_on_threads(fill, wanted, feedback, threads))
+    return found[:, samples]
 
 
 class Roughness:
@@ -139,7 +170,9 @@ class Roughness:
         known = Known(np.ascontiguousarray(points.T), np.empty((0, len(points))), departures)
         # The nugget is filtered out as measurement error, so that the map has no spike at a sample.
         model = Model.parse(str(fitted.model).replace("nugget", "error"))
-        self._system = System(known, model, space, Neighborhood(), is_rough_guide=True)
+        self._system = System(
+            known, model, space, Neighborhood(), is_rough_guide=True, must_be_exact=False, has_smooth_drift=True
+        )
 
     def at(self, points: Array, lattice: Array | None = None) -> Array:
         """Returns the roughness at the points, with shape (members, points)."""

@@ -26,8 +26,6 @@ from ..space.interface import Space
 _ONE_SUBSET_UP_TO = 600
 # Larger surveys are cut into subsets of at most this size, since the cost of each grows with its cube.
 _SUBSET_SIZE = 360
-# A subset of no more than this is mostly edge, and is dropped.
-_TOO_SMALL_SUBSET = _SUBSET_SIZE // 3
 # This bounds the cost, however large the survey is.
 _MOST_SUBSETS = 8
 # Fewer samples than this cannot spare a gap.
@@ -96,13 +94,18 @@ def calibration_subsets(points: Array, space: Space) -> list[CalibrationSubset]:
     return subsets
 
 
-def _spread_groups(points: Array, space: Space) -> list[Array]:
-    """Cuts the survey into compact groups of about equal size, and picks a few at even steps through them."""
+def even_groups(points: Array, space: Space, size: int = _SUBSET_SIZE) -> list[Array]:
+    """Cuts the survey into compact groups of about this size. One with a third of it is mostly edge, and is dropped."""
     if len(points) <= _ONE_SUBSET_UP_TO:
         return [np.arange(len(points))]
-    count = math.ceil(len(points) / _SUBSET_SIZE)
+    count = math.ceil(len(points) / size)
     groups = compact_groups(space.search_coordinates(points), math.ceil(len(points) / count))
-    groups = [rows for rows in groups if len(rows) > _TOO_SMALL_SUBSET]
+    return [rows for rows in groups if len(rows) > size // 3]
+
+
+def _spread_groups(points: Array, space: Space) -> list[Array]:
+    """Picks a few of the groups, at even steps through them."""
+    groups = even_groups(points, space)
     picked = np.linspace(0, len(groups) - 1, _MOST_SUBSETS).round().astype(np.intp)
     return [np.sort(groups[number]) for number in np.unique(picked)]
 
@@ -116,13 +119,24 @@ def _random_gaps(points: Array, count: int, space: Space, generator: np.random.G
     return [nearest[:size] for nearest, size in zip(neighbors, sizes, strict=True)]
 
 
+def _solver(known: Known, covariance: Covariance) -> GlobalSolver:
+    drift = conditioned(known.drift[..., None], known.drift[..., None])[0][..., 0]
+    return GlobalSolver(dataclasses.replace(known, drift=drift), covariance)
+
+
+def standardized_errors(known: Known, covariance: Covariance) -> Array:
+    """Returns each sample's leave-one-out error over its standard error, with shape (samples,)."""
+    kriged = _solver(known, covariance).leave_one_out(np.arange(len(known)))
+    variance = kriged.variance + known.error_variance(covariance)
+    return (known.values[0] - kriged.prediction[0]) / (np.sqrt(variance) + 1e-300)
+
+
 def precision_of(known: Known, covariance: Covariance) -> Array:
     """Returns the samples' block of the inverse of the kriging matrix, with shape (samples, samples).
 
     With covariance matrix C and drift terms F, that is P = C⁻¹ − C⁻¹ F (Fᵀ C⁻¹ F)⁻¹ Fᵀ C⁻¹.
     """
-    drift = conditioned(known.drift[..., None], known.drift[..., None])[0][..., 0]
-    solver = GlobalSolver(dataclasses.replace(known, drift=drift), covariance)
+    solver = _solver(known, covariance)
     inverse_covariance = product(solver.whitener.T, solver.whitener)
     return solver.precision(inverse_covariance)
 

@@ -6,7 +6,7 @@ import dataclasses
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from ..arrays import Array
 from ..feedback import Feedback
@@ -181,6 +181,12 @@ def _standardized(values: Array) -> Array:
 
 def _softened(values: Array) -> Array:
     """A Yeo–Johnson transform, no stronger than a logarithm, so that a few extreme values do not rule the learners."""
-    exponents = np.linspace(0, 2, 9)
-    best = max(exponents, key=lambda exponent: stats.yeojohnson_llf(exponent, values))
-    return _standardized(stats.yeojohnson(values, best))
+    signs, sizes = np.sign(values), np.abs(values)
+
+    def transformed(exponent: float) -> Array:
+        return signs * special.boxcox1p(sizes, np.where(values < 0, 2 - exponent, exponent))
+
+    def log_likelihood(exponent: float) -> float:
+        return float((exponent - 1) * np.mean(signs * np.log1p(sizes)) - np.log(transformed(exponent).std()))
+
+    return _standardized(transformed(max(np.linspace(0, 2, 9), key=log_likelihood)))
