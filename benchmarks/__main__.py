@@ -6,7 +6,7 @@ import argparse
 import functools
 from pathlib import Path
 
-from . import corpus, covariates, in_qgis, in_time, kriging, methods, release, scale, spaces, totals
+from . import corpus, covariates, in_qgis, in_time, kriging, methods, release, scale, spaces, surveys, totals
 
 BENCHMARKS = {
     "peers": kriging.against_peers,
@@ -18,6 +18,8 @@ BENCHMARKS = {
     "growth": scale.growth,
     "commands": scale.commands,
     "time": in_time.against_krigest,
+    "days": surveys.days_against_release,
+    "million": surveys.adaptive_growth,
     "readings": in_time.million_readings,
     "barriers": spaces.barriers,
     "sphere": spaces.sphere,
@@ -25,7 +27,14 @@ BENCHMARKS = {
     "plumes": totals.on_plumes,
     "qgis": in_qgis.against_shell,
 }
-OF_CORPUS = {"corpus": corpus.against_surveys, "covariates": covariates.against_forest, "fields": totals.on_fields}
+OF_CORPUS = {
+    "maps": surveys.maps_against_peers,
+    "fits": surveys.fits_against_release,
+    "adaptive": surveys.commands_against_release,
+    "corpus": corpus.against_surveys,
+    "covariates": covariates.against_forest,
+    "fields": totals.on_fields,
+}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS | OF_CORPUS))
