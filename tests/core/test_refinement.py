@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy import special
 from support import distances, exponential, gaussian_field, textbook_kriging
 
 from geokrige_gis.core import Kriging
 from geokrige_gis.core.kriging import global_solver
+from geokrige_gis.core.variogram.families import matern
 
 SIDE = 200
 LATTICE = np.indices((SIDE, SIDE)).reshape(2, -1)
@@ -87,3 +89,20 @@ def test_a_separable_model_in_time_equals_a_dense_solve():
     weights, found = np.linalg.solve(matrix, sides), on_grid(kriging, third=3.0)
     np.testing.assert_allclose(found.prediction[::97], values @ weights[:-1], atol=1e-9)
     np.testing.assert_allclose(found.variance[::97], 1.8 - (weights * sides).sum(axis=0), atol=1e-9)
+
+
+def test_a_very_smooth_matern_does_not_overflow_in_single_precision():
+    lags = np.array([1.05, 5.0, 20.0])
+    expected = 2.0**-29 / special.gamma(30) * lags**30 * special.kv(30, lags)
+    np.testing.assert_allclose(matern(lags.astype(np.float32), 30), expected, rtol=1e-5)
+
+
+def test_the_adaptive_variance_of_a_grid_is_that_of_its_cells():
+    points, values = survey("random")
+    # The noise is far larger in small spots, so that the roughness has narrow peaks.
+    spots = np.sin(points[:, 0] / 5) * np.sin(points[:, 1] / 5) > 0.6
+    values = values + 2 * spots * np.random.default_rng(1).normal(size=len(values))
+    kriging = Kriging("nugget(0.1) + exponential(1, scale=40)", adaptive=True).fit(points, values)
+    found, each = on_grid(kriging).variance[::13], kriging.predict(CELLS[::13]).variance
+    # At a sample both are zero, but for rounding.
+    np.testing.assert_allclose(np.sqrt(found), np.sqrt(each), rtol=0.03, atol=0.002)

@@ -102,9 +102,7 @@ class GlobalSolver:
         products = InnerProducts.of(squares, weighted, self.with_drift[..., None])
         return finish(products, drift, target_variance(self.covariance, targets, support))
 
-    def solve_smooth(
-        self, targets: Array, drift: Array, support: Array | None, lattice: Array, is_rough_guide: bool = False
-    ) -> Solution:
+    def solve_smooth(self, targets: Array, drift: Array, support: Array | None, lattice: Array) -> Solution:
         """As `solve`, for a grid whose drift is smooth, so that many of its cells can be interpolated."""
 
         def solve_some(rows: Array) -> Solution:
@@ -117,9 +115,7 @@ class GlobalSolver:
             products = InnerProducts.of(squares, weighted, self.with_drift[..., None])
             return finish(products, drift.take(rows, axis=1), target_variance(self.covariance, places, support))
 
-        return refined(solve_some, targets, lattice, self.known, is_rough_guide) or self.solve(
-            targets, drift, support, lattice
-        )
+        return refined(solve_some, targets, lattice, self.known) or self.solve(targets, drift, support, lattice)
 
     def put_products(
         self, targets: Array, support: Array | None, lattice: Array | None, squares: Array, weighted: Array

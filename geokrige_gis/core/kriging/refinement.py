@@ -32,13 +32,11 @@ _AT_CUSP = 0.1
 _AROUND_A_SURPRISE = 2
 
 
-def refined(
-    solve: Callable[[Array], Solution], places: Array, lattice: Array, known: Known, is_rough_guide: bool
-) -> Solution | None:
+def refined(solve: Callable[[Array], Solution], places: Array, lattice: Array, known: Known) -> Solution | None:
     """Kriges the cells at `places` (axes, m), whose rows and columns are `lattice` (2, m). `solve` takes some of them.
 
     The first two axes are those of the plane, and any other is the same for all cells. It returns None where
-    solving every cell is as quick. A rough guide may miss the peaks at its samples.
+    solving every cell is as quick.
     """
     count = places.shape[1]
     if count < FEWEST_CELLS or len(known.values) > _MOST_SETS or np.ptp(places[2:], axis=1).any():
@@ -47,7 +45,7 @@ def refined(
     number = np.full(cells.max(axis=1) + 1, -1, dtype=np.intp)
     number[row, column] = np.arange(count)
     samples = _samples_among(cells, places[:2], known.places[:2], number.shape)
-    if samples is None or (samples.shape[1] * _FEWEST_FOR_A_SAMPLE > count and not is_rough_guide):
+    if samples is None or samples.shape[1] * _FEWEST_FOR_A_SAMPLE > count:
         return None
     # The variance is that of the first set of values. The others may be on other scales.
     spreads = known.values[:, :: 1 + len(known) // 1000].std(axis=1)
@@ -62,17 +60,16 @@ def refined(
 
     # Among dense samples the coarsest steps would solve every node anyway.
     step = _COARSEST_STEP
-    while step > 2 and not is_rough_guide and samples.shape[1] * _NODES_FOR_A_SAMPLE * step**2 > count:
+    while step > 2 and samples.shape[1] * _NODES_FOR_A_SAMPLE * step**2 > count:
         step //= 2
     table = solved(number[::step, ::step], number[::step, ::step] >= 0)
     while step > 1:
-        is_rough = _is_rough(table, scales, step, is_rough_guide)
+        is_rough = _is_rough(table, scales, step)
         step //= 2
         numbers = number[::step, ::step]
         finer = _interpolated(table, numbers.shape)
         is_due = _around(is_rough, numbers.shape) | np.isnan(finer[0])
-        if not is_rough_guide:
-            is_due |= _beside(samples / step, numbers.shape)
+        is_due |= _beside(samples / step, numbers.shape)
         is_open = numbers >= 0
         finer[:, ~is_open], is_open[::2, ::2] = np.nan, False
         while (is_due := is_due & is_open).any():
@@ -81,7 +78,7 @@ def refined(
             # Evenly spaced samples can hide a ripple from the coarser nodes, so the nodes around a surprise are solved.
             is_surprise = np.zeros(numbers.shape, dtype=bool)
             is_surprise[is_due] = _differ(exact, guessed, scales[:, 0])
-            is_due = _widened(is_surprise & (not is_rough_guide))
+            is_due = _widened(is_surprise)
         table = finer
     found = table.reshape(len(table), -1).take(row * number.shape[1] + column, axis=1)
     return Solution(found[:-2], np.maximum(found[-2], 0.0), found[-1])
@@ -114,7 +111,7 @@ def _beside(samples: Array, shape: tuple[int, ...]) -> Array:
     return found[1:-1, 1:-1]
 
 
-def _is_rough(table: Array, scales: Array, step: int, is_rough_guide: bool) -> Array:
+def _is_rough(table: Array, scales: Array, step: int) -> Array:
     """Marks the nodes around which a cubic may be too far off, or where that cannot be told."""
     outputs, variance = table[:-1], np.maximum(table[-2], 0.0)
     fourth, slope = np.zeros((2, *outputs.shape))
@@ -132,8 +129,6 @@ def _is_rough(table: Array, scales: Array, step: int, is_rough_guide: bool) -> A
         for ends in (slice(1, None), slice(-1)):
             np.fmax(own_slope[:, ends], np.abs(steps), out=own_slope[:, ends])
     error = np.sqrt(variance) * scales
-    if is_rough_guide:
-        return ~(fourth[:-1] <= error).all(axis=0) & ~np.isnan(variance)
     allowed = np.clip(slope[:-1] * (_OF_SLOPE / step), _OF_ERROR[0] * error, _OF_ERROR[1] * error)
     is_smooth = (fourth[:-1] <= allowed).all(axis=0) & (fourth[-1] <= _OF_VARIANCE * variance)
     return ~is_smooth & ~np.isnan(variance)

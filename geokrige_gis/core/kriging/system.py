@@ -74,7 +74,6 @@ class System:
         self.solver: GlobalSolver | PatchSolver | ChartedSolver | LocalSolver
         is_large = neighborhood.is_large_default(largest)
         is_free = is_large or (neighborhood == Neighborhood() and not must_be_exact)
-        self._is_rough_guide = is_rough_guide
         self._may_interpolate = is_free and has_smooth_drift and space.level.is_plane
         if is_large and (patches := patch_solver(known, model, self.covariance, groups, is_rough_guide)):
             self.solver = patches
@@ -147,7 +146,7 @@ class System:
             is_patchy = self.uses_patches and self.space.third is None
             cut_off = self.space.is_cut_off(targets) if is_open or is_patchy else None
             if lattice is not None and self._may_interpolate and isinstance(self.solver, GlobalSolver | PatchSolver):
-                solution = self.solver.solve_smooth(places, drift, support, lattice, self._is_rough_guide)
+                solution = self.solver.solve_smooth(places, drift, support, lattice)
             else:
                 solution = self.solver.solve(places, drift, support, lattice)
             if cut_off is not None and cut_off.any():

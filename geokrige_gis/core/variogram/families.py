@@ -53,9 +53,12 @@ def matern(u: Array, nu: float) -> Array:
         return value
     if nu == 2.5:
         return (1.0 + u + u * u / 3.0) * exponential(u)
+    # With a large nu, both factors would overflow in single precision.
+    wide = np.asarray(u, dtype=float)
     with np.errstate(all="ignore"):
-        value = 2.0 ** (1.0 - nu) / special.gamma(nu) * u**nu * special.kv(nu, u)
-    return np.where(np.isfinite(value) & (u > 0), np.minimum(value, 1.0), u < 1.0)
+        value = 2.0 ** (1.0 - nu) / special.gamma(nu) * wide**nu * special.kv(nu, wide)
+    value = np.where(np.isfinite(value) & (u > 0), np.minimum(value, 1.0), u < 1.0)
+    return value.astype(np.result_type(u, np.float32), copy=False)
 
 
 def stable(u: Array, alpha: float) -> Array:

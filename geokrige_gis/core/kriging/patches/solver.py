@@ -93,9 +93,7 @@ class PatchSolver:
 
         return self._blended(targets, answer)
 
-    def solve_smooth(
-        self, targets: Array, drift: Array, support: Array | None, lattice: Array, is_rough_guide: bool = False
-    ) -> Solution:
+    def solve_smooth(self, targets: Array, drift: Array, support: Array | None, lattice: Array) -> Solution:
         """As `solve`, for a grid whose drift is smooth, so that many of its cells can be interpolated."""
 
         def solve_some(rows: Array) -> Solution:
@@ -105,9 +103,7 @@ class PatchSolver:
         if len(patches) * _CELLS_FOR_REFINING <= targets.shape[1]:
             # Each step returns to every patch, so all their systems must stay in the cache.
             entries = sum(selection.shape[1] ** 2 for selection in self.data.selections(patches))
-            found = (
-                refined(solve_some, targets, lattice, self.known, is_rough_guide) if entries <= _MOST_ENTRIES else None
-            )
+            found = refined(solve_some, targets, lattice, self.known) if entries <= _MOST_ENTRIES else None
         return found or self._solve(targets, drift, support, is_single=targets.shape[1] >= FEWEST_CELLS)
 
     def _solve_again(self, targets: Array, drift: Array, support: Array | None) -> Solution:
