@@ -36,6 +36,9 @@ class Tree:
         aside = _ASIDE * width * _NO_RATIO ** np.arange(self._tree.m)
         return self._tree.query(self._searched(points) + aside, ranks)
 
+    def has_any_within(self, points: Array, radius: float) -> Array:
+        return self._tree.query(self._searched(points), distance_upper_bound=radius)[0] < radius
+
     def count_within(self, points: Array, radius: float) -> Array:
         return self._tree.query_ball_point(self._searched(points), radius, return_length=True)
 
