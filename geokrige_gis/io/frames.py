@@ -196,6 +196,9 @@ def frame_of_features(features: Features) -> pd.DataFrame:
         shapes = np.where(np.isfinite(features.points).all(axis=1), shapely.points(features.points), None)
     elif features.lines is not None:
         shapes = [shapely.linestrings(line) for line in features.lines]
+    elif features.polygons is not None:
+        rows = [[shapely.Polygon(rings[0], rings[1:]) for rings in parts] for parts in features.polygons]
+        shapes = list(map(shapely.MultiPolygon, rows)) if features.has_multipolygons else [parts[0] for parts in rows]
     if shapes is None:
         return frame
     frame = frame.rename(columns={name: f"old_{name}"})

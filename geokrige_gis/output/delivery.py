@@ -22,6 +22,8 @@ from ..options.groups import RunOptions
 from ..spatial.grid import tiles
 from ..spatial.protocols import RasterSpec, RasterWriter, WrittenRaster
 from ..tables.features import Features
+from ..tables.layer_names import split_name
+from .endings import AS_MAIN
 from .outcome import Context, Job, Outcome
 from .staging import is_same_file, staged, write_failure
 
@@ -49,7 +51,14 @@ def paths_beside(main: Path, outputs: Mapping[str, str]) -> dict[str, Path]:
     if main.suffix and main.suffix.lower() not in _ENDINGS.get(usual, (main.suffix.lower(),)):
         hint = f" To predict at the rows of a table, use {option('at')}." if usual == ".tif" else ""
         raise UsageError(f"This output is a {usual} file, so its name cannot end in {main.suffix}.{hint}")
-    return {first: main} | {key: main.with_name(main.stem + ending) for key, ending in others}
+    return {first: main} | {key: _named_after(main, ending) for key, ending in others}
+
+
+def _named_after(main: Path, ending: str) -> Path:
+    if not ending.endswith(AS_MAIN):
+        return main.with_name(main.stem + ending)
+    stem, own = split_name(main)
+    return main.with_name(stem + ending.removesuffix(AS_MAIN) + own)
 
 
 def run_job(job: Job, options: RunOptions, context: Context) -> Outcome:
@@ -137,6 +146,8 @@ def _write_rest(outcome: Outcome, paths: Mapping[str, Path], places: Mapping[str
                 _verify(place, outcome.rasters[key], files, feedback)
             elif key in outcome.features and files.write_features is not None:
                 files.write_features(place, outcome.features[key], feedback)
+            elif key in outcome.documents:
+                place.write_bytes(outcome.documents[key])
             elif key == "model" and outcome.model_file is not None:
                 place.write_text(outcome.model_file.to_json(), encoding="utf-8")
     if "report" in places:

@@ -56,6 +56,11 @@ class Outcome(abc.ABC):
         return {}
 
     @property
+    def documents(self) -> dict[str, bytes]:
+        """Outputs that are whole files already."""
+        return {}
+
+    @property
     def model(self) -> Model | None:
         """The variogram model, if there is just one."""
         return None

@@ -25,7 +25,8 @@ def inert(cell: Any) -> Any:
 class Features:
     """New `columns`, after those of the `rows` of `source` if there is one.
 
-    The geometry is `points`, or `lines`, or else the source's own; with none of them it is a plain table.
+    The geometry is `points`, `lines` or `polygons`, or else the source's own; with none of them it is a plain table.
+    Each row of `polygons` has its parts, and each part its rings, the outer one first.
     """
 
     columns: dict[str, Array]
@@ -34,6 +35,7 @@ class Features:
     lines: list[Array] | None = None
     source: Table | None = None
     rows: Array | None = None
+    polygons: list[list[list[Array]]] | None = None
 
     def __post_init__(self) -> None:
         if isinstance(long := self.source, LongTable) and self.rows is not None:
@@ -43,6 +45,11 @@ class Features:
             )
             object.__setattr__(self, "rows", self.rows % long.wide.length)
         object.__setattr__(self, "source", self.source and self.source.as_read)
+
+    @property
+    def has_multipolygons(self) -> bool:
+        """A layer has one type of geometry, so if one row has several parts, all are multipolygons."""
+        return any(len(parts) > 1 for parts in self.polygons or ())
 
     def kept_names(self) -> list[str]:
         """What the source's fields are called in the output: one that clashes with a new column gives way."""
