@@ -11,6 +11,7 @@ from .version import __version__
 
 if TYPE_CHECKING:
     from .api.functions import (
+        clean,
         cokrige,
         components,
         explore,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
         totals,
         validate,
         variogram,
+        zones,
     )
     from .api.result import Result
     from .core import Model
@@ -35,6 +37,7 @@ __all__ = [
     "Model",
     "Result",
     "__version__",
+    "clean",
     "cokrige",
     "components",
     "explore",
@@ -49,6 +52,7 @@ __all__ = [
     "totals",
     "validate",
     "variogram",
+    "zones",
 ]
 
 _HOMES = {"Model": ".core", "Result": ".api.result"}

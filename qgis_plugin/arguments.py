@@ -23,6 +23,7 @@ from geokrige_gis.dataset.given_covariates import Given, settled
 from geokrige_gis.errors import GeoKrigeError, UsageError
 from geokrige_gis.modeling.model_file import ModelFile, model_or_file
 from geokrige_gis.options.declaration import Kind
+from geokrige_gis.output.endings import variance_beside
 from geokrige_gis.spatial.bands import Band
 from geokrige_gis.spatial.protocols import Raster
 from geokrige_gis.tables.numbers import typed_number
@@ -77,6 +78,8 @@ class Arguments:
         for parameter in parameters:
             if parameter not in covariates and (value := self._read(parameter)) is not None:
                 self._keep(parameter, value)
+            if parameter.option == "rasters":
+                self.values["variances"] = tuple(map(self._variance_beside, self._rasters(parameter)))
         self._join_axis_fields()
         # These come last, since a pattern may fit the fields of the samples or the stations.
         self._keep_covariates(covariates)
@@ -117,6 +120,14 @@ class Arguments:
         """QGIS opens the path of a NetCDF grid as a vector layer."""
         layers = self._as("LayerList", parameter)
         return [one if isinstance(one, QgsRasterLayer) else QgsRasterLayer(one.source(), one.name()) for one in layers]
+
+    def _variance_beside(self, layer: Any) -> Raster | None:
+        path = variance_beside(file_of(layer.source()))
+        beside = None if path is None else QgsRasterLayer(str(path), path.stem)
+        if beside is None or beside.bandCount() != layer.bandCount():
+            return None
+        variance, own = self._raster(beside), self._raster(layer)
+        return Band(variance, own.number) if isinstance(own, Band) else variance
 
     def _bands(self, layer: Any, every_band: bool) -> list[Given]:
         raster, path = self._raster(layer), file_of(layer.source())

@@ -38,8 +38,9 @@ ANY_VALIDITY = _first(
 POINT_SHAPE, POLYGON_SHAPE = (
     _first(f"Qgis.GeometryType.{name}", f"QgsWkbTypes.GeometryType.{name}Geometry") for name in ("Point", "Polygon")
 )
-WKB_POINT, WKB_LINE, WKB_NONE = (
-    _first(f"Qgis.WkbType.{name}", f"QgsWkbTypes.Type.{name}") for name in ("Point", "LineString", "NoGeometry")
+WKB_POINT, WKB_LINE, WKB_POLYGON, WKB_MULTIPOLYGON, WKB_NONE = (
+    _first(f"Qgis.WkbType.{name}", f"QgsWkbTypes.Type.{name}")
+    for name in ("Point", "LineString", "Polygon", "MultiPolygon", "NoGeometry")
 )
 FULL_WKT = _first("Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED")
 POINT_LAYERS = _first("Qgis.LayerFilter.PointLayer", "QgsMapLayerProxyModel.Filter.PointLayer")

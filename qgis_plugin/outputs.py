@@ -13,9 +13,12 @@ from .translation import tr
 _SINKS = {
     "points": compat.POINTS,
     "lines": compat.LINES,
+    "polygons": compat.POLYGONS,
+    "zones": compat.POLYGONS,
     "features": compat.ANY_GEOMETRY,
     "table": compat.ANY_VECTOR,
 }
+_DOCUMENTS = {"html": tr("HTML files (*.html)"), "json": tr("Model files (*.json)"), "zip": tr("Zip files (*.zip)")}
 
 
 @dataclass(frozen=True)
@@ -35,13 +38,16 @@ class Output:
     def is_features(self) -> bool:
         return self.kind in _SINKS
 
+    @property
+    def is_document(self) -> bool:
+        return self.kind in _DOCUMENTS
+
     def definition(self, is_main: bool, is_usual: bool) -> Any:
         settings = {"optional": not is_main, "createByDefault": is_usual}
         if self.is_features:
             return core.QgsProcessingParameterFeatureSink(self.id, self.label, _SINKS[self.kind], **settings)
-        if self.kind in ("html", "json"):
-            pattern = tr("HTML files (*.html)") if self.kind == "html" else tr("Model files (*.json)")
-            return core.QgsProcessingParameterFileDestination(self.id, self.label, pattern, **settings)
+        if self.is_document:
+            return core.QgsProcessingParameterFileDestination(self.id, self.label, _DOCUMENTS[self.kind], **settings)
         return core.QgsProcessingParameterRasterDestination(self.id, self.label, **settings)
 
 
@@ -66,6 +72,13 @@ SIMULATED_MEAN = Output("SIMULATED_MEAN", "mean", "viridis", tr("Mean"))
 SITES = Output("OUTPUT", "sites", "points", tr("Sites"))
 BEFORE = Output("VARIANCE_BEFORE", "before", "magma", tr("Variance before"))
 AFTER = Output("VARIANCE_AFTER", "after", "magma", tr("Variance after"))
+KEPT = Output("OUTPUT", "kept", "features", tr("Kept"))
+REMOVED = Output("REMOVED", "removed", "features", tr("Removed"))
+OUTLINE = Output("OUTLINE", "outline", "polygons", tr("Outline of the survey"))
+ZONES = Output("OUTPUT", "zones", "zones", tr("Zones"))
+ZONE_MAP = Output("MAP", "map", "viridis", tr("Zones as a raster"))
+PRESCRIPTION = Output("PRESCRIPTION", "rx", "zones", tr("Prescription (save it as a shapefile)"))
+TASK_DATA = Output("TASKDATA", "taskdata", "zip", tr("ISOXML task"))
 
 # Figures that a model or a script can use: each id with its label, and its key in the cross-validation.
 FIGURES = {

@@ -159,9 +159,12 @@ def as_degree(trend: Parameter) -> Parameter:
 
 
 def _limits(declared: Option) -> list[Parameter]:
+    low, high = tr("Lower predictions are raised to this."), tr("Higher predictions are lowered to this.")
+    if declared.heading is not Heading.OUTPUTS:
+        low, high = tr("Lower readings are removed."), tr("Higher readings are removed.")
     return [
-        Parameter("MINIMUM", declared, "lowest", tr("Lowest possible value"), tr("Lower predictions are raised to this.")),
-        Parameter("MAXIMUM", declared, "highest", tr("Highest possible value"), tr("Higher predictions are lowered to this.")),
+        Parameter("MINIMUM", declared, "lowest", tr("Lowest possible value"), low),
+        Parameter("MAXIMUM", declared, "highest", tr("Highest possible value"), high),
     ]
 
 

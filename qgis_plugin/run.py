@@ -15,6 +15,7 @@ from qgis.core import (
 from geokrige_gis.core.products import speeds
 from geokrige_gis.errors import Cancelled, GeoKrigeError, UsageError
 from geokrige_gis.jobs.registry import OPTIONS, job_named
+from geokrige_gis.jobs.zones import ZonesOutcome
 from geokrige_gis.output.delivery import Files, deliver
 from geokrige_gis.output.outcome import MapOutcome, Outcome
 
@@ -43,6 +44,8 @@ _ON_REQUEST = {
     "exceed": "exceed",
     "contours": "contours",
     "places": "at",
+    "rx": "rates",
+    "taskdata": "rates",
 }
 
 
@@ -143,7 +146,7 @@ class Run:
         return True
 
     def _place(self, output: Output) -> str:
-        if output.kind in ("html", "json"):
+        if output.is_document:
             return str(self.algorithm.parameterAsFileOutput(self.given, output.id, self.context))
         place = str(self.algorithm.parameterAsOutputLayer(self.given, output.id, self.context))
         if not place.lower().endswith((".tif", ".tiff")):
@@ -187,11 +190,16 @@ class Run:
         surface = outcome.rasters.get(output.key)
         if field:
             details.name, details.forceName = f"{field} {output.label.lower()}", True
+        if output.kind == "zones":
+            details.setPostProcessor(
+                styles.ZoneStyler.kept(outcome.zone_labels if isinstance(outcome, ZonesOutcome) else [])
+            )
+            details.layerSortKey = 2 if output is self.task.outputs[0] else 0
         if surface is not None:
             colors, span = output.kind, (0.0, 1.0) if output.kind == "cividis" else surface.span
             if output.key == "prediction" and isinstance(outcome, MapOutcome) and outcome.backdrop.is_circular:
                 colors, span = "twilight", (0.0, 360.0)
-            is_main = surface is next(iter(outcome.rasters.values()))
+            is_main = surface is next(iter(outcome.rasters.values())) and self.task.outputs[0].kind != "zones"
             styler = styles.RasterStyler.kept(colors, *span, is_main)
             styler.times = _band_times(outcome)
             details.setPostProcessor(styler)

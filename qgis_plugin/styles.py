@@ -1,4 +1,4 @@
-"""Perceptually uniform colors for loaded rasters."""
+"""Perceptually uniform colors for loaded rasters and zones."""
 
 from __future__ import annotations
 
@@ -7,14 +7,19 @@ from typing import Any, ClassVar
 from qgis.core import (
     Qgis,
     QgsBasicNumericFormat,
+    QgsCategorizedSymbolRenderer,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsDateTimeRange,
+    QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
+    QgsPalLayerSettings,
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterShader,
+    QgsRendererCategory,
     QgsSingleBandPseudoColorRenderer,
+    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtCore import QDateTime
 from qgis.PyQt.QtGui import QColor
@@ -49,10 +54,50 @@ def _play_bands(layer: Any, times: list[int]) -> None:
     properties.setIsActive(True)
 
 
-class RasterStyler(QgsProcessingLayerPostProcessorInterface):
+class _Styler(QgsProcessingLayerPostProcessorInterface):
     # QGIS does not keep the Python half of a post-processor alive until it has run.
-    _waiting: ClassVar[list[RasterStyler]] = []
+    _waiting: ClassVar[list[_Styler]] = []
 
+    @classmethod
+    def kept(cls, *settings: Any) -> Any:
+        cls._waiting.append(cls(*settings))
+        return cls._waiting[-1]
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        self.style(layer, context)
+        layer.triggerRepaint()
+        if self in self._waiting:
+            self._waiting.remove(self)
+
+    def style(self, layer: Any, context: Any) -> None:
+        raise NotImplementedError
+
+
+class ZoneStyler(_Styler):
+    """A color and a legend's label for each zone, and its number on the map."""
+
+    def __init__(self, labels: list[str]) -> None:
+        super().__init__()
+        self.labels = labels
+
+    def style(self, layer: Any, context: Any) -> None:
+        colors, categories = ramp("viridis"), []
+        for index, label in enumerate(self.labels):
+            color = colors.color(0.1 + 0.85 * index / max(len(self.labels) - 1, 1))
+            symbol = QgsFillSymbol.createSimple({"color": color.name(), "outline_color": "#222222"})
+            categories.append(QgsRendererCategory(index + 1, symbol, label))
+        field = layer.fields().at(layer.fields().lookupField("zone")).name()
+        layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
+        settings = QgsPalLayerSettings()
+        settings.fieldName, settings.labelPerPart, settings.centroidInside = field, True, True
+        text = settings.format()
+        text.buffer().setEnabled(True)
+        settings.setFormat(text)
+        layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+        layer.setLabelsEnabled(True)
+
+
+class RasterStyler(_Styler):
     def __init__(self, colors: str, low: float, high: float, is_main: bool) -> None:
         super().__init__()
         self.is_main = is_main
@@ -60,12 +105,7 @@ class RasterStyler(QgsProcessingLayerPostProcessorInterface):
         self.times: list[int] = []
         self.colors, self.low, self.high = colors, low, high if high > low else low + (abs(low) or 1.0)
 
-    @classmethod
-    def kept(cls, colors: str, low: float, high: float, is_main: bool) -> RasterStyler:
-        cls._waiting.append(cls(colors, low, high, is_main))
-        return cls._waiting[-1]
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+    def style(self, layer: Any, context: Any) -> None:
         colors, low, high = ramp(self.colors), self.low, self.high
         function = QgsColorRampShader(low, high, colors.clone())
         values = {share: low + share * (high - low) for share in (index / 8 for index in range(9))}
@@ -88,12 +128,9 @@ class RasterStyler(QgsProcessingLayerPostProcessorInterface):
         layer.setRenderer(renderer)
         if len(self.times) == layer.bandCount() > 1:
             _play_bands(layer, self.times)
-        layer.triggerRepaint()
         # Where QGIS loads outputs in any order, another raster could cover the main one.
         project = context.project()
         node = None if self.is_main or project is None else project.layerTreeRoot().findLayer(layer)
         # A node with no children is false in QGIS 4.
         if node is not None:
             node.setItemVisibilityChecked(False)
-        if self in self._waiting:
-            self._waiting.remove(self)

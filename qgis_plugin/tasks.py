@@ -86,6 +86,7 @@ GROUPS = {
     "study": tr("3. Variograms and validation"),
     "variables": tr("4. Several variables"),
     "planning": tr("5. Simulation and sampling"),
+    "farming": tr("6. From a harvest to a prescription"),
 }
 
 _SAMPLES, _AREA = ("INPUT", "FIELD"), ("BOUNDARY", "CELL_SIZE")
@@ -243,6 +244,16 @@ TASKS = (
         "networkthin", "network_thin", "planning", tr("Thin a network"),
         tr("Finds the stations that can be closed with the least loss to the map, the first to go first."),
         (*_SAMPLES, "COUNT", "BOUNDARY"), _NETWORK, required=("COUNT",), without=("COVARIATE_FIELDS",),
+    ),
+    Task(
+        "clean", "clean", "farming", tr("Clean a sensor survey"),
+        tr("Removes the faulty readings of a yield monitor or another moving sensor: spikes, stray zeros, the ramps at the ends of passes, and those taken at odd speeds. Real extremes stay. Each removed row is in the second output, with its reason."),
+        (*_SAMPLES, "BOUNDARY", "EDGE", "MINIMUM", "MAXIMUM", "TIME"), (o.KEPT, o.REMOVED, o.REPORT), (o.OUTLINE,), without=("TIME_COLUMNS",),
+    ),
+    Task(
+        "zones", "zones", "farming", tr("Management zones"),
+        tr("Divides a field into a few smooth zones, from rasters such as kriged yields or soil maps. With a rate for each zone, it makes a prescription for a spreader or a planter. The report says whether the field is worth zoning."),
+        ("RASTERS", "BOUNDARY", "COUNT", "MIN_AREA", "RATES", "RATE_UNIT"), (o.ZONES, o.REPORT), (o.ZONE_MAP, o.PRESCRIPTION, o.TASK_DATA),
     ),
 )
 # fmt: on

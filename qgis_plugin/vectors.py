@@ -143,6 +143,8 @@ def layout_of(features: Features) -> tuple[QgsFields, Any]:
         fields.append(compat.new_field(name, values.dtype.kind))
     if features.points is not None or features.lines is not None:
         wkb_type = compat.WKB_POINT if features.lines is None else compat.WKB_LINE
+    elif features.polygons is not None:
+        wkb_type = compat.WKB_MULTIPOLYGON if features.has_multipolygons else compat.WKB_POLYGON
     return fields, wkb_type
 
 
@@ -159,5 +161,11 @@ def qgis_features(features: Features, fields: QgsFields, for_csv: bool) -> Itera
             feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*features.points[index])))
         elif features.lines is not None:
             feature.setGeometry(QgsGeometry(QgsLineString(*features.lines[index].T.tolist())))
+        elif features.polygons is not None:
+            parts = [[[QgsPointXY(*xy) for xy in ring.tolist()] for ring in part] for part in features.polygons[index]]
+            is_multiple = features.has_multipolygons
+            feature.setGeometry(
+                QgsGeometry.fromMultiPolygonXY(parts) if is_multiple else QgsGeometry.fromPolygonXY(parts[0])
+            )
         feature.setAttributes(list(map(inert, attributes)) if for_csv else attributes)
         yield feature

@@ -180,4 +180,18 @@ CASES = {
     ),
     "add": meuse("network add --count 3", "networkadd", ".gpkg", "mean_var", COUNT=3),
     "thin": meuse("network thin --count 3", "networkthin", ".gpkg", "mean_var", COUNT=3),
+    "clean": Case(
+        ["clean", MEUSE, "--value", "zinc", "--limits", "150", "1500"],
+        "clean",
+        {"INPUT": MEUSE, "FIELD": "zinc", "MINIMUM": 150, "MAXIMUM": 1500},
+        ".gpkg",
+        "zinc",
+    ),
+    "zones": Case(
+        ["zones", DISTANCE, "--count", "3", "--min-area", "2ha"],
+        "zones",
+        {"RASTERS": [DISTANCE], "COUNT": 3, "MIN_AREA": "2ha"},
+        ".gpkg",
+        "area",
+    ),
 }

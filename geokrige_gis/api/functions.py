@@ -986,3 +986,80 @@ def network_thin(
     [1, 2]
     """
     return _run("network_thin", locals())
+
+
+@with_parameters("clean")
+def clean(
+    points: Layer,
+    value: str,
+    *,
+    boundary: Layer | None = None,
+    edge: float | None = None,
+    limits: Sequence[float | None] | None = None,
+    time: str | None = None,
+    layer: str | None = None,
+    encoding: str | None = None,
+    x: str | None = None,
+    y: str | None = None,
+    input_crs: Any = None,
+    nodata: Several[float | str] | None = None,
+    decimal: str | None = None,
+    where: str | None = None,
+    output: FilePath | None = None,
+    report: bool = True,
+    threads: int | None = None,
+    quiet: bool = False,
+) -> Result:
+    """Remove the faulty readings of a dense sensor survey, such as a yield monitor's.
+
+    It assumes that sound readings are much like those around them. An extreme that neighboring passes share stays.
+
+    Returns
+    -------
+    Result
+        `kept` has the rows that stay, unchanged and in order. `removed` has all the others, each with its `reason`.
+        `outline` is the ground that the readings cover, which can be a map's boundary.
+
+    Examples
+    --------
+    >>> parts = clean("sample_shapefiles/meuse.shp", "zinc", limits=(0, 1500))
+    >>> len(parts.kept) + len(parts.removed), parts.summary["reasons"]["outside the limits"]
+    (155, 5)
+    """
+    return _run("clean", locals())
+
+
+@with_parameters("zones")
+def zones(
+    rasters: Several[Raster],
+    *,
+    boundary: Layer | None = None,
+    count: int | None = None,
+    min_area: float | str | None = None,
+    rates: Sequence[float] | None = None,
+    rate_unit: str | None = None,
+    output: FilePath | None = None,
+    report: bool = True,
+    threads: int | None = None,
+    seed: int | None = None,
+    quiet: bool = False,
+) -> Result:
+    """Draw management zones from rasters, and give them rates for a prescription.
+
+    Each band is a layer, and all layers count alike. The zones are numbered by the first one's mean, lowest first.
+
+    Returns
+    -------
+    Result
+        `zones` has a polygon for each zone, with its `area` and each layer's mean. `map` is an array of their numbers,
+        on the first raster's `grid`. With rates, `rx` is the prescription, and `save(path)` adds its ISOXML task.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = krige("sample_shapefiles/meuse.shp", "elev", cell_size=80, output=f"{folder}/elev.tif", report=False)
+    ...     zones(f"{folder}/elev.tif", count=3).zones["zone"].tolist()
+    [1, 2, 3]
+    """
+    return _run("zones", locals())

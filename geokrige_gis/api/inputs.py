@@ -20,6 +20,7 @@ from ..io.sources import Sources, existing, is_path, split_layer
 from ..messages import option
 from ..modeling.model_file import ModelFile, model_or_file
 from ..options.declaration import Kind, Option
+from ..output import endings
 from ..spatial.bands import Band, SomeBands
 from ..spatial.protocols import Raster
 from ..tables.table import Table
@@ -84,6 +85,8 @@ class Inputs:
             },
             [name for name in _each(arguments.get("value")) if isinstance(name, str)],
         )
+        if "rasters" in given:
+            self.values["variances"] = tuple(map(self._variance_beside, _each(arguments["rasters"])))
         if covariates:
             stack.enter_context(cache_for(self._files))
 
@@ -125,6 +128,17 @@ class Inputs:
 
     def _raster(self, source: Any) -> Raster:
         return self._part(*_split(source))
+
+    def _variance_beside(self, source: Any) -> Raster | None:
+        file, chosen = _split(source)
+        path = endings.variance_beside(_path_of(file))
+        if path is None:
+            return None
+        whole, variance = self._file(file, chosen), self._file(path, chosen)
+        if len(whole.bands) != len(variance.bands):
+            return None
+        # Its bands are named for the variance, so the chosen one is known by its number.
+        return Band(variance, Band.named(whole, chosen["band"]).number) if "band" in chosen else variance
 
     def _part(self, source: Any, chosen: Mapping[str, str], is_read: bool = True) -> Raster:
         raster = self._levels(source, chosen, is_read and "band" not in chosen)

@@ -13,6 +13,7 @@ from ..checks.extrapolation import extrapolated
 from ..checks.space_study import SpaceStudy
 from ..checks.verdict import Verdict
 from ..core.arrays import Array
+from ..core.cleaning.faults import share_of_gross_faults
 from ..core.feedback import Concern, Feedback, SideFeedback
 from ..core.variogram.model import Model
 from ..dataset.backdrop import backdrop_of
@@ -171,6 +172,7 @@ def run(options: KrigeOptions, context: Context) -> KrigeOutcome | GroupedKrigeO
     if options.has_groups:
         return _run_by_group(dataset, options.by, target, levels, options, feedback)
     sites = dataset.sites(feedback)
+    _point_to_cleaning(dataset, feedback)
     field_model = modeling.settle_model(options.request.model, dataset.frame, [sites.variable()], feedback)
     predictor = field_model.training.predictor
     evaluator: Evaluator = KrigingEvaluator(predictor, options.request.map.decisions)
@@ -192,6 +194,15 @@ def run(options: KrigeOptions, context: Context) -> KrigeOutcome | GroupedKrigeO
         file=modeling.model_file(field_model.training, dataset.frame),
         space=SpaceStudy(field_model.training, sites, dataset.axis, feedback),
     )
+
+
+def _point_to_cleaning(dataset: Dataset, feedback: Feedback) -> None:
+    samples = dataset.samples
+    if samples.points.shape[1] == 2 and (share := share_of_gross_faults(samples.points, samples.values[:, 0])):
+        feedback.notice(
+            f"About {share:.1%} of these dense readings are spikes or stray zeros, as in a sensor's raw file. If they "
+            "are faults, run clean first, and map what it keeps."
+        )
 
 
 def _run_by_group(

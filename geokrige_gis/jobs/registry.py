@@ -25,6 +25,8 @@ OPTIONS: dict[str, type[RunOptions]] = {
     "network_spacing": commands.SpacingOptions,
     "network_add": commands.NetworkAddOptions,
     "network_thin": commands.NetworkChangeOptions,
+    "clean": commands.CleanOptions,
+    "zones": commands.ZonesOptions,
 }
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..errors import UsageError
@@ -20,21 +20,26 @@ from .groups import (
     GroupOptions,
     InputOptions,
     LevelOptions,
+    LimitOptions,
     ModelOptions,
     PrecisionOptions,
+    RasterOptions,
     SecondaryOptions,
     ShoreOptions,
     TableOptions,
     ThresholdOptions,
 )
 from .learning import check_learner
+from .rates import RATE_UNITS, area_and_unit, check_rates
 from .request import Decisions
 
 if TYPE_CHECKING:
+    from ..spatial.polygons import Polygons
     from ..spatial.protocols import Raster
     from ..tables.table import Table
 
 MOST_REALIZATIONS = 10_000
+MOST_ZONES = 20
 _REGRESSION = ("residual", "gls")
 _MEAN = ("mean", "trend", "covariate", "classes", *_REGRESSION)
 _SEARCH = ("min_neighbors", "radius", "sectors")
@@ -226,3 +231,38 @@ class NetworkChangeOptions(ModelOptions, AreaOptions, InputOptions):
 class NetworkAddOptions(NetworkChangeOptions):
     candidates: Table | None = declare(Kind.TABLE, Heading.MAIN, "Candidate sites", "Choose among these points, instead of anywhere in the area.", geometries=("Point", "None"))
     exceed: tuple[float, ...] = declare(Kind.NUMBER, Heading.MAIN, "Limit to delineate", "Such as a legal limit. New sites then go where it is least certain which side of it a place is on.", default=())
+
+
+@dataclass(frozen=True)
+class CleanOptions(LimitOptions, InputOptions):
+    omitted = ("duplicates", "weight", "crs", "stations", "key", "censored", "flag", "detection_limit", "seed")
+    single = ("value",)
+    required = ("points", "value", "output")
+
+    boundary: Polygons | None = declare(Kind.POLYGONS, Heading.MAIN, "Boundary", "Readings outside these polygons are removed.")
+    edge: float | None = declare(Kind.POSITIVE, Heading.MAIN, "Width of the edge to remove", "Readings this near the boundary are removed, such as those of the headland. In meters for readings in degrees, and otherwise in their CRS's unit.", metavar="DISTANCE")
+    limits: tuple[float | None, ...] = declare(Kind.LIMITS, Heading.MAIN, "Limits", "The lowest and highest possible values. Readings beyond them are removed. inf is no limit.", default=())
+    time: str | None = declare(Kind.FIELD, Heading.MAIN, "Field with the time", "It puts the readings in order, to find passes and speeds. If not set, it is found by its name, or the rows' order is used.", metavar="FIELD|DATE+CLOCK")
+
+
+@dataclass(frozen=True)
+class ZonesOptions(RasterOptions):
+    required = ("rasters", "output")
+
+    boundary: Polygons | None = declare(Kind.POLYGONS, Heading.MAIN, "Boundary", "Only the area inside these polygons is zoned.")
+    count: int | None = declare(Kind.WHOLE, Heading.MAIN, "Number of zones", "If not set, one for each rate, or else the number that gives the most distinct zones.", least=2)
+    min_area: float | str | None = declare(Kind.TEXT, Heading.MAIN, "Least area of a patch", "In the CRS's square unit, or as 0.5ha or 1ac. If not set, a hundredth of the area.", metavar="AREA")
+    rates: tuple[float, ...] = declare(Kind.NUMBER, Heading.MAIN, "Rates", "A rate for each zone, from the zone that is lowest in the first raster. They give a prescription, as a shapefile and an ISOXML task.", default=(), has_commas=True)
+    rate_unit: str | None = declare(Kind.CHOICE, Heading.MAIN, "Unit of the rates", "It must be given with rates.", choices={unit: unit for unit in RATE_UNITS}, unset_label="None")
+    # For each of `rasters`, its kriging variance, where a front found one beside it.
+    variances: tuple[Raster | None, ...] = field(default=())
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.rasters:
+            raise UsageError("No raster was given. Give at least one, such as a kriged map of the yield.")
+        if self.min_area is not None:
+            area_and_unit(self.min_area)
+        check_rates(self.rates, self.rate_unit, self.count)
+        if not 2 <= (self.count or len(self.rates) or 2) <= MOST_ZONES:
+            raise UsageError(f"There can be 2 to {MOST_ZONES} zones, with one of {option('rates')} for each. Three to five are usual.")

@@ -248,15 +248,11 @@ class BlockOptions(Options):
 
 
 @dataclass(frozen=True)
-class DecisionOptions(Options):
-    """Outputs beyond the prediction and its variance."""
+class LimitOptions(Options):
+    """The checks of `limits`, which each command declares in its own words."""
 
-    std: bool = declare(Kind.SWITCH, Heading.OUTPUTS, "Standard error", "Also give the standard error.")
-    interval: float | None = declare(Kind.PROBABILITY, Heading.OUTPUTS, "Interval probability", "Such as 0.95, for bounds that hold the true value 95 times in 100.")
-    quantile: tuple[float, ...] = declare(Kind.PROBABILITY, Heading.OUTPUTS, "Quantiles", "Such as 0.9. Each gives the value that the truth stays under with that probability.", default=())
-    exceed: tuple[float, ...] = declare(Kind.NUMBER, Heading.OUTPUTS, "Values to exceed", "Such as a legal limit. Each gives the probability of being above it.", default=())
-    contours: float | None = declare(Kind.POSITIVE, Heading.OUTPUTS, "Contour step", "The difference in value between contour lines.", metavar="STEP")
-    limits: tuple[float | None, ...] = declare(Kind.LIMITS, Heading.OUTPUTS, "Limits", "The lowest and highest possible values, which predictions are held between. inf is no limit.", default=())
+    if TYPE_CHECKING:
+        limits: tuple[float | None, ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -267,6 +263,18 @@ class DecisionOptions(Options):
     @property
     def bounds(self) -> tuple[float, float]:
         return Decisions(limits=self.limits).bounds
+
+
+@dataclass(frozen=True)
+class DecisionOptions(LimitOptions):
+    """Outputs beyond the prediction and its variance."""
+
+    std: bool = declare(Kind.SWITCH, Heading.OUTPUTS, "Standard error", "Also give the standard error.")
+    interval: float | None = declare(Kind.PROBABILITY, Heading.OUTPUTS, "Interval probability", "Such as 0.95, for bounds that hold the true value 95 times in 100.")
+    quantile: tuple[float, ...] = declare(Kind.PROBABILITY, Heading.OUTPUTS, "Quantiles", "Such as 0.9. Each gives the value that the truth stays under with that probability.", default=())
+    exceed: tuple[float, ...] = declare(Kind.NUMBER, Heading.OUTPUTS, "Values to exceed", "Such as a legal limit. Each gives the probability of being above it.", default=())
+    contours: float | None = declare(Kind.POSITIVE, Heading.OUTPUTS, "Contour step", "The difference in value between contour lines.", metavar="STEP")
+    limits: tuple[float | None, ...] = declare(Kind.LIMITS, Heading.OUTPUTS, "Limits", "The lowest and highest possible values, which predictions are held between. inf is no limit.", default=())
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from ..jobs.clean import CleanOutcome
 from ..jobs.cokrige import CokrigeOutcome
 from ..jobs.components import ComponentsOutcome
 from ..jobs.explore import ExploreOutcome
@@ -18,10 +19,20 @@ from ..jobs.network_thin import NetworkThinOutcome
 from ..jobs.simulate import SimulatedLevelsOutcome, SimulateOutcome
 from ..jobs.validate import ValidateOutcome
 from ..jobs.variogram import JointVariogramOutcome, VariogramOutcome
+from ..jobs.zones import ZonesOutcome
 from ..output.kriging_outcome import KrigingOutcome
 from ..output.outcome import Outcome
 from ..output.totals_outcome import TotalsOutcome
-from . import explore_page, kriging_pages, multivariate_pages, planning_pages, simulation_page, study_pages, totals_page
+from . import (
+    explore_page,
+    farming_pages,
+    kriging_pages,
+    multivariate_pages,
+    planning_pages,
+    simulation_page,
+    study_pages,
+    totals_page,
+)
 from .page import Page, html_of
 
 _STAGE = "Writing the report"
@@ -44,6 +55,8 @@ _PAGES: dict[type[Outcome], Callable[[Any], Page]] = {
     SpacingOutcome: planning_pages.spacing,
     NetworkAddOutcome: planning_pages.change,
     NetworkThinOutcome: planning_pages.change,
+    CleanOutcome: farming_pages.clean,
+    ZonesOutcome: farming_pages.zones,
 }
 
 

@@ -63,6 +63,10 @@
       <translation>Archivos de modelo (*.json)</translation>
     </message>
     <message>
+      <source>Zip files (*.zip)</source>
+      <translation>Archivos zip (*.zip)</translation>
+    </message>
+    <message>
       <source>Prediction</source>
       <translation>Predicción</translation>
     </message>
@@ -147,6 +151,34 @@
       <translation>Varianza después</translation>
     </message>
     <message>
+      <source>Kept</source>
+      <translation>Conservadas</translation>
+    </message>
+    <message>
+      <source>Removed</source>
+      <translation>Descartadas</translation>
+    </message>
+    <message>
+      <source>Outline of the survey</source>
+      <translation>Contorno del muestreo</translation>
+    </message>
+    <message>
+      <source>Zones</source>
+      <translation>Zonas</translation>
+    </message>
+    <message>
+      <source>Zones as a raster</source>
+      <translation>Zonas como ráster</translation>
+    </message>
+    <message>
+      <source>Prescription (save it as a shapefile)</source>
+      <translation>Prescripción (guárdela como shapefile)</translation>
+    </message>
+    <message>
+      <source>ISOXML task</source>
+      <translation>Tarea ISOXML</translation>
+    </message>
+    <message>
       <source>Root mean squared error</source>
       <translation>Raíz del error cuadrático medio</translation>
     </message>
@@ -179,20 +211,28 @@
       <translation>Campos con las mediciones</translation>
     </message>
     <message>
-      <source>Lowest possible value</source>
-      <translation>Valor mínimo posible</translation>
-    </message>
-    <message>
       <source>Lower predictions are raised to this.</source>
       <translation>Las predicciones menores se elevan a este valor.</translation>
     </message>
     <message>
-      <source>Highest possible value</source>
-      <translation>Valor máximo posible</translation>
-    </message>
-    <message>
       <source>Higher predictions are lowered to this.</source>
       <translation>Las predicciones mayores se reducen a este valor.</translation>
+    </message>
+    <message>
+      <source>Lower readings are removed.</source>
+      <translation>Se descartan las lecturas menores.</translation>
+    </message>
+    <message>
+      <source>Higher readings are removed.</source>
+      <translation>Se descartan las lecturas mayores.</translation>
+    </message>
+    <message>
+      <source>Lowest possible value</source>
+      <translation>Valor mínimo posible</translation>
+    </message>
+    <message>
+      <source>Highest possible value</source>
+      <translation>Valor máximo posible</translation>
     </message>
     <message>
       <source>Variogram models</source>
@@ -395,6 +435,10 @@
       <translation>5. Simulación y muestreo</translation>
     </message>
     <message>
+      <source>6. From a harvest to a prescription</source>
+      <translation>6. De la cosecha a la prescripción</translation>
+    </message>
+    <message>
       <source>Adaptive kriging</source>
       <translation>Kriging adaptativo</translation>
     </message>
@@ -593,6 +637,22 @@
     <message>
       <source>Finds the stations that can be closed with the least loss to the map, the first to go first.</source>
       <translation>Busca las estaciones que pueden cerrarse con la menor pérdida para el mapa, en el orden en que deben cerrarse.</translation>
+    </message>
+    <message>
+      <source>Clean a sensor survey</source>
+      <translation>Depurar datos de un sensor</translation>
+    </message>
+    <message>
+      <source>Removes the faulty readings of a yield monitor or another moving sensor: spikes, stray zeros, the ramps at the ends of passes, and those taken at odd speeds. Real extremes stay. Each removed row is in the second output, with its reason.</source>
+      <translation>Descarta las lecturas erróneas de un monitor de rendimiento u otro sensor móvil: picos, ceros sueltos, las rampas en los extremos de las pasadas y las tomadas a velocidades anómalas. Los extremos reales se conservan. Cada fila descartada va a la segunda salida, con su motivo.</translation>
+    </message>
+    <message>
+      <source>Management zones</source>
+      <translation>Zonas de manejo</translation>
+    </message>
+    <message>
+      <source>Divides a field into a few smooth zones, from rasters such as kriged yields or soil maps. With a rate for each zone, it makes a prescription for a spreader or a planter. The report says whether the field is worth zoning.</source>
+      <translation>Divide un lote en unas pocas zonas de contorno suave, a partir de rásteres como mapas de rendimiento o de suelo. Con una dosis para cada zona, genera una prescripción para una abonadora o una sembradora. El informe dice si vale la pena zonificar el lote.</translation>
     </message>
     <message>
       <source>Spherical</source>
@@ -1669,6 +1729,94 @@
     <message>
       <source>Such as a legal limit. New sites then go where it is least certain which side of it a place is on.</source>
       <translation>Por ejemplo, un límite legal. Los sitios nuevos van entonces donde es menos seguro a qué lado de él queda un lugar.</translation>
+    </message>
+    <message>
+      <source>Readings outside these polygons are removed.</source>
+      <translation>Se descartan las lecturas fuera de estos polígonos.</translation>
+    </message>
+    <message>
+      <source>Width of the edge to remove</source>
+      <translation>Ancho del borde que se descarta</translation>
+    </message>
+    <message>
+      <source>Readings this near the boundary are removed, such as those of the headland. In meters for readings in degrees, and otherwise in their CRS's unit.</source>
+      <translation>Se descartan las lecturas a menos de esta distancia del límite, como las de la cabecera. En metros si las lecturas están en grados; si no, en la unidad de su SRC.</translation>
+    </message>
+    <message>
+      <source>The lowest and highest possible values. Readings beyond them are removed. inf is no limit.</source>
+      <translation>Los valores mínimo y máximo posibles. Se descartan las lecturas que los superan. inf significa sin límite.</translation>
+    </message>
+    <message>
+      <source>It puts the readings in order, to find passes and speeds. If not set, it is found by its name, or the rows' order is used.</source>
+      <translation>Ordena las lecturas para hallar pasadas y velocidades. Si no se indica, se busca por su nombre o se usa el orden de las filas.</translation>
+    </message>
+    <message>
+      <source>Rasters</source>
+      <translation>Rásteres</translation>
+    </message>
+    <message>
+      <source>They may differ in CRS and cell size. The result is on the grid of the first.</source>
+      <translation>Pueden diferir en SRC y tamaño de celda. El resultado usa la cuadrícula del primero.</translation>
+    </message>
+    <message>
+      <source>Only the area inside these polygons is zoned.</source>
+      <translation>Solo se zonifica el área dentro de estos polígonos.</translation>
+    </message>
+    <message>
+      <source>Number of zones</source>
+      <translation>Número de zonas</translation>
+    </message>
+    <message>
+      <source>If not set, one for each rate, or else the number that gives the most distinct zones.</source>
+      <translation>Si no se indica, una por cada dosis, o bien el número que da las zonas más distintas.</translation>
+    </message>
+    <message>
+      <source>Least area of a patch</source>
+      <translation>Área mínima de una mancha</translation>
+    </message>
+    <message>
+      <source>In the CRS's square unit, or as 0.5ha or 1ac. If not set, a hundredth of the area.</source>
+      <translation>En la unidad cuadrada del SRC, o como 0.5ha o 1ac. Si no se indica, una centésima del área.</translation>
+    </message>
+    <message>
+      <source>Rates</source>
+      <translation>Dosis</translation>
+    </message>
+    <message>
+      <source>A rate for each zone, from the zone that is lowest in the first raster. They give a prescription, as a shapefile and an ISOXML task.</source>
+      <translation>Una dosis para cada zona, empezando por la más baja en el primer ráster. Generan una prescripción, como shapefile y como tarea ISOXML.</translation>
+    </message>
+    <message>
+      <source>Unit of the rates</source>
+      <translation>Unidad de las dosis</translation>
+    </message>
+    <message>
+      <source>It must be given with rates.</source>
+      <translation>Es obligatoria si hay dosis.</translation>
+    </message>
+    <message>
+      <source>kg/ha</source>
+      <translation>kg/ha</translation>
+    </message>
+    <message>
+      <source>L/ha</source>
+      <translation>L/ha</translation>
+    </message>
+    <message>
+      <source>seeds/ha</source>
+      <translation>semillas/ha</translation>
+    </message>
+    <message>
+      <source>lb/ac</source>
+      <translation>lb/ac</translation>
+    </message>
+    <message>
+      <source>gal/ac</source>
+      <translation>gal/ac</translation>
+    </message>
+    <message>
+      <source>seeds/ac</source>
+      <translation>semillas/ac</translation>
     </message>
   </context>
 </TS>

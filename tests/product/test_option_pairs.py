@@ -161,6 +161,12 @@ VALUES = {
     "totals levels": [{"z": "step", "levels": "0.5;1.5"}],
     "totals hole": [{"z": "step", "hole": "pit", "levels": "0.5;1.5"}],
     "totals censored": [{"censored": "half", "value": "gauged"}, {"censored": "model", "value": "gauged"}],
+    "min_area": ["0.05ha"],
+    "rates": [{"rates": (120, 80), "rate_unit": "kg/ha"}],
+    "rate_unit": [{"rates": (120, 80), "rate_unit": "lb/ac"}],
+    "rasters": [(RASTER, CLASSES)],
+    "clean edge": [3],
+    "clean boundary": [gpd.GeoDataFrame(geometry=[square(-5, -5, 110) - square(-5, -5, 17)], crs=CRS)],
     "simulate time": [],
     "simulate z": [],
     "simulate hole": [{"z": "step", "hole": "pit", "levels": "1"}],
@@ -182,6 +188,7 @@ NEEDED = {
     "network_spacing": {"boundary": AREA},
     "network_add": {"count": 3},
     "network_thin": {"count": 3},
+    "zones": {"rasters": RASTER},
 }
 # How the columns of a table of places begin, for each raster.
 COLUMNS = {
@@ -391,12 +398,26 @@ def check_totals(command, result, given):
         check_mean(np.clip(expected, lower, upper) if "trend" in given else mean, expected, "the mean")
 
 
+def check_cleaning(command, result, given):
+    assert sorted([*result.kept.row, *result.removed.row]) == list(SAMPLES.row), "a row is lost"
+    assert result.kept.rain.between(*given.get("limits", (0, np.inf))).all() and result.removed.reason.all()
+
+
+def check_zones(command, result, given):
+    zones = result.zones
+    assert zones.is_valid.all() and zones.slope.is_monotonic_increasing and len(zones) == given.get("count", len(zones))
+    assert zones.union_all().area == pytest.approx(np.isfinite(result.map).sum() * 20**2, rel=0.1), "there is a gap"
+    assert "rates" not in given or set(result.rx.RATE) == set(given["rates"])
+
+
 CHECKS = {
     **dict.fromkeys(("krige", "cokrige", "indicator", "components", "simulate"), check_map),
     **dict.fromkeys(("explore", "variogram", "igc", "network_spacing"), check_tables),
     **dict.fromkeys(("network_add", "network_thin"), check_network),
     "validate": check_errors,
     "totals": check_totals,
+    "clean": check_cleaning,
+    "zones": check_zones,
 }
 
 
