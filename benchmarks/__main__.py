@@ -6,7 +6,7 @@ import argparse
 import functools
 from pathlib import Path
 
-from . import corpus, covariates, in_qgis, in_time, kriging, methods, release, scale, spaces, surveys, totals
+from . import corpus, covariates, farming, in_qgis, in_time, kriging, methods, release, scale, spaces, surveys, totals
 
 BENCHMARKS = {
     "peers": kriging.against_peers,
@@ -20,6 +20,7 @@ BENCHMARKS = {
     "time": in_time.against_krigest,
     "days": surveys.days_against_release,
     "million": surveys.adaptive_growth,
+    "farm": farming.large_farm,
     "readings": in_time.million_readings,
     "barriers": spaces.barriers,
     "sphere": spaces.sphere,
