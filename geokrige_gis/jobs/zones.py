@@ -5,9 +5,12 @@ from __future__ import annotations
 import dataclasses
 import math
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from ..checks.prescription_doubts import doubt_area, doubt_rates
 from ..checks.verdict import Verdict
 from ..checks.zone_contrast import Contrast
 from ..core.arrays import Array
@@ -17,10 +20,10 @@ from ..dataset.backdrop import backdrop_of
 from ..dataset.dataset import FrameLabels
 from ..dataset.reading import read_dataset
 from ..dataset.summary import Summary
-from ..errors import GeoKrigeError, counted, figure
+from ..errors import GeoKrigeError, counted, figure, listed
 from ..mapping.maps import GridMap
 from ..mapping.raster_output import OutputRaster
-from ..mapping.zone_layers import Layer, ZoneLayers, layers_of
+from ..mapping.zone_layers import ZoneLayers, layers_of
 from ..mapping.zoning import Zoning, draw_zones
 from ..messages import option
 from ..options.commands import ZonesOptions
@@ -37,6 +40,7 @@ from ..version import __version__
 # With no least area given, it is this share of the whole, and at least this many cells.
 _LEAST_SHARE, _FEWEST_CELLS = 0.01, 4
 _BLOCK = 256
+_PRESCRIPTION = {"rx": "_rx.shp", "taskdata": "_taskdata.zip"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,7 +147,7 @@ class ZonesOutcome(MapOutcome):
 
 
 def outputs(options: ZonesOptions) -> dict[str, str]:
-    prescription = {"rx": "_rx.shp", "taskdata": "_taskdata.zip"} if options.rates else {}
+    prescription = _PRESCRIPTION if options.rates else {}
     return {"zones": ".gpkg", "map": "_map.tif"} | prescription | endings.REPORT
 
 
@@ -159,8 +163,13 @@ def run(options: ZonesOptions, context: Context) -> ZonesOutcome:
     layers = ZoneLayers(dataset, options.request.map, context, given)
     grid, meters = layers.grid, dataset.frame.unit_in_meters
     least = _least_area(options.min_area, layers, meters)
-    if rates is not None and options.boundary is None and layers.area.all():
-        _doubt_the_rectangle(given[0], feedback)
+    if rates is not None:
+        doubt_rates(rates.values, feedback)
+        doubt_area(
+            layers.area, given[0].raster.name, options.boundary is not None, given[0].variance is not None, feedback
+        )
+    elif options.output is not None:
+        _warn_of_old_prescription(options.output, feedback)
     count = options.count or len(options.rates) or None
     zoning = draw_zones(layers, count, least / layers.cell_area, options.seed, options.threads, feedback)
 
@@ -200,16 +209,14 @@ def run(options: ZonesOptions, context: Context) -> ZonesOutcome:
     )
 
 
-def _doubt_the_rectangle(first: Layer, feedback: Feedback) -> None:
-    """Kriging with no boundary fills a rectangle, which few fields are."""
-    text = (
-        f"{first.raster.name} has a value in every cell, so the prescription covers its whole rectangle. Unless the "
-        f"field is that rectangle, give {option('boundary')}: the field's, or the outline that cleaning wrote."
-    )
-    if first.variance is None:
-        feedback.notice(text)
-    else:
-        feedback.concern("doubtful_input", text)
+def _warn_of_old_prescription(output: Any, feedback: Feedback) -> None:
+    main = Path(output).expanduser()
+    old = [path.name for end in _PRESCRIPTION.values() if (path := main.parent / (main.stem + end)).exists()]
+    if old:
+        feedback.concern(
+            "doubtful_input",
+            f"An earlier run left {listed(old)}, with rates for other zones than these. Do not spread by that.",
+        )
 
 
 def _least_area(given: float | str | None, layers: ZoneLayers, meters: float | None) -> float:

@@ -49,8 +49,8 @@ def _grid(
         left, width, skew, top, shear, height = request.like.geotransform
         if skew or shear or width <= 0 or height >= 0:
             raise GeoKrigeError(
-                f"{request.like.name} is not a north-up grid. Give {option('extent')} and {option('cell_size')} "
-                "instead."
+                f"{request.like.name} is not a north-up grid. Warp it to one, or where the command takes them, give "
+                f"{option('extent')} and {option('cell_size')} instead."
             )
         grid = Grid(left, top, width, -height, request.like.width, request.like.height, crs)
         grids.check_size(grid.bounds, math.sqrt(-width * height), unit_of(crs)[0])

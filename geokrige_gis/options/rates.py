@@ -31,6 +31,7 @@ RATE_UNITS = {
     "gal/ac": RateUnit("gal", ACRE, "0001", 1e6 * 100 * _GALLON / ACRE),
     "seeds/ac": RateUnit("seeds", ACRE, "000B", 1e3 / ACRE),
 }
+_FEWEST_SEEDS = 500
 _AREA_UNITS = {"ha": HECTARE, "ac": ACRE, "acre": ACRE, "acres": ACRE, "m2": 1.0}
 
 
@@ -47,6 +48,11 @@ def check_rates(rates: tuple[float, ...], unit: str | None, count: int | None) -
     if min(rates) < 0 or not max(rates):
         raise UsageError(
             f"{option('rates')} cannot be negative, or all zero. Give 0 only for a zone that gets nothing."
+        )
+    if RATE_UNITS[unit].amount == "seeds" and any(0 < rate < _FEWEST_SEEDS for rate in rates):
+        raise UsageError(
+            f"A rate under {_FEWEST_SEEDS} {unit} is too low for a planter. "
+            "Write each rate in full and with no comma, as 34000."
         )
     for rate in rates:
         exact = rate * RATE_UNITS[unit].in_iso

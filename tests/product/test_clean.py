@@ -124,6 +124,16 @@ def test_a_clump_of_spikes_from_a_machine_at_rest_goes_though_the_rows_have_no_o
     assert result.kept.grain.max() < 25 and (result.removed.kind == "patch").sum() < 0.1 * (rows.kind == "patch").sum()
 
 
+def test_a_long_ramp_goes_but_the_slopes_of_a_lake_stay():
+    rows, step = harvest(0, has_faults=False), np.tile(np.arange(STEPS), PASSES)
+    is_gone = rows.index.isin(
+        gk.clean(rows.assign(grain=rows.grain * np.minimum((step + 1) / 26, 1)), "grain", quiet=True).removed.index
+    )
+    assert is_gone[step < 25].mean() >= 0.9 and is_gone[step >= 25].mean() < 0.03
+    depth = rows.grain * np.minimum(np.minimum(step + 1, STEPS - step) / 30, 1)
+    assert len(gk.clean(rows.assign(depth=depth), "depth", quiet=True).removed) < 0.03 * len(rows)
+
+
 def test_a_few_samples_are_refused():
     with pytest.raises(gk.GeoKrigeError, match="for dense surveys"):
         gk.clean(harvest(0)[:20], "grain")

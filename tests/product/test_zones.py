@@ -77,6 +77,15 @@ def test_a_prescription_for_an_unclipped_map_is_doubted(tmp_path):
     assert not result.summary["concerns"] and result.zones.area.sum() == pytest.approx(field.area, rel=0.002)
 
 
+def test_commas_for_thousands_holes_and_an_old_prescription_are_pointed_out(tmp_path):
+    values = np.where(INSIDE, 1.0 * COLUMN, np.nan)
+    values[40, 40] = values[60, 90] = np.nan
+    given = {"output": tmp_path / "z.gpkg", "report": False, "quiet": True}
+    result = gk.zones(layer(tmp_path / "a.tif", values), rates=[1, 0, 2, 0], rate_unit="kg/ha", **given)
+    assert "read as 1; 0; 2; 0" in result.summary["verdict"][0] and "nothing in 2 holes" in " ".join(result.notices)
+    assert "z_rx.shp" in gk.zones(tmp_path / "a.tif", **given).summary["concerns"][0]["text"]
+
+
 def rate_in_task(path, longitude, latitude):
     """By ISO 11783-10: little-endian integers in rows from the south, each from the west."""
     with zipfile.ZipFile(path) as archive:
@@ -122,7 +131,8 @@ def test_both_files_have_the_right_rate_at_known_places(tmp_path, crs, unit, cod
         (32615, {"rate_unit": "L/ha"}, "is the unit of"),
         (32615, {"rates": [100, -2], "rate_unit": "kg/ha"}, "cannot be negative"),
         (32615, {"rates": [100, 120], "rate_unit": "kg/ha", "count": 3}, "3 zones but 2"),
-        (32615, {"rates": [32, 34], "rate_unit": "seeds/ac"}, "cannot hold a rate"),
+        (32615, {"rates": [32, 34], "rate_unit": "seeds/ac"}, "in full"),
+        (32615, {"rates": [0.001, 0.002], "rate_unit": "kg/ha"}, "cannot hold a rate"),
         (None, {"rates": [100, 120], "rate_unit": "kg/ha"}, "has no CRS"),
         (32615, {"min_area": "big"}, "such as 5000"),
         (32615, {"min_area": "100ha"}, "No part of the area"),

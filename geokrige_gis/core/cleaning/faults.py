@@ -22,8 +22,10 @@ _MOST_REPEATED = 0.3
 _APART = 2.0
 # A patch of true zeros has this share of zeros in so many lattice cells, or neighbors under this share of the median.
 _PATCH_SHARE, _PATCH_CELLS, _FAILING = 0.9, 37, 0.4
-# A ramp is sought in this many records at the end of a pass, against the next so many, in at least so many passes.
-_LONGEST_RAMP, _SETTLED, _FEWEST_PASSES = 15, 10, 6
+# A ramp is sought in a third of a pass, within these counts of records.
+_SHORT_RAMP, _LONGEST_RAMP = 15, 100
+# Each of its steps is set against the next so many, in at least so many passes.
+_SETTLED, _FEWEST_PASSES = 10, 6
 # A step of the ramp must be off by this many standard errors over the passes, and by this share of a deviation.
 _CLEAR, _MATERIAL = 3.0, 0.4
 # One pass has a ramp of its own from a reading this many deviations low, for as long as they stay this many low.
@@ -54,8 +56,8 @@ def find_faults(
     remove(_repeats(points, is_sound), REPEATED)
     near = around(points, values, is_sound, passes, feedback, threads)
     if passes is not None:
-        for reason, steps in _ends(passes):
-            remove(steps[passes.record] < _usual_ramp(values, passes, steps, near.deviation), reason)
+        for (reason, steps), length in zip(_ends(passes), _usual_ramps(values, passes, near.deviation), strict=True):
+            remove(steps[passes.record] < length, reason)
     # Spikes that lie together hide the lesser among them, so the neighbors are taken again without those found.
     near = around(points, values, is_sound & ~near.are_outliers(values), passes, feedback, threads)
     if passes is not None:
@@ -114,24 +116,32 @@ def _by_step(values: Array, passes: Passes, steps: Array, count: int) -> Array:
     return table
 
 
-def _usual_ramp(values: Array, passes: Passes, steps: Array, deviation: float) -> int:
-    """How many records from this end most passes take to settle, as grain does to fill a combine."""
-    table = _by_step(values, passes, steps, _LONGEST_RAMP + _SETTLED)
+def _usual_ramps(values: Array, passes: Passes, deviation: float) -> list[int]:
+    """How many records most passes take to settle at each end, as grain does to fill a combine and to leave it."""
+    usual_length = np.median((passes.before + passes.after + 1)[passes.before == 0])
+    longest = int(np.clip(usual_length / 3, _SHORT_RAMP, _LONGEST_RAMP))
+    lengths = [_steps_to_settle(values, passes, steps, deviation, longest) for _, steps in _ends(passes)]
+    # A rise that does not settle is the ground's, and so is a long one at both ends, as between a lake's shores.
+    return [0 if length == longest or min(lengths) >= _SHORT_RAMP else length for length in lengths]
+
+
+def _steps_to_settle(values: Array, passes: Passes, steps: Array, deviation: float, longest: int) -> int:
+    table = _by_step(values, passes, steps, longest + _SETTLED)
     table = table[np.isfinite(table[:, -1])]
     if len(table) < _FEWEST_PASSES:
         return 0
-    for step in range(_LONGEST_RAMP):
+    for step in range(longest):
         # Each step is set against those a little further on, so that a real slope along the pass is no ramp.
         changes = table[:, step] - np.median(table[:, step + 3 : step + 3 + _SETTLED - 2], axis=1)
         standard_error = 1.25 * robust_deviation(changes) / np.sqrt(len(table))
         if not -np.median(changes) > max(_CLEAR * standard_error, _MATERIAL * deviation):
             return step
-    return 0
+    return longest
 
 
 def _own_ramps(scores: Array, passes: Passes, steps: Array) -> Array:
     """Marks the run of low readings at this end of each pass that has one."""
-    table = np.nan_to_num(_by_step(scores, passes, steps, _LONGEST_RAMP))
+    table = np.nan_to_num(_by_step(scores, passes, steps, _SHORT_RAMP))
     lengths = np.cumprod(table < -_RAMP_GOES_ON, axis=1).sum(axis=1) * (table[:, 0] < -_RAMP_BEGINS)
     return (steps < lengths[passes.number])[passes.record]
 
