@@ -150,7 +150,9 @@ def layout_of(features: Features) -> tuple[QgsFields, Any]:
 
 def qgis_features(features: Features, fields: QgsFields, for_csv: bool) -> Iterator[QgsFeature]:
     columns = (values.astype(np.intp) if values.dtype.kind == "b" else values for values in features.columns.values())
-    for index, new in enumerate(zip(*(values.tolist() for values in columns), strict=True)):
+    cells = zip(*(values.tolist() for values in columns), strict=True)
+    # Rows may go out as they came, with no new column.
+    for index, new in enumerate(cells if features.columns else [()] * np.size(features.rows)):
         feature = QgsFeature(fields)
         attributes = [None if isinstance(value, float) and math.isnan(value) else value for value in new]
         if features.source is not None and features.rows is not None:
