@@ -7,7 +7,9 @@ import math
 import zipfile
 from collections.abc import Sequence
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, SubElement, indent, tostring  # nosec B405: it is only written.
+
+# XML is only written here, and never parsed.
+from xml.etree.ElementTree import Element, SubElement, indent, tostring  # nosec B405
 
 import numpy as np
 from pyproj import CRS

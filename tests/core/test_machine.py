@@ -8,6 +8,7 @@ from support import ROOT
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from geokrige_gis.core import Kriging, blas_threads, container, machine, products
+from geokrige_gis.core.kriging import global_solver
 from geokrige_gis.core.sites import compact_groups
 from geokrige_gis.core.space.flat import PLANE
 
@@ -28,6 +29,12 @@ def test_products_through_scipy_give_the_same_map(monkeypatch, count, neighbors)
     monkeypatch.setattr(products, "multiply", lambda *matrices: calls.append(multiply(*matrices)))
     by_numpy = mapped((3e10, 3e10))
     assert not calls
+    if count > 1000:
+        # This grid is solved in single precision, whose rounding may grow by as much as is allowed for.
+        rounding = np.finfo(np.float32).eps * global_solver._WORST_FOR_SINGLE
+        np.testing.assert_allclose(mapped((1e9, 3e10)), by_numpy, atol=rounding)
+        monkeypatch.setattr(global_solver, "_WORST_FOR_SINGLE", 0)
+        by_numpy = mapped((3e10, 3e10))
     np.testing.assert_allclose(mapped((1e9, 3e10)), by_numpy, atol=1e-9)
     assert calls
 

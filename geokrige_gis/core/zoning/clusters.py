@@ -1,4 +1,4 @@
-"""Fuzzy c-means (Bezdek 1981), and the indices by which the number of zones is usually chosen (Fridgen et al. 2004)."""
+"""Fuzzy c-means, and the fuzziness performance index and classification entropy, which choose the number of zones."""
 
 from __future__ import annotations
 
