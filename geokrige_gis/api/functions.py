@@ -1036,7 +1036,7 @@ def zones(
     boundary: Layer | None = None,
     count: int | None = None,
     min_area: float | str | None = None,
-    rates: Sequence[float] | None = None,
+    rates: Several[float] | None = None,
     rate_unit: str | None = None,
     output: FilePath | None = None,
     report: bool = True,

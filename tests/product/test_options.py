@@ -55,7 +55,11 @@ def test_flags_equal_the_declarations(job):
 
 def test_the_reference_names_every_option_and_no_other():
     named = set(re.findall(r"--[a-z][a-z-]*", (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")))
-    assert named == set(map(flag, DECLARED - {"points", "report", *PYTHON_ONLY})) | {"--no-report", "--json", "--help"}
+    assert named == set(map(flag, DECLARED - {"points", "rasters", "report", *PYTHON_ONLY})) | {
+        "--no-report",
+        "--json",
+        "--help",
+    }
 
 
 def test_the_reference_gives_each_options_choices_and_no_others():
