@@ -11,14 +11,18 @@ import numpy as np
 
 from ..arrays import Array
 from ..feedback import Feedback
+from ..kriging.neighborhood import Neighborhood
 from ..kriging.plain import PlainPredictor
+from ..kriging.system import System
 from ..machine import map_on_threads
+from ..sites import compact_chunks, random_subset
+from ..space.interface import Space
 from .blend import Blend, BlendEstimate, BlendInputs
 from .calibration import Calibration, KrigingContext
 from .local_anisotropy import LocalAnisotropy, fit_local_anisotropy
 from .local_model import detrended, fit_local_shares, local_errors
 from .roughness import Roughness, RoughnessModel
-from .subsets import CalibrationSubset, calibration_subsets, even_groups, standardized_errors
+from .subsets import CalibrationSubset, calibration_subsets, even_groups, left_out_among
 from .trials import RemotenessScale, Trials, remoteness_of, run_trials
 
 # Fewer samples than this fill only about three windows, which is too few to show how the anisotropy varies.
@@ -149,16 +153,18 @@ def _roughness_map(
         return None
     lead = members[used[0]]
     places, space = lead.system.known.places.T, lead.space
-    groups = even_groups(places, space)
-    # A huge survey has small groups, of which only some are taken.
-    step = math.ceil(len(places) / _MOST_ERRORS)
-    if step > 1:
-        groups = even_groups(places, space, _SPARSE_GROUP)
-        groups = [groups[number] for number in range(0, len(groups), step)]
+    is_search_chosen = lead.settings.neighborhood != Neighborhood()
+    groups = _chunks_of(lead.system) if is_search_chosen else _self_contained_groups(places, space)
+
+    def errors_in(system: System, rows: Array) -> Array:
+        # By default a sample is kriged from the rest of its group, which is far quicker than from its own patches.
+        own = system.known.take(rows)
+        kriged = system.leave_one_out(rows) if is_search_chosen else left_out_among(own, system.covariance)
+        variance = kriged.variance + own.error_variance(system.covariance)
+        return (own.values[0] - kriged.prediction[0]) / (np.sqrt(variance) + 1e-300)
 
     def errors_of(rows: Array) -> list[Array]:
-        systems = (members[number].system for number in used)
-        return [standardized_errors(system.known.take(rows), system.covariance) for system in systems]
+        return [errors_in(members[number].system, rows) for number in used]
 
     parts = []
     for part in map_on_threads(errors_of, groups, feedback, lead.settings.threads):
@@ -168,3 +174,15 @@ def _roughness_map(
     order = np.argsort(rows, kind="stable")
     model = RoughnessModel(fitted.model, fitted.means[used])
     return Roughness(model, places[rows[order]] + lead.system.origin, np.hstack(parts)[:, order], space)
+
+
+def _chunks_of(system: System) -> list[Array]:
+    places = system.known.places.T
+    samples = random_subset(places, _MOST_ERRORS, 0)
+    return [samples] if system.is_global else [samples[chunk] for chunk in compact_chunks(places[samples])]
+
+
+def _self_contained_groups(places: Array, space: Space) -> list[Array]:
+    """A huge survey has small groups, of which only some are taken."""
+    step = math.ceil(len(places) / _MOST_ERRORS)
+    return even_groups(places, space) if step == 1 else even_groups(places, space, _SPARSE_GROUP)[::step]

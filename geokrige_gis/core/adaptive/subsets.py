@@ -15,7 +15,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..covariance.interface import Covariance
-from ..kriging.equations import Known, conditioned
+from ..kriging.equations import Known, Solution, conditioned
 from ..kriging.global_solver import GlobalSolver
 from ..machine import checkpoint
 from ..products import product
@@ -124,11 +124,9 @@ def _solver(known: Known, covariance: Covariance) -> GlobalSolver:
     return GlobalSolver(dataclasses.replace(known, drift=drift), covariance)
 
 
-def standardized_errors(known: Known, covariance: Covariance) -> Array:
-    """Returns each sample's leave-one-out error over its standard error, with shape (samples,)."""
-    kriged = _solver(known, covariance).leave_one_out(np.arange(len(known)))
-    variance = kriged.variance + known.error_variance(covariance)
-    return (known.values[0] - kriged.prediction[0]) / (np.sqrt(variance) + 1e-300)
+def left_out_among(known: Known, covariance: Covariance) -> Solution:
+    """Kriges each of these samples from the others."""
+    return _solver(known, covariance).leave_one_out(np.arange(len(known)))
 
 
 def precision_of(known: Known, covariance: Covariance) -> Array:
