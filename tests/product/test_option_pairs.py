@@ -270,6 +270,12 @@ def outputs_of(result):
     return {key: table[names].to_numpy(float).T for key, names in found.items() if names}
 
 
+def unwrapped(directions):
+    """As directions, the values are all a few degrees from north, where 359 is next to 0."""
+    assert ((directions >= 0) & (directions <= 360)).all(axis=None), "a direction is outside 0 to 360"
+    return (directions + 180) % 360 - 180
+
+
 def check_mean(found, expected, what):
     assert abs(found - expected) < 0.4 * SAMPLES.rain.mean(), f"{what} averages {found:.3g}, not {expected:.3g}"
 
@@ -314,11 +320,15 @@ def check_values(command, result, given):
         out = {name: bands[:, known] for name, bands in out.items()}
         assert all(np.isfinite(bands).all() for bands in out.values()), "a value is not finite"
         assert "variance" not in out or out["variance"].min() >= 0, "a variance is negative"
+        if "circular" in given:
+            out["prediction"] = unwrapped(out["prediction"])
         check_distribution(out, given)
         if known.mean() < 0.8:
             continue
         expected = 0 if command == "components" else samples.rain.mean()
-        if command == "simulate" and given.keys() >= {"adaptive", "trend"}:
+        if label == "dry" and "edge_value" in given:
+            assert 0 < out["prediction"].mean() < given["edge_value"], "a dry day is not between its samples and edge"
+        elif command == "simulate" and given.keys() >= {"adaptive", "trend"}:
             # A quadratic trend that is drawn may rightly run high in the corners, in some realizations.
             check_mean(np.clip(expected, *np.quantile(out["realizations"].mean(axis=1), [0.05, 0.95])), expected, "it")
         # Unconditional maps about a given mean of the transformed values owe the samples only their spread.
@@ -350,6 +360,8 @@ def check_errors(command, result, given):
     errors = result.errors[result.errors.limit.isna()] if "limit" in result.errors else result.errors
     assert np.isfinite(errors[["observed", "prediction", "variance"]]).all(axis=None), "a value is not finite"
     assert errors.variance.min() >= 0, "a variance is negative"
+    if "circular" in given:
+        errors = errors.assign(prediction=unwrapped(errors.prediction))
     check_distribution({"prediction": errors.prediction}, {"limits": (0, 1)} if "threshold" in given else given)
     # A trend may rightly run wild in whole blocks that are held back, but then the verdict must say so.
     is_flagged = any(concern["code"] == "biased" for concern in result.summary["concerns"])
